@@ -1,0 +1,1 @@
+"""The `corpus` command. The library raises; only this package prints and exits."""

@@ -1,0 +1,120 @@
+"""One way to run tasks: in this process, on local cores or on a Dask cluster."""
+
+import os
+import signal
+import threading
+import time
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import BrokenExecutor
+from typing import Any, Self, TypeVar
+
+from corpusdb.errors import CorpusError, import_extra
+
+Task = TypeVar("Task")
+Result = TypeVar("Result")
+
+CONNECT_TIMEOUT_S = 10
+TASKS_AHEAD_PER_WORKER = 4
+
+
+def available_cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+class Workers:
+    """A pool that starts when it is first given more than one task."""
+
+    def __init__(self, jobs: int | None = None, scheduler: str | None = None) -> None:
+        if jobs is not None and jobs < 1:
+            raise CorpusError(f"jobs must be 1 or more, not {jobs}")
+        self.jobs = jobs or available_cores()
+        self._pool: Any = None
+        self._client: Any = None
+        if scheduler is not None:
+            self._connect(scheduler)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        if self._client is not None:
+            self._client.close()
+        if self._pool is not None:
+            self._pool.shutdown(kill_workers=error[0] is not None)
+
+    def map(self, function: Callable[[Task], Result], tasks: Iterable[Task]) -> Iterator[Result]:
+        """Results in the order of the tasks, so that sums do not depend on who finished first."""
+        tasks = list(tasks)
+        if self._client is None and (self.jobs == 1 or (len(tasks) == 1 and self._pool is None)):
+            yield from (_run_on_one_thread(function, task) for task in tasks)
+            return
+        running: deque[Any] = deque()
+        try:
+            for task in tasks:
+                running.append(self._submit(function, task))
+                if len(running) > self.jobs * TASKS_AHEAD_PER_WORKER:
+                    yield running.popleft().result()
+            while running:
+                yield running.popleft().result()
+        except self._worker_deaths() as error:
+            raise CorpusError(
+                "a worker process died, perhaps for lack of memory; "
+                "run the command again, with fewer --jobs if it recurs"
+            ) from error
+
+    def _connect(self, scheduler: str) -> None:
+        distributed = import_extra("distributed", "cluster")
+        try:
+            self._client = distributed.Client(
+                scheduler, timeout=CONNECT_TIMEOUT_S, set_as_default=False
+            )
+            self._client.wait_for_workers(1, timeout=CONNECT_TIMEOUT_S)
+        except (OSError, ValueError) as error:
+            self.__exit__(None)
+            raise CorpusError(f"no Dask scheduler with workers at {scheduler}: {error}") from error
+        self.jobs = sum(self._client.nthreads().values())
+
+    def _worker_deaths(self) -> tuple[type[BaseException], ...]:
+        if self._client is None:
+            return (BrokenExecutor,)
+        distributed = import_extra("distributed", "cluster")
+        return (distributed.KilledWorker, distributed.CancelledError)
+
+    def _submit(self, function: Callable[[Task], Result], task: Task) -> Any:
+        if self._client is not None:
+            # Bound first, so that Dask does not search the task for keys of its own.
+            return self._client.submit(lambda: _run_on_one_thread(function, task), pure=False)
+        if self._pool is None:
+            from loky import ProcessPoolExecutor
+
+            self._pool = ProcessPoolExecutor(
+                self.jobs,
+                initializer=_follow_parent,
+                initargs=(os.getpid(),),
+                env={"OPENBLAS_NUM_THREADS": "1"},
+            )
+        return self._pool.submit(_run_on_one_thread, function, task)
+
+
+def _run_on_one_thread(function: Callable[[Task], Result], task: Task) -> Result:
+    """BLAS rounds differently on several threads, and the cores are busy with other tasks."""
+    import numpy  # noqa: F401  (its BLAS must be loaded before it can be limited)
+    from threadpoolctl import threadpool_limits
+
+    with threadpool_limits(1):
+        return function(task)
+
+
+def _follow_parent(parent: int) -> None:
+    """Leave Ctrl-C to the parent, and do not outlive it if it is killed."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(0.2)
+        os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()

@@ -1,0 +1,1 @@
+"""Phone sets, word lists and other small tables."""
