@@ -1,0 +1,34 @@
+"""Which of users' names can be file names, on Linux, macOS and Windows alike."""
+
+import hashlib
+import re
+from pathlib import Path
+
+MAX_NAME_BYTES = 200
+"""Leaves room for an extension within the usual 255."""
+
+_FORBIDDEN = re.compile(r'[\x00-\x1f\x7f/\\:*?"<>|\ud800-\udfff]|^[. ]|[. ]\Z')
+_DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|\Z)", re.IGNORECASE)
+
+
+def is_safe_filename(name: str) -> bool:
+    """Whether `name` makes one plain, visible file inside whatever folder it is joined to."""
+    return (
+        not _FORBIDDEN.search(name)
+        and not _DEVICE.match(name)
+        and 0 < len(name.encode()) <= MAX_NAME_BYTES
+    )
+
+
+def safe_relative_path(name: str) -> Path:
+    """A path, without extension, that stays inside its folder. "/" in `name` makes sub-folders.
+
+    Safe parts are kept. Others are mended and given a digest, so that names stay distinct.
+    """
+    return Path(*(part if is_safe_filename(part) else _mend(part) for part in name.split("/")))
+
+
+def _mend(part: str) -> str:
+    digest = hashlib.sha256(part.encode(errors="surrogatepass")).hexdigest()[:8]
+    stem = _FORBIDDEN.sub("_", part).replace(".", "_").encode()[: MAX_NAME_BYTES - 9]
+    return f"{stem.decode(errors='ignore')}-{digest}"
