@@ -1,0 +1,180 @@
+"""One mark at each glottal closure, and one every 5 ms where the voice is off.
+
+Inverse filtering leaves the glottal excitation, whose skew gives the recording's polarity. In each
+voiced stretch, dynamic programming picks the strongest chain of its peaks that keeps to the F0.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numba import njit
+
+from corpusdb.analysis.sampling import (
+    ANALYSIS_RATE,
+    HOP,
+    NOISE_POWER,
+    chunks,
+    to_analysis_rate,
+    windows,
+)
+from corpusdb.timing import FRAME_S
+
+LPC_ORDER = 18
+LPC_WINDOW = 400
+PRE_EMPHASIS = 0.97
+CHUNK_FRAMES = 2000
+LEAK = 0.9
+"""Of the integrator that turns the residual into something like the glottal flow's slope."""
+SMOOTHING = np.hanning(11).astype(np.float32)
+PERIOD_COST = 40.0
+"""For the squared log ratio of a gap between marks to the F0's period. A full peak gains 1."""
+
+
+@dataclass(frozen=True, slots=True)
+class Pitchmarks:
+    samples: np.ndarray
+    """[M] int32, strictly increasing, at the recording's own rate."""
+    voiced: np.ndarray
+    """[M] bool."""
+    polarity: int
+    """+1 if closure makes a negative peak in the glottal flow's slope, as in the air; else -1."""
+    polarity_confidence: float
+    """0 (no voiced speech, or an even split) to 1 (every voiced frame agrees)."""
+
+
+def find_pitchmarks(samples: np.ndarray, rate: int, f0: np.ndarray) -> Pitchmarks:
+    """f0 is [T] Hz, 0 where unvoiced. The marks run from the first sample to the last."""
+    signal = to_analysis_rate(samples, rate)
+    excitation, skew = _excitation(signal, f0 > 0)
+    vote = float(skew.sum() / (np.abs(skew).sum() + 1e-9))
+    polarity = -1 if vote > 0 else 1
+    excitation *= -polarity
+    edges = np.flatnonzero(np.diff(f0 > 0, prepend=False, append=False)).reshape(-1, 2)
+    stretches = [_closures(excitation, f0, first, last) for first, last in edges]
+    marks, voiced = _fill_gaps([run * (rate / ANALYSIS_RATE) for run in stretches], samples, rate)
+    return Pitchmarks(marks, voiced, polarity, abs(vote))
+
+
+def _excitation(signal: np.ndarray, voiced: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The excitation at unit power in voiced frames, and its third moment in each of them."""
+    emphasized = np.zeros(len(signal) + HOP, np.float32)
+    emphasized[1 : len(signal)] = signal[1:] - PRE_EMPHASIS * signal[:-1]
+    taper = np.hanning(LPC_WINDOW + 2)[1:-1].astype(np.float32)
+    near_voice = np.convolve(voiced, np.ones(5))[2:-2] > 0
+    residual = inverse_filter(np.pad(emphasized, LPC_WINDOW), near_voice, taper)
+    excitation = np.convolve(residual, SMOOTHING)[len(SMOOTHING) // 2 :][: len(signal)]
+    frames, indices = windows(excitation, LPC_WINDOW), np.flatnonzero(voiced)[::2]
+    skew = np.empty(len(indices))
+    for chunk in chunks(len(indices), CHUNK_FRAMES):
+        block = frames[indices[chunk]]
+        block -= block.mean(axis=1, keepdims=True)
+        square = block * block
+        skew[chunk] = ((square * block) @ taper) / (square @ taper + NOISE_POWER) ** 1.5
+    return excitation, skew
+
+
+@njit(cache=True, fastmath=True)
+def inverse_filter(padded: np.ndarray, wanted: np.ndarray, taper: np.ndarray) -> np.ndarray:
+    """[T * HOP]: the leaky integral of the LPC residual, each wanted frame at unit gain.
+
+    padded has LPC_WINDOW zeros at either end; wanted is [T] bool.
+    """
+    result = np.zeros(len(wanted) * HOP + HOP, np.float32)
+    piece = np.zeros(LPC_WINDOW + LPC_ORDER, np.float32)
+    lagged = np.zeros(LPC_ORDER + 1)
+    predictor = np.zeros(LPC_ORDER + 1)
+    residual = np.zeros(HOP, np.float32)
+    level = 0.0
+    for frame in range(len(wanted)):
+        if not wanted[frame]:
+            continue
+        centre = LPC_WINDOW + frame * HOP
+        for i in range(LPC_WINDOW):
+            piece[i] = padded[np.uint64(centre - LPC_WINDOW // 2 + i)] * taper[i]
+        for lag in range(LPC_ORDER + 1):
+            total = np.float32(0)
+            for i in range(LPC_WINDOW):
+                total += piece[i] * piece[np.uint64(i + lag)]
+            lagged[lag], predictor[lag] = total, 0.0
+        predictor[0] = 1.0
+        error = lagged[0] * 1.0001 + NOISE_POWER
+        for order in range(1, LPC_ORDER + 1):
+            reflection = 0.0
+            for i in range(order):
+                reflection -= predictor[i] * lagged[order - i] / error
+            for i in range(order // 2 + 1):
+                low, high = predictor[i], predictor[order - i]
+                predictor[i], predictor[order - i] = (
+                    low + reflection * high,
+                    high + reflection * low,
+                )
+            error *= 1 - reflection * reflection
+        for lag in range(LPC_ORDER + 1):
+            weight = np.float32(predictor[lag] / np.sqrt(error))
+            for i in range(HOP):
+                residual[i] += weight * padded[np.uint64(centre - HOP // 2 + i - lag)]
+        for i in range(HOP):
+            level = LEAK * level + residual[i]
+            result[frame * HOP + i], residual[i] = level, 0.0
+    return result[HOP // 2 :]
+
+
+def _closures(excitation: np.ndarray, f0: np.ndarray, first: int, last: int) -> np.ndarray:
+    """The closures in voiced frames first to last - 1, in fractional samples at ANALYSIS_RATE."""
+    start = max(0, first * HOP - HOP // 2)
+    piece = excitation[start : last * HOP - HOP // 2]
+    peaks = np.flatnonzero((piece[1:-1] > piece[:-2]) & (piece[1:-1] >= piece[2:])) + 1
+    if len(peaks) == 0:
+        return np.empty(0)
+    before, height, after = piece[peaks - 1], piece[peaks], piece[peaks + 1]
+    places = start + peaks + 0.5 * (after - before) / ((height - before) + (height - after))
+    periods = ANALYSIS_RATE / np.interp(places / HOP, np.arange(first, last), f0[first:last])
+    gains = (height - piece.mean()) / (2.5 * piece.std() + NOISE_POWER)
+    return places[best_chain(places, gains.astype(np.float64), periods)]
+
+
+@njit(cache=True)
+def best_chain(places: np.ndarray, gains: np.ndarray, periods: np.ndarray) -> np.ndarray:
+    """[P] bool: the peaks, from the first period to the last, whose gains less costs are most."""
+    count = len(places)
+    totals = np.zeros(count)
+    came_from = np.zeros(count, np.int64)
+    best = count - 1
+    for now in range(count):
+        total = 0.0 if places[now] - places[0] < periods[now] else -np.inf
+        came_from[now] = -1
+        for before in range(now - 1, -1, -1):
+            ratio = 2 * (places[now] - places[before]) / (periods[now] + periods[before])
+            if ratio > 1.6 and total > -np.inf:
+                break
+            if ratio > 0.5:
+                linked = totals[before] - PERIOD_COST * np.log(ratio) ** 2
+                if linked > total:
+                    total, came_from[now] = linked, before
+        totals[now] = total + gains[now]
+    for now in range(count):
+        if places[count - 1] - places[now] < periods[now] and totals[now] > totals[best]:
+            best = now
+    chosen = np.zeros(count, np.bool_)
+    while best >= 0:
+        chosen[best] = True
+        best = came_from[best]
+    return chosen
+
+
+def _fill_gaps(
+    stretches: list[np.ndarray], samples: np.ndarray, rate: int
+) -> tuple[np.ndarray, np.ndarray]:
+    """Add both ends of the recording, and even marks between the voiced stretches."""
+    end, step = len(samples) - 1, FRAME_S * rate
+    closures = [run[(run > step / 2) & (run < end - step / 2)] for run in stretches]
+    closures = [run for run in closures if len(run)]
+    gap_starts = [0, *(run[-1] for run in closures)]
+    gap_ends = [*(run[0] for run in closures), end]
+    filling = [
+        np.linspace(start, stop, max(1, round((stop - start) / step)) + 1)[1:-1]
+        for start, stop in zip(gap_starts, gap_ends, strict=True)
+    ]
+    places = np.concatenate([*closures, *filling, [0, end] if end >= 0 else []])
+    marks, origins = np.unique(places.round().astype(np.int32), return_index=True)
+    return marks, origins < sum(map(len, closures))
