@@ -23,10 +23,8 @@ LPC_ORDER = 18
 LPC_WINDOW = 400
 PRE_EMPHASIS = 0.97
 CHUNK_FRAMES = 2000
-LEAK = 0.9
-"""Of the integrator that turns the residual into something like the glottal flow's slope."""
-SMOOTHING = np.hanning(11).astype(np.float32)
-PERIOD_COST = 40.0
+SMOOTHING = np.hanning(7).astype(np.float32)
+PERIOD_COST = 150.0
 """For the squared log ratio of a gap between marks to the F0's period. A full peak gains 1."""
 
 
@@ -37,7 +35,7 @@ class Pitchmarks:
     voiced: np.ndarray
     """[M] bool."""
     polarity: int
-    """+1 if closure makes a negative peak in the glottal flow's slope, as in the air; else -1."""
+    """+1 if closure makes a positive peak in the LPC residual, as in the air; else -1."""
     polarity_confidence: float
     """0 (no voiced speech, or an even split) to 1 (every voiced frame agrees)."""
 
@@ -47,8 +45,8 @@ def find_pitchmarks(samples: np.ndarray, rate: int, f0: np.ndarray) -> Pitchmark
     signal = to_analysis_rate(samples, rate)
     excitation, skew = _excitation(signal, f0 > 0)
     vote = float(skew.sum() / (np.abs(skew).sum() + 1e-9))
-    polarity = -1 if vote > 0 else 1
-    excitation *= -polarity
+    polarity = -1 if vote < 0 else 1
+    excitation *= polarity
     edges = np.flatnonzero(np.diff(f0 > 0, prepend=False, append=False)).reshape(-1, 2)
     stretches = [_closures(excitation, f0, first, last) for first, last in edges]
     marks, voiced = _fill_gaps([run * (rate / ANALYSIS_RATE) for run in stretches], samples, rate)
@@ -56,14 +54,14 @@ def find_pitchmarks(samples: np.ndarray, rate: int, f0: np.ndarray) -> Pitchmark
 
 
 def _excitation(signal: np.ndarray, voiced: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The excitation at unit power in voiced frames, and its third moment in each of them."""
+    """The smoothed residual around voiced frames, and the raw one's skew in every other."""
     emphasized = np.zeros(len(signal) + HOP, np.float32)
     emphasized[1 : len(signal)] = signal[1:] - PRE_EMPHASIS * signal[:-1]
     taper = np.hanning(LPC_WINDOW + 2)[1:-1].astype(np.float32)
     near_voice = np.convolve(voiced, np.ones(5))[2:-2] > 0
     residual = inverse_filter(np.pad(emphasized, LPC_WINDOW), near_voice, taper)
     excitation = np.convolve(residual, SMOOTHING)[len(SMOOTHING) // 2 :][: len(signal)]
-    frames, indices = windows(excitation, LPC_WINDOW), np.flatnonzero(voiced)[::2]
+    frames, indices = windows(residual, LPC_WINDOW), np.flatnonzero(voiced)[::2]
     skew = np.empty(len(indices))
     for chunk in chunks(len(indices), CHUNK_FRAMES):
         block = frames[indices[chunk]]
@@ -75,7 +73,7 @@ def _excitation(signal: np.ndarray, voiced: np.ndarray) -> tuple[np.ndarray, np.
 
 @njit(cache=True, fastmath=True)
 def inverse_filter(padded: np.ndarray, wanted: np.ndarray, taper: np.ndarray) -> np.ndarray:
-    """[T * HOP]: the leaky integral of the LPC residual, each wanted frame at unit gain.
+    """[T * HOP]: the LPC residual, each wanted frame at unit gain.
 
     padded has LPC_WINDOW zeros at either end; wanted is [T] bool.
     """
@@ -83,8 +81,6 @@ def inverse_filter(padded: np.ndarray, wanted: np.ndarray, taper: np.ndarray) ->
     piece = np.zeros(LPC_WINDOW + LPC_ORDER, np.float32)
     lagged = np.zeros(LPC_ORDER + 1)
     predictor = np.zeros(LPC_ORDER + 1)
-    residual = np.zeros(HOP, np.float32)
-    level = 0.0
     for frame in range(len(wanted)):
         if not wanted[frame]:
             continue
@@ -109,13 +105,11 @@ def inverse_filter(padded: np.ndarray, wanted: np.ndarray, taper: np.ndarray) ->
                     high + reflection * low,
                 )
             error *= 1 - reflection * reflection
+        residual = result[frame * HOP : (frame + 1) * HOP]
         for lag in range(LPC_ORDER + 1):
             weight = np.float32(predictor[lag] / np.sqrt(error))
             for i in range(HOP):
                 residual[i] += weight * padded[np.uint64(centre - HOP // 2 + i - lag)]
-        for i in range(HOP):
-            level = LEAK * level + residual[i]
-            result[frame * HOP + i], residual[i] = level, 0.0
     return result[HOP // 2 :]
 
 
