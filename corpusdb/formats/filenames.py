@@ -7,6 +7,12 @@ from pathlib import Path
 MAX_NAME_BYTES = 200
 """Leaves room for an extension within the usual 255."""
 
+AUDIO_SUFFIXES = (
+    ".wav", ".wave", ".flac", ".aiff", ".aif", ".sph", ".nist", ".au", ".caf", ".w64",
+    ".ogg", ".oga", ".opus", ".mp3", ".m4a", ".aac", ".wma", ".webm",
+)  # fmt: skip
+"""Best first. The last four cannot be decoded, but are to be rejected rather than overlooked."""
+
 _FORBIDDEN = re.compile(r'[\x00-\x1f\x7f/\\:*?"<>|\ud800-\udfff]|^[. ]|[. ]\Z')
 _DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|\Z)", re.IGNORECASE)
 
@@ -26,6 +32,10 @@ def safe_relative_path(name: str) -> Path:
     Safe parts are kept. Others are mended and given a digest, so that names stay distinct.
     """
     return Path(*(part if is_safe_filename(part) else _mend(part) for part in name.split("/")))
+
+
+def without_audio_suffix(name: str) -> str:
+    return name.rpartition(".")[0] if name.lower().endswith(AUDIO_SUFFIXES) else name
 
 
 def _mend(part: str) -> str:

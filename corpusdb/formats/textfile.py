@@ -46,7 +46,11 @@ def read_text(path: Path | str, lang: str | None = None) -> str:
 
 def read_lines(path: Path | str, lang: str | None = None) -> list[tuple[int, str]]:
     """The stripped, non-empty lines of a file, each after its number."""
-    lines = numbered_lines(read_text(path, lang))
+    return checked_lines(Path(path), read_text(path, lang))
+
+
+def checked_lines(path: Path, text: str) -> list[tuple[int, str]]:
+    lines = numbered_lines(text)
     for number, line in lines:
         if fault := length_fault(line):
             raise InputError(path, fault, number)

@@ -1,0 +1,98 @@
+"""The file of `corpus synth --batch`: one `id|text` or bare text a line."""
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+from corpusdb.errors import InputError
+from corpusdb.formats.cells import first_cell, split_rows, unwrap
+from corpusdb.formats.filenames import is_safe_filename, without_audio_suffix
+from corpusdb.formats.prompts import parse_prompt
+from corpusdb.formats.table import Entry, Header, entries_under, entries_without_header, find_header
+from corpusdb.formats.textfile import length_fault, numbered_lines, read_text
+
+_NAME_DIGITS = 4
+_MACHINE_ID = re.compile(r"0\d+|[A-Za-z][\w.-]*[\d_][\w.-]*")
+
+
+@dataclass(frozen=True, slots=True)
+class BatchLine:
+    name: str
+    text: str
+    line: int
+    error: str | None = None
+    """Why this line cannot be spoken. Its name may then be unsafe as a file name."""
+
+
+def read_batch(path: Path | str, lang: str | None = None) -> list[BatchLine]:
+    lines = numbered_lines(read_text(path, lang))
+    entries = [Entry(n, "", fault=fault) for n, line in lines if (fault := length_fault(line))]
+    entries += _entries([(n, unwrap(line)) for n, line in lines if not length_fault(line)])
+    if not entries:
+        raise InputError(path, "the file holds no text to speak")
+    batch = []
+    first_lines: dict[str, int] = {}
+    for entry in sorted(entries, key=lambda entry: entry.line):
+        name = without_audio_suffix(entry.name) or f"{entry.line:0{_NAME_DIGITS}d}"
+        error = entry.fault or _fault(name, entry.text, first_lines)
+        if not error:
+            first_lines[name.casefold()] = entry.line
+        batch.append(BatchLine(name, entry.text, entry.line, error))
+    return batch
+
+
+def _fault(name: str, text: str, first_lines: dict[str, int]) -> str | None:
+    if not is_safe_filename(name):
+        return f"the id {name[:60]!r} is not a plain file name"
+    if not text:
+        return "there is no text to speak"
+    if name.casefold() in first_lines:
+        return f"duplicate id {name!r}: line {first_lines[name.casefold()]} has it too"
+    return None
+
+
+def _entries(lines: list[tuple[int, str]]) -> list[Entry]:
+    header = find_header(lines)
+    # Only a title may stand above a header, and only a table below it.
+    if header and (header.index == 0 or _is_table(lines, header)):
+        body = lines[header.index + 1 :]
+        if header.separator in ",;":
+            return entries_under(header, body, _is_id)
+        named = [(number, line) for number, line in body if header.separator in line]
+        bare = [Entry(number, "", line) for number, line in body if header.separator not in line]
+        return entries_under(header, named, _is_id) + bare
+    for separator in ";,":
+        if len(lines) > 1 and all(_starts_with_id(line, separator) for _, line in lines):
+            return entries_without_header(split_rows(lines, separator, _is_id), separator)
+    entries = []
+    tables: dict[str, list[tuple[int, str]]] = {"|": [], "\t": []}
+    for number, line in lines:
+        if (prompt := parse_prompt(line)) and line.endswith((")", '"')):
+            entries.append(Entry(number, *prompt))
+        elif "|" in line:
+            tables["|"].append((number, line))
+        elif "\t" in line and " " not in first_cell(line, "\t"):
+            tables["\t"].append((number, line))
+        else:
+            entries.append(Entry(number, "", line))
+    for separator, rows in tables.items():
+        entries += entries_without_header(split_rows(rows, separator, _is_id), separator)
+    return entries
+
+
+def _is_table(lines: list[tuple[int, str]], header: Header) -> bool:
+    above, below = lines[: header.index], lines[header.index + 1 :]
+    return all(header.separator in line for _, line in below) and not any(
+        re.match(r"\S+ ?[|\t] ?[^|\t]", line) for _, line in above
+    )
+
+
+def _is_id(cell: str) -> bool:
+    return " " not in cell
+
+
+def _starts_with_id(line: str, separator: str) -> bool:
+    """As in `a01,Hello`, which a spreadsheet writes, and unlike `R2D2, come here`."""
+    head, _, text = line.partition(separator)
+    is_prose = "|" in line or "\t" in line or (separator == "," and text[:1] == " ")
+    return bool(text and not is_prose and _MACHINE_ID.fullmatch(head.strip('" ')))

@@ -1,0 +1,90 @@
+"""Split lines into cells, whether a spreadsheet quoted them or a person typed them.
+
+The csv module cannot serve: in LJSpeech and Common Voice a quote is part of the text and often
+never closes, and it would swallow the following lines.
+"""
+
+import re
+from collections.abc import Callable
+from functools import cache
+
+Row = tuple[int, list[str]]
+
+_MAX_CELL_LINES = 20
+_QUOTED = re.compile(r'"((?:[^"]++|"")*+)"')
+
+
+def split_rows(
+    lines: list[tuple[int, str]], separator: str, is_id: Callable[[str], bool]
+) -> list[Row]:
+    """Cells keep the spaces around them. `is_id` tells a new row from the rest of a cell."""
+    rows = [(n, _cells(line, separator)) for n, line in _join_cells(lines, separator, is_id)]
+    if _is_quoted(rows, separator):
+        return [(number, [_unquote(cell) for cell in cells]) for number, cells in rows]
+    return [(number, separator.join(cells).split(separator)) for number, cells in rows]
+
+
+def first_cell(line: str, separator: str) -> str:
+    return line.partition(separator)[0].strip().strip("\"'").strip()
+
+
+def unwrap(line: str) -> str:
+    """Undo what a spreadsheet does to an `id|text` line that it took for a single cell."""
+    quoted = _QUOTED.fullmatch(line)
+    return _unquote(line) if quoted and "|" in line else line
+
+
+@cache
+def _cell_pattern(separator: str) -> re.Pattern[str]:
+    mark = re.escape(separator)
+    return re.compile(rf'( *"(?:[^"]++|"")*+" *|[^{mark}]*)(?:{mark}|$)')
+
+
+def _cells(line: str, separator: str) -> list[str]:
+    if '"' not in line:
+        return line.split(separator)
+    return _cell_pattern(separator).findall(line + separator)[:-1]
+
+
+def _unquote(cell: str) -> str:
+    quoted = _QUOTED.fullmatch(cell.strip())
+    return quoted[1].replace('""', '"') if quoted else cell
+
+
+def _is_quoted(rows: list[Row], separator: str) -> bool:
+    """Whether quotes around a cell are CSV's, and not those of a quotation."""
+    if separator in ",;":
+        return True
+    signs = literal = 0
+    for _, cells in rows:
+        for column, cell in enumerate(cells):
+            if quoted := _QUOTED.fullmatch(cell.strip()):
+                # Excel also quotes commas in a tab-separated file.
+                needs_quotes = '"\n|' if separator == "|" else '"\n\t,;'
+                signs += column == 0 or any(char in quoted[1] for char in needs_quotes)
+            else:
+                literal += '"' in cell
+    return signs > literal
+
+
+def _join_cells(
+    lines: list[tuple[int, str]], separator: str, is_id: Callable[[str], bool]
+) -> list[tuple[int, str]]:
+    """Join the lines of a quoted cell that holds line breaks."""
+    joined, at = [], 0
+    while at < len(lines):
+        number, line = lines[at]
+        at += 1
+        if line.count('"') % 2 and re.search(rf'{re.escape(separator)} *"', line):
+            longer = line
+            for ahead, (_, more) in enumerate(lines[at : at + _MAX_CELL_LINES], 1):
+                if separator in more and is_id(first_cell(more, separator)):
+                    break
+                longer += "\n" + more
+                if more.count('"') % 2:
+                    broken = [cell for cell in _cells(longer, separator) if "\n" in cell]
+                    if len(broken) == 1 and _QUOTED.fullmatch(broken[0].strip()):
+                        line, at = longer, at + ahead
+                    break
+        joined.append((number, line))
+    return joined
