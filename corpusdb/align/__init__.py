@@ -1,0 +1,8 @@
+"""Forced alignment with HMMs trained on the speaker."""
+
+from corpusdb.align.example import Example
+from corpusdb.align.forced import align
+from corpusdb.align.model import AcousticModel
+from corpusdb.align.training import train_aligner
+
+__all__ = ["AcousticModel", "Example", "align", "train_aligner"]
