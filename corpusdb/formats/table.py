@@ -55,6 +55,10 @@ def roles_of(headings: list[str]) -> dict[str, list[int]]:
     if len(columns["text"]) > 1:
         columns["text"] = [at for at in columns["text"] if keys[at] != "utterance"]
     columns["name"] = [at for at in columns["name"] if at not in columns["text"]]
+    if columns["audio"]:
+        # Beside a path, these name a speaker or a sentence that several recordings share.
+        shared = ("name", "sentenceid", "promptid")
+        columns["name"] = [at for at in columns["name"] if keys[at] not in shared]
     identified = columns["text"] and (columns["audio"] or columns["name"])
     return {role: found for role, found in columns.items() if found} if identified else {}
 

@@ -2,7 +2,6 @@
 
 import re
 from bisect import bisect_left
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -96,16 +95,19 @@ def _guess(path: Path, tiers: list[NamedTier]) -> dict[str | None, dict[str, Tie
 
 def _track(speaker: str | None, levels: dict[str, Tier]) -> Track:
     phones = with_pauses(levels.get("phones", ()))
-    syllables = tuple(_syllables(spoken(levels.get("syllables", ())), phones))
+    syllables = syllables_of(levels.get("syllables", ()), phones)
     utterances = spoken(levels.get("utterances") or levels.get("phrases", ()))
     if "utterances" not in levels and len(utterances) == 1:
         # A lone phrase gives the text, and the pauses around it still belong to the utterance.
         utterances = (Interval(utterances[0].label),)
-    return Track(Labels(phones, spoken(levels.get("words", ())), syllables), speaker, utterances)
+    return Track(
+        Labels(phones, spoken(levels.get("words", ()), phones), syllables), speaker, utterances
+    )
 
 
-def _syllables(tier: Tier, phones: Tier) -> Iterator[Interval]:
+def syllables_of(tier: Tier, phones: Tier) -> Tier:
     """Read stress from a leading ˈ or ˌ, and tone from a final digit that is not a phone's own."""
+    tier, syllables = spoken(tier, phones), []
     unmarked = 0 if any(syllable.label[0] in _STRESS for syllable in tier) else None
     middles = [sum(span(phone)) / 2 for phone in phones]
     for syllable in tier:
@@ -117,4 +119,5 @@ def _syllables(tier: Tier, phones: Tier) -> Iterator[Interval]:
         ):
             label, tone = label[:-1].strip(), int(label[-1])
         stress = _STRESS.get(syllable.label[0], unmarked)
-        yield replace(syllable, label=label or syllable.label, stress=stress, tone=tone)
+        syllables.append(replace(syllable, label=label or syllable.label, stress=stress, tone=tone))
+    return tuple(syllables)

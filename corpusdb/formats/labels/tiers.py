@@ -78,8 +78,14 @@ def with_pauses(phones: Tier) -> Tier:
     return tuple(filled)
 
 
-def spoken(tier: Iterable[Interval]) -> Tier:
-    return tuple(interval for interval in tier if not is_silence(interval.label))
+def spoken(tier: Iterable[Interval], phones: Tier = ()) -> Tier:
+    """Without pauses. "pau" and "sil" are words too, where `phones` shows speech under them."""
+    return tuple(
+        interval
+        for interval in tier
+        if not is_silence(interval.label)
+        or (interval.label.isalpha() and len(spoken(within(phones, *span(interval)))) > 1)
+    )
 
 
 def within(tier: Tier, start_s: float, end_s: float) -> Tier:

@@ -1,0 +1,214 @@
+"""Corpora as people have them. `read_source` tells the layout and lists the utterances.
+
+>>> source = read_source("LJSpeech-1.1")
+>>> source.layout, len(source.recordings)
+('ljspeech', 13100)
+"""
+
+import os
+import re
+import unicodedata
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+
+from corpusdb.errors import InputError
+from corpusdb.formats.labels.tiers import spoken
+from corpusdb.formats.layouts.companions import LABEL_SET_SUFFIXES, Companions, with_labels
+from corpusdb.formats.layouts.festvox import voice_folder
+from corpusdb.formats.layouts.listing import Item
+from corpusdb.formats.layouts.manifests import Manifest, find_manifests, read_manifest
+from corpusdb.formats.layouts.sidecar import missing_audio, read_sidecars
+from corpusdb.formats.layouts.tree import (
+    LABEL_SUFFIXES,
+    TEXT_SUFFIXES,
+    Tree,
+    is_audio,
+    is_corpus,
+    is_usual_folder,
+    list_folder,
+    reading_order,
+    stem_of,
+    suffix_of,
+    walk,
+)
+from corpusdb.formats.records import Recording, Reject, Source
+
+
+def read_source(path: Path | str, lang: str = "en") -> Source:
+    """List a folder, a manifest, or one audio or label file, without opening any audio.
+
+    A fault of one utterance becomes a `Reject`; a fault of the whole source is raised.
+    """
+    path = Path(os.path.abspath(path))  # noqa: PTH100 - resolve() would rename linked files
+    if not os.access(path, os.R_OK):
+        exists = os.access(path, os.F_OK)
+        raise InputError(path, "no permission to read it" if exists else "no such file or folder")
+    warnings: list[str] = []
+    if path.is_dir():
+        layout, items, tree = _read_folder(path, lang, warnings)
+    elif (audio := _audio_of(path)) is not None:
+        tree = _surroundings(path)
+        layout, items = "sidecar", list(read_sidecars([audio], Companions(tree, lang)))
+    else:
+        root = voice_folder(path)
+        tree = Tree(root, walk(root, warnings))
+        companions = Companions(tree, lang)
+        if path.suffix.lower() in LABEL_SET_SUFFIXES:
+            named = {
+                Path(key).name for key, held in companions.in_sets.items() if path in dict(held)
+            }
+            wanted = [at for at in tree.audio + missing_audio(companions) if stem_of(at) in named]
+            layout, items = "sidecar", list(read_sidecars(wanted, companions))
+        else:
+            layout, items = _join([read_manifest(path, companions)], companions, warnings)
+    if not items:
+        raise InputError(path, "found no audio files, and no list of utterances")
+    checked = list(_checked(items, tree))
+    return Source(
+        layout,
+        tuple(item for item in checked if isinstance(item, Recording)),
+        tuple(item for item in checked if isinstance(item, Reject)),
+        tuple(map(_storable, warnings)),
+    )
+
+
+def _read_folder(folder: Path, lang: str, warnings: list[str]) -> tuple[str, list[Item], Tree]:
+    if is_corpus(folder):
+        raise InputError(folder, "this is a stored corpus, not recordings; name it with --db")
+    tree = Tree(folder, walk(folder, warnings))
+    companions = Companions(tree, lang)
+    notes: list[str] = []
+    if manifests := find_manifests(companions, notes):
+        layout, items = _join(manifests, companions, warnings)
+        items += _unlisted(manifests, items, companions, warnings)
+    else:
+        audio = sorted(tree.audio + missing_audio(companions), key=reading_order)
+        layout, items = "sidecar", list(read_sidecars(audio, companions))
+        if not any(isinstance(item, Reject) or item.text or item.labels for item in items):
+            warnings += notes[:5]
+            warnings.append(
+                f"{folder} holds no transcripts; if they are listed elsewhere, "
+                "give that file, or the folder above, as the source"
+            )
+    recordings = [item for item in items if isinstance(item, Recording)]
+    places = {tuple(tree.place(item.audio)) for item in recordings if not item.speaker}
+    if len(places) > 1:
+        warnings.append(
+            f"the audio in {len(places)} folders is taken as one speaker's; "
+            "if it is not, ingest each speaker's folder with --speaker"
+        )
+    return layout, items, tree
+
+
+def _unlisted(
+    manifests: list[Manifest], items: list[Item], companions: Companions, warnings: list[str]
+) -> list[Item]:
+    """Audio that no manifest names: left out inside a manifest's folder, read elsewhere."""
+    homes = {voice_folder(manifest.path) for manifest in manifests}
+    listed = {item.audio.with_suffix("") for item in items if isinstance(item, Recording)}
+    names = {item.name for item in items}
+    unlisted, elsewhere = [], []
+    for audio in companions.tree.audio:
+        if audio.with_suffix("") not in listed and stem_of(audio) not in names:
+            own_files = companions.tree.companions(audio, stem_of(audio))
+            (elsewhere if own_files and homes.isdisjoint(audio.parents) else unlisted).append(audio)
+    if unlisted:
+        warnings.append(
+            f"{manifests[0].path.name} does not list {len(unlisted)} of the audio files, "
+            f"which are left out; the first is {unlisted[0]}"
+        )
+    return list(read_sidecars(elsewhere, companions))
+
+
+def _join(
+    manifests: list[Manifest], companions: Companions, warnings: list[str]
+) -> tuple[str, list[Item]]:
+    """One list, with labels. Names gain their folder if manifests use one for different audio."""
+    owners: dict[str, tuple[Path, Path]] = {}
+    repeated, clash = set(), False
+    for manifest in manifests:
+        warnings += manifest.warnings
+        for item in manifest.items:
+            if isinstance(item, Recording):
+                owner, audio = owners.setdefault(item.name, (manifest.path, item.audio))
+                clash |= owner != manifest.path and audio != item.audio
+                if owner != manifest.path and audio == item.audio:
+                    repeated.add(item.origin)
+    items: list[Item] = []
+    for manifest in manifests:
+        folder = voice_folder(manifest.path)
+        prefix = "".join(f"{part}/" for part in folder.parts[len(companions.tree.root.parts) :])
+        for item in manifest.items:
+            if isinstance(item, Recording):
+                if item.origin in repeated:
+                    continue
+                try:
+                    item = (
+                        with_labels(item, item.labels) if item.labels else companions.attach(item)
+                    )
+                except InputError as error:
+                    item = Reject(item.name, str(error))
+            items.append(replace(item, name=prefix + item.name) if clash else item)
+    return "+".join(dict.fromkeys(manifest.layout for manifest in manifests)), items
+
+
+def _audio_of(path: Path) -> Path | None:
+    """The audio that a single file stands for. None for a manifest."""
+    if is_audio(path):
+        return path
+    beside = [at for at in Tree(path.parent, []).beside(path.parent, stem_of(path)) if is_audio(at)]
+    if suffix_of(path) in LABEL_SUFFIXES:
+        return beside[0] if beside else path.with_name(f"{stem_of(path)}.wav")
+    return beside[0] if beside and suffix_of(path) in TEXT_SUFFIXES else None
+
+
+def _surroundings(path: Path) -> Tree:
+    """The folders in which a single file's companions may lie. Its own may be a home folder."""
+    if not is_audio(path):
+        return Tree(path.parent, [])
+    root = path.parent.parent if is_usual_folder(path.parent) else path.parent
+    files, folders = list_folder(root)
+    for folder in filter(is_usual_folder, folders):
+        files += list_folder(folder)[0]
+    return Tree(root, files)
+
+
+def _checked(items: list[Item], tree: Tree) -> Iterator[Item]:
+    origins: dict[str, str] = {}
+    for item in items:
+        name = _storable(item.name)
+        if isinstance(item, Reject):
+            yield Reject(name, _storable(item.reason))
+        elif fault := _fault(item, origins.get(name), tree):
+            yield Reject(name, _storable(f"{item.origin}: {fault}"))
+        else:
+            origins[name] = item.origin if ", line " in item.origin else str(item.audio)
+            yield replace(
+                item,
+                name=name,
+                text=_storable(item.text),
+                origin=_storable(item.origin),
+                speaker=item.speaker and _storable(item.speaker),
+            )
+
+
+def _fault(recording: Recording, first_origin: str | None, tree: Tree) -> str | None:
+    if first_origin:
+        return f"duplicate id {recording.name!r}: {first_origin} has it too"
+    if not recording.labels and not tree.exists(recording.audio):
+        return f"the audio is missing: found no {recording.audio}"
+    if not recording.text and not (recording.labels and spoken(recording.labels.phones)):
+        return "the transcript is missing or empty"
+    if recording.start_s < 0 or (
+        recording.end_s is not None and recording.end_s <= recording.start_s
+    ):
+        return f"the segment from {recording.start_s:g} to {recording.end_s} s is impossible"
+    return None
+
+
+def _storable(text: str) -> str:
+    """File names and JSON may hold what is not Unicode text."""
+    return re.sub(
+        "[\0\ud800-\udfff]", lambda bad: ascii(bad[0])[1:-1], unicodedata.normalize("NFC", text)
+    )

@@ -1,0 +1,174 @@
+"""The transcripts and labels that lie in files of their own, for recordings of any layout."""
+
+import re
+from dataclasses import dataclass, field, replace
+from pathlib import Path, PurePosixPath
+
+from corpusdb.errors import InputError
+from corpusdb.formats.labels import OVERRUN_S, read_label_set, read_tracks
+from corpusdb.formats.labels.htk import parse_audacity
+from corpusdb.formats.labels.roles import Track
+from corpusdb.formats.labels.tiers import clip, extent, shift, spoken
+from corpusdb.formats.layouts.tree import LABEL_SUFFIXES, Tree, stem_of, suffix_of
+from corpusdb.formats.prompts import parse_prompt
+from corpusdb.formats.records import Labels, Recording
+from corpusdb.formats.textfile import read_lines
+
+LABEL_SET_SUFFIXES = (".mlf", ".ctm")
+
+
+@dataclass(slots=True)
+class Found:
+    text: str = ""
+    tracks: list[Track] = field(default_factory=list)
+    origin: Path | None = None
+
+
+class Companions:
+    def __init__(self, tree: Tree, lang: str) -> None:
+        self.tree, self.lang = tree, lang
+        self.recording_ids: dict[str, str] = {}
+        """For segments whose recording has an id other than its file's name."""
+        self.in_sets: dict[str, list[tuple[Path, Labels | InputError]]] = {}
+        for path in tree.files:
+            if path.suffix.lower() in LABEL_SET_SUFFIXES:
+                for key, labels in read_label_set(path, lang).items():
+                    self.in_sets.setdefault(key, []).append((path, labels))
+        self._keys_by_stem: dict[str, list[str]] = {}
+        for key in self.in_sets:
+            self._keys_by_stem.setdefault(PurePosixPath(key).name, []).append(key)
+        self._latest: tuple[tuple[Path, str, bool], Found] | None = None
+
+    def find(self, audio: Path, stem: str, with_text: bool) -> Found:
+        """All that is filed under `stem`. The latest is kept, for the segments of one file."""
+        key = (audio, stem, with_text)
+        if self._latest is None or self._latest[0] != key:
+            self._latest = key, self.read(self.tree.companions(audio, stem), with_text)
+            self._add_from_sets(self._latest[1], audio, stem)
+        return self._latest[1]
+
+    def read(self, files: list[Path], with_text: bool) -> Found:
+        found = Found()
+        for path in files:
+            if suffix_of(path) in LABEL_SUFFIXES:
+                if (
+                    any(track.labels.phones for track in found.tracks)
+                    and path.suffix != ".wrd"
+                    and (found.text or not with_text)
+                ):
+                    continue
+                content = read_tracks(path, self.lang)
+            elif with_text:
+                content = self._transcript(path, files)
+            else:
+                continue
+            found.origin = found.origin or path
+            if not isinstance(content, str):
+                found.tracks = _merged(found.tracks, content)
+            elif content and (not found.text or suffix_of(path) in (".txt", ".normalized.txt")):
+                found.text, with_text = content, suffix_of(path) in LABEL_SUFFIXES
+        return found
+
+    def attach(self, recording: Recording) -> Recording:
+        """Give a manifest's recording its labels, and its text if it has none."""
+        if recording.labels:
+            return recording
+        start_s, end_s = recording.start_s, recording.end_s
+        is_segment = start_s > 0 or end_s is not None
+        own = PurePosixPath(recording.name).name
+        whole = (stem_of(recording.audio), self.recording_ids.get(recording.name, own))
+        for stem in dict.fromkeys((own, *whole)):
+            found = self.find(recording.audio, stem, not recording.text and not is_segment)
+            labels = _labels_of(found, recording)
+            if labels is None and not found.text:
+                continue
+            if labels and is_segment and (times := extent(labels)):
+                end_s = times[1] + start_s if end_s is None else end_s
+                if stem in whole or _are_absolute(times, start_s, end_s):
+                    labels = clip(labels, start_s, end_s)
+                else:
+                    labels = shift(labels, start_s)
+            text = recording.text or (found.text if not is_segment else "")
+            return with_labels(replace(recording, text=text), labels)
+        return recording
+
+    def _transcript(self, path: Path, files: list[Path]) -> list[Track] | str:
+        lines = read_lines(path, self.lang)
+        if parse_audacity(path, lines):
+            return read_tracks(path, self.lang)
+        text = " ".join(word for _, line in lines for word in line.split())
+        if any(suffix_of(other) == ".phn" for other in files):
+            return re.sub(r"^0 \d+ ", "", text)  # TIMIT's span in samples
+        prompt = parse_prompt(text)
+        return prompt[1] if prompt and prompt[0] == stem_of(path) else text
+
+    def _add_from_sets(self, found: Found, audio: Path, stem: str) -> None:
+        keys = self._keys_by_stem.get(stem, [])
+        if len(keys) > 1:
+            keys = [key for key in keys if f"/{key}".endswith(f"/{audio.parent.name}/{stem}")]
+        entries = [entry for key in keys for entry in self.in_sets[key]]
+        # Where sub-corpora reuse a name, the set in the recording's own folders is meant.
+        near = [entry for entry in entries if entry[0].parent in audio.parents]
+        for path, labels in near or entries:
+            if isinstance(labels, InputError):
+                raise labels
+            found.origin = found.origin or path
+            if found.text:
+                labels = _words_as_words(labels, found.text)
+            found.tracks = _merged(found.tracks, [Track(labels)])
+
+
+def with_labels(recording: Recording, labels: Labels | None) -> Recording:
+    if labels is None or labels == Labels():
+        return recording
+    labels = _words_as_words(labels, recording.text)
+    text = recording.text or " ".join(word.label for word in labels.words).strip()
+    return replace(recording, text=text, labels=labels)
+
+
+def _words_as_words(labels: Labels, text: str) -> Labels:
+    """HTK and CTM files do not say their level. If they spell the transcript, it is words."""
+    written = re.findall(r"\w+", text.casefold())
+    names = spoken(labels.phones)
+    labelled = [word for name in names for word in re.findall(r"\w+", name.label.casefold())]
+    if labelled == written and any(len(word) > 2 for word in written) and not labels.words:
+        return Labels(words=names)
+    return labels
+
+
+def _merged(tracks: list[Track], others: list[Track]) -> list[Track]:
+    """Take from a later file only the tiers that the earlier ones lack."""
+    if len(tracks) != 1 or len(others) != 1:
+        return tracks or others
+    first, second = tracks[0].labels, others[0].labels
+    if first.phones and second.phones:
+        # Another alignment: its words would not fit these phones.
+        second = Labels(words=spoken(second.phones)) if _is_coarser(second, first) else Labels()
+        if _is_coarser(first, others[0].labels):
+            first, second = others[0].labels, Labels(words=spoken(first.phones))
+    labels = Labels(
+        first.phones or second.phones,
+        first.words or second.words,
+        first.syllables or second.syllables,
+    )
+    return [Track(labels, tracks[0].speaker, tracks[0].utterances or others[0].utterances)]
+
+
+def _is_coarser(labels: Labels, other: Labels) -> bool:
+    return not labels.words and 2 * len(spoken(labels.phones)) <= len(spoken(other.phones))
+
+
+def _labels_of(found: Found, recording: Recording) -> Labels | None:
+    tracks = found.tracks
+    if len(tracks) > 1:
+        tracks = [track for track in tracks if track.speaker == recording.speaker]
+        if not tracks:
+            speakers = ", ".join(repr(track.speaker) for track in found.tracks)
+            cause = f"its tiers are those of {speakers}, but the speaker is {recording.speaker!r}"
+            raise InputError(found.origin or recording.audio, cause)
+    return tracks[0].labels if tracks else None
+
+
+def _are_absolute(times: tuple[float, float], start_s: float, end_s: float) -> bool:
+    """A segment's own labels count from its start, unless they only fit the whole file."""
+    return times[0] >= start_s - OVERRUN_S and start_s + times[1] > end_s + OVERRUN_S

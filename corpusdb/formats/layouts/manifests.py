@@ -1,0 +1,131 @@
+"""Find the files that list a folder's utterances, and read any of them."""
+
+import re
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from corpusdb.errors import InputError
+from corpusdb.formats.layouts import kaldi, lhotse
+from corpusdb.formats.layouts.companions import Companions
+from corpusdb.formats.layouts.festvox import is_prompts, parse_prompts, voice_folder
+from corpusdb.formats.layouts.jsonlines import parse_objects, read_objects
+from corpusdb.formats.layouts.listing import Item, items_of
+from corpusdb.formats.layouts.metadata import parse_table
+from corpusdb.formats.layouts.tree import TEXT_SUFFIXES, Tree, stem_of, suffix_of
+from corpusdb.formats.records import Recording, Reject
+from corpusdb.formats.textfile import length_fault, numbered_lines, read_text
+
+# Where a folder has several, the earliest is read.
+_KNOWN_NAMES = (
+    "metadata.csv", "metadata.tsv", "metadata.txt", "metadata.csv.txt", "metadata.jsonl",
+    "wav.scp", "txt.done.data", "validated.tsv", "manifest.jsonl", "manifest.json",
+)  # fmt: skip
+_TABLE_SUFFIXES = (".csv", ".tsv", ".psv", ".txt", ".list", ".data", ".jsonl", ".json")
+
+
+@dataclass(frozen=True, slots=True)
+class Manifest:
+    path: Path
+    layout: str
+    items: list[Item]
+    warnings: tuple[str, ...] = ()
+
+
+def read_manifest(path: Path, companions: Companions) -> Manifest:
+    tree, lang = companions.tree, companions.lang
+    if path.name in kaldi.FILES and path.with_name("wav.scp").is_file():
+        items = kaldi.read_kaldi(path.parent, tree, lang, companions.recording_ids)
+        return Manifest(path, "kaldi", list(items))
+    if lhotse.is_manifest(path):
+        return Manifest(path, "lhotse", list(lhotse.read_lhotse(path, tree)))
+    lines = numbered_lines(read_text(path, lang))
+    if not lines:
+        raise InputError(path, "the file is empty")
+    base = voice_folder(path)
+    warnings: list[str] = []
+    if re.match(r'\{\s*"|\[\s*(\{|$)', lines[0][1]):
+        layout, entries = "json", parse_objects(path, read_objects(path))
+    else:
+        long = {number: fault for number, line in lines if (fault := length_fault(line))}
+        lines = [(number, line[:200] if number in long else line) for number, line in lines]
+        if is_prompts(lines):
+            layout, entries = "festvox", parse_prompts(path, lines)
+        else:
+            layout, entries = parse_table(path, lines, tree, warnings)
+        entries = [replace(entry, fault=long.get(entry.line, entry.fault)) for entry in entries]
+    return Manifest(path, layout, list(items_of(path, entries, tree, base)), tuple(warnings))
+
+
+def find_manifests(companions: Companions, warnings: list[str]) -> list[Manifest]:
+    """Those with a well-known name, or else the tables that turn out to list the audio."""
+    if known := _known_manifests(companions.tree):
+        return [read_manifest(path, companions) for path in known]
+    tree = companions.tree
+    texts = [
+        [
+            path
+            for path in tree.companions(audio, stem_of(audio))
+            if suffix_of(path) in TEXT_SUFFIXES
+        ]
+        for audio in tree.audio
+    ]
+    if all(texts):
+        return []
+    sidecars = {path for paths in texts for path in paths}
+    manifests = []
+    for path in tree.files:
+        if path.suffix.lower() in _TABLE_SUFFIXES and path not in sidecars:
+            try:
+                manifest = read_manifest(path, companions)
+            except InputError as error:
+                if not any(texts) and not re.match("read.?me|licen[cs]e", path.name.lower()):
+                    warnings.append(f"not used: {error}")
+            else:
+                if _lists_transcripts(manifest, tree):
+                    manifests.append(manifest)
+    _refuse_rivals(manifests)
+    return manifests
+
+
+def _known_manifests(tree: Tree) -> list[Path]:
+    folders: dict[Path, list[Path]] = {}
+    for path in tree.files:
+        folders.setdefault(voice_folder(path), []).append(path)
+    found: dict[Path, list[Path]] = {}
+    for folder in sorted(folders):
+        if not any(parent in found for parent in folder.parents):
+            by_name = {path.name.lower(): path for path in folders[folder]}
+            named = [by_name[name] for name in _KNOWN_NAMES if name in by_name]
+            if paths := named[:1] or lhotse.manifests_among(folders[folder]):
+                found[folder] = paths
+    return [path for paths in found.values() for path in paths]
+
+
+def _lists_transcripts(manifest: Manifest, tree: Tree) -> bool:
+    """False for notes, and for tables of durations, speakers and the like."""
+    heard = [
+        item.text
+        for item in manifest.items
+        if not isinstance(item, Reject) and tree.exists(item.audio)
+    ]
+    if manifest.layout in ("table", "json", "festvox"):
+        return bool(heard)
+    wordy = {text for text in heard if re.search(r"[^\W\d_]", text)}
+    varied = any(" " in text for text in wordy) or 2 * len(wordy) > len(heard)
+    return varied and 2 * len(heard) >= min(len(manifest.items), len(tree.audio))
+
+
+def _refuse_rivals(manifests: list[Manifest]) -> None:
+    first: dict[tuple[Path, float], tuple[Path, str]] = {}
+    for manifest in manifests:
+        for item in manifest.items:
+            if isinstance(item, Recording):
+                path, text = first.setdefault(
+                    (item.audio, item.start_s), (manifest.path, item.text)
+                )
+                if path != manifest.path and text != item.text:
+                    raise InputError(
+                        manifest.path,
+                        f"both this and {path} give a text for {item.name!r}; "
+                        "name the right one as the source",
+                    )

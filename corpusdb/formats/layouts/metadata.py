@@ -1,0 +1,74 @@
+"""A table of ids and texts: LJSpeech, Piper, Common Voice, LibriSpeech, any CSV or TSV."""
+
+import re
+from pathlib import Path
+
+from corpusdb.errors import InputError
+from corpusdb.formats.cells import first_cell, split_rows, unwrap
+from corpusdb.formats.layouts.tree import Tree
+from corpusdb.formats.table import (
+    SEPARATORS,
+    Entry,
+    entries_under,
+    entries_without_header,
+    find_header,
+)
+
+_SAMPLE_LINES = 200
+_COMMENT = re.compile(r"#|//|; |sep=.$")
+_ID_THEN_TEXT = {":": re.compile(r"(.+?)\s*:\s*(.*)"), " ": re.compile(r"(\S+)\s+(.*)")}
+
+
+def parse_table(
+    path: Path, lines: list[tuple[int, str]], tree: Tree, warnings: list[str]
+) -> tuple[str, list[Entry]]:
+    """The name of the layout, and its rows. The audio at hand settles what separates them."""
+    lines = [(number, unwrap(line)) for number, line in lines]
+
+    def is_id(cell: str) -> bool:
+        return bool(tree.locate([cell], path.parent)) or bool(re.fullmatch(r"\S*\d\S*", cell))
+
+    if header := find_header(lines):
+        body = [row for row in lines[header.index + 1 :] if not row[1].startswith("# ")]
+        above = [first_cell(line, header.separator) for _, line in lines[: header.index]]
+        if not tree.locate(above, path.parent):
+            return "table", entries_under(header, body, is_id)
+        # The header of a file that was sorted or joined with it.
+        return "table", entries_under(header, lines[: header.index] + body, is_id)
+
+    separator = _separator(path, lines, tree)
+    located = tree.locate((first_cell(line, separator) for _, line in lines), path.parent)
+    rows: list[tuple[int, str]] = []
+    for number, line in lines:
+        if first_cell(line, separator) in located:
+            rows.append((number, line))
+        elif _COMMENT.match(line):
+            continue
+        elif not rows and separator not in line.rstrip(separator + " "):
+            warnings.append(f"{path}, line {number}: skipped as a title: {line[:60]!r}")
+        else:
+            rows.append((number, line))
+    if pattern := _ID_THEN_TEXT.get(separator):
+        matches = [(number, line, pattern.fullmatch(line)) for number, line in rows]
+        return "list", [Entry(n, *(m.group(1, 2) if m else (line, ""))) for n, line, m in matches]
+    entries = entries_without_header(split_rows(rows, separator, is_id), separator)
+    return "piper" if any("speaker" in entry.others for entry in entries) else "ljspeech", entries
+
+
+def _separator(path: Path, lines: list[tuple[int, str]], tree: Tree) -> str:
+    sample = [line for _, line in lines[:: len(lines) // _SAMPLE_LINES + 1]]
+    hits = {
+        separator: len(
+            tree.locate((first_cell(x, separator) for x in sample if separator in x), path.parent)
+        )
+        for separator in (*SEPARATORS, *_ID_THEN_TEXT)
+    }
+    if best := max(hits.values()):
+        return next(separator for separator, count in hits.items() if 2 * count > best)
+    for separator in SEPARATORS:
+        ids = [first_cell(line, separator) for line in sample if separator in line]
+        if 2 * sum(separator == "|" or " " not in name for name in ids) > len(sample):
+            return separator
+    raise InputError(
+        path, "no line starts with the name of an audio file; expected `id|text` or a header row"
+    )

@@ -1,0 +1,100 @@
+"""Audio beside its own .txt, .lab or .TextGrid file, in folders of any depth."""
+
+import re
+import unicodedata
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path, PurePosixPath
+
+from corpusdb.errors import InputError
+from corpusdb.formats.labels.roles import Track
+from corpusdb.formats.labels.tiers import Tier, clip, extent, span, spoken
+from corpusdb.formats.layouts.companions import Companions, Found, with_labels
+from corpusdb.formats.layouts.listing import Item, segment_name
+from corpusdb.formats.layouts.tree import LABEL_SUFFIXES, TEXT_SUFFIXES, stem_of, suffix_of
+from corpusdb.formats.records import Interval, Recording, Reject
+
+TURN_GAP_S = 0.5
+"""With several speakers and no utterance tier, a longer silence ends an utterance."""
+
+_DOCUMENT = re.compile(
+    r"read.?me|licen[cs]e|copying|credits|notes?$|changes|citation|lexicon", re.I
+)
+
+
+def read_sidecars(audio: list[Path], companions: Companions) -> Iterator[Item]:
+    """The recordings of `audio`, which need not exist."""
+    root = companions.tree.root
+    places = {path: (path.parent.relative_to(root) / stem_of(path)).as_posix() for path in audio}
+    unique_stems = len({stem_of(path) for path in audio}) == len(set(places.values()))
+    for path in audio:
+        name = stem_of(path) if unique_stems else unicodedata.normalize("NFC", places[path])
+        try:
+            found = companions.find(path, stem_of(path), with_text=True)
+            whole = Recording(name, path, found.text, str(found.origin or path))
+            yield from _cut(whole, found)
+        except InputError as error:
+            yield Reject(name, str(error))
+
+
+def missing_audio(companions: Companions) -> list[Path]:
+    """The audio files that transcripts and labels in the tree call for, and that are not there."""
+    tree = companions.tree
+    paired = {path for audio in tree.audio for path in tree.companions(audio, stem_of(audio))}
+    text_folders = {path.parent for path in paired if suffix_of(path) in TEXT_SUFFIXES}
+    stems = {stem_of(path) for path in tree.audio}
+    missing = {}
+    for path in tree.files:
+        stem, suffix = stem_of(path), suffix_of(path)
+        is_text = suffix in TEXT_SUFFIXES and path.parent in text_folders
+        if path in paired or not (suffix in LABEL_SUFFIXES or is_text) or _DOCUMENT.match(stem):
+            continue
+        if stem not in stems or path.parent in text_folders:
+            missing.setdefault((*tree.place(path), stem), path.with_name(f"{stem}.wav"))
+    stems |= {key[-1] for key in missing}
+    for key, entries in companions.in_sets.items():
+        if (stem := PurePosixPath(key).name) not in stems:
+            missing[(stem,)] = entries[0][0].parent / f"{stem}.wav"
+    return list(missing.values())
+
+
+def _cut(whole: Recording, found: Found) -> list[Recording]:
+    tracks = found.tracks
+    if not tracks:
+        return [whole]
+    turns = [(turn, track) for track in tracks for turn in _turns(track, len(tracks) > 1)]
+    if len(turns) <= 1:
+        turn, track = turns[0] if turns else (Interval(""), tracks[0])
+        whole = replace(whole, text=whole.text or turn.label, speaker=track.speaker)
+        first, last = extent(track.labels) or span(turn)
+        start_s, end_s = span(turn)
+        # Never cut off phones because a boundary was moved in their tier alone.
+        if turn.end_s is None or first < start_s or last > end_s:
+            return [with_labels(whole, track.labels)]
+        return [_segment(whole, turn, track)]
+    turns.sort(key=lambda pair: span(pair[0]))
+    return [
+        _segment(
+            replace(whole, name=segment_name(whole.name, number), text=turn.label), turn, track
+        )
+        for number, (turn, track) in enumerate(turns, 1)
+    ]
+
+
+def _segment(whole: Recording, turn: Interval, track: Track) -> Recording:
+    start_s, end_s = span(turn)
+    segment = replace(whole, speaker=track.speaker, start_s=start_s, end_s=end_s)
+    return with_labels(segment, clip(track.labels, start_s, end_s))
+
+
+def _turns(track: Track, among_speakers: bool) -> Tier:
+    timed = all(turn.end_s is not None for turn in track.utterances)
+    if not among_speakers or (track.utterances and timed):
+        return track.utterances
+    turns: list[Interval] = []
+    for item in track.labels.words or spoken(track.labels.phones):
+        if turns and span(item)[0] - span(turns[-1])[1] < TURN_GAP_S:
+            turns[-1] = replace(turns[-1], end_s=item.end_s)
+        else:
+            turns.append(Interval("", item.start_s, item.end_s))
+    return tuple(turns)

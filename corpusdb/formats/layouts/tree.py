@@ -1,0 +1,195 @@
+"""The files of a source, and how audio, transcripts and labels find each other among them."""
+
+import os
+import re
+import unicodedata
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator
+from pathlib import Path, PurePosixPath
+
+from corpusdb.formats.filenames import AUDIO_SUFFIXES, without_audio_suffix
+
+TEXT_SUFFIXES = (".normalized.txt", ".txt", ".original.txt")
+LABEL_SUFFIXES = (".textgrid", ".lab", ".phn", ".rec", ".segs", ".wrd")
+
+_AUDIO_FOLDERS = ("wavs", "wav", "clips", "audio", "flac")
+_USUAL_FOLDER = re.compile(
+    r"(wav|flac|mp3|ogg|audio|clip|sound|recording)s?([\d_-].*)?"
+    r"|(lab|label|textgrid|alignment|txt|text|transcript|transcription)s?([_-].*)?"
+    r"|aligned|align|mono|full|hts|htk|phn",
+    re.IGNORECASE,
+)
+_ANCESTORS_TRIED = 3
+_RANKS = {
+    suffix: rank for rank, suffix in enumerate(AUDIO_SUFFIXES + LABEL_SUFFIXES + TEXT_SUFFIXES)
+}
+
+
+def suffix_of(path: Path) -> str:
+    """In lower case, and both parts of ".normalized.txt"."""
+    name = path.name.lower()
+    return next((suffix for suffix in TEXT_SUFFIXES if name.endswith(suffix)), path.suffix.lower())
+
+
+def stem_of(path: Path) -> str:
+    """ "a" for a.wav, a.txt and a.wav.txt."""
+    suffix = suffix_of(path)
+    stem = unicodedata.normalize("NFC", path.name[: len(path.name) - len(suffix)])
+    return stem if suffix in AUDIO_SUFFIXES else without_audio_suffix(stem)
+
+
+def is_audio(path: Path) -> bool:
+    return path.suffix.lower() in AUDIO_SUFFIXES
+
+
+def reading_order(audio: Path) -> tuple[Path, str, int]:
+    """By folder and name, with the best copy of a recording first."""
+    return audio.parent, stem_of(audio), _RANKS[audio.suffix.lower()]
+
+
+def is_usual_folder(folder: Path) -> bool:
+    return bool(_USUAL_FOLDER.fullmatch(folder.name))
+
+
+def is_corpus(folder: Path) -> bool:
+    return "CURRENT" in (path.name for path in list_folder(folder)[0])
+
+
+def list_folder(folder: Path) -> tuple[list[Path], list[Path]]:
+    """The visible files and sub-folders, sorted. Nothing if it cannot be listed."""
+    files: list[Path] = []
+    folders: list[Path] = []
+    try:
+        with os.scandir(folder) as entries:
+            for entry in sorted(entries, key=lambda entry: entry.name):
+                if not entry.name.startswith((".", "~$", "__MACOSX")):
+                    if entry.is_dir():
+                        folders.append(folder / entry.name)
+                    elif entry.is_file() or entry.is_symlink():
+                        files.append(folder / entry.name)
+    except (OSError, ValueError):
+        return [], []
+    return files, folders
+
+
+def walk(root: Path, warnings: list[str]) -> Iterator[Path]:
+    """Every file below `root`, following each linked folder once and skipping stored corpora."""
+    seen, pending = set(), [root]
+    while pending:
+        folder = pending.pop()
+        if (real := folder.resolve()) in seen:
+            continue
+        seen.add(real)
+        if not os.access(folder, os.R_OK | os.X_OK):
+            warnings.append(f"{folder}: skipped, as there is no permission to read it")
+        files, folders = list_folder(folder)
+        if all(path.name != "CURRENT" for path in files):
+            yield from files
+            pending += sorted(folders, key=lambda sub: (sub.is_symlink(), sub), reverse=True)
+
+
+class Tree:
+    def __init__(self, root: Path, files: Iterable[Path]) -> None:
+        self.root = root
+        self.files = list(files)
+        self.audio = [path for path in self.files if is_audio(path)]
+        self._by_stem = _index(self.files)
+        self._listings: dict[Path, dict[str, list[Path]]] = {}
+
+    def beside(self, folder: Path, stem: str) -> list[Path]:
+        """The files of that stem in any folder, best kind first."""
+        return _exact_first(self._listing(folder).get(stem.casefold(), []), stem)
+
+    def exists(self, audio: Path) -> bool:
+        return audio in self._listing(audio.parent).get(stem_of(audio).casefold(), [])
+
+    def companions(self, audio: Path, stem: str) -> list[Path]:
+        """The transcripts and labels named `stem` that belong with `audio`, nearest first."""
+        namesakes = _exact_first(self._by_stem.get(stem.casefold(), []), stem)
+        only_audio = sum(map(is_audio, namesakes)) <= 1
+        home = self.place(audio)
+        found = self.beside(audio.parent, stem) + [
+            path
+            for path in namesakes
+            if path.parent != audio.parent
+            and not any(is_audio(other) and other.parent == path.parent for other in namesakes)
+            and (
+                self.place(path) == home
+                or (only_audio and any(map(_USUAL_FOLDER.fullmatch, self._folders(path))))
+            )
+        ]
+        return [path for path in found if not is_audio(path)]
+
+    def locate(self, references: Iterable[str], base: Path) -> dict[str, Path]:
+        """The audio that a manifest in `base` means by each id or path, where there is any."""
+        parsed = {ref: PurePosixPath(ref.replace("\\", "/")) for ref in references if ref}
+        found = {ref: at for ref, path in parsed.items() if (at := self._direct(path, base))}
+        # What is left may lie in deeper folders, or the corpus has moved since it was listed.
+        scopes = {path.parent for path in found.values()} or {base}
+        guesses = {
+            ref: at
+            for ref, path in parsed.items()
+            if ref not in found and (at := self._by_name(path, base, scopes))
+        }
+        claims = Counter([*found.values(), *guesses.values()])
+        return found | {ref: path for ref, path in guesses.items() if claims[path] == 1}
+
+    def expected(self, reference: str, base: Path) -> Path:
+        """Where audio that was not found would lie, for messages."""
+        name = reference.replace("\\", "/")
+        usual = (base / folder for folder in _AUDIO_FOLDERS if self._listing(base / folder))
+        folder = base if "/" in name else next(usual, base)
+        return folder / (name if name.lower().endswith(AUDIO_SUFFIXES) else f"{name}.wav")
+
+    def _listing(self, folder: Path) -> dict[str, list[Path]]:
+        if folder not in self._listings:
+            self._listings[folder] = _index(list_folder(folder)[0])
+        return self._listings[folder]
+
+    def _direct(self, reference: PurePosixPath, base: Path) -> Path | None:
+        stem = without_audio_suffix(reference.name)
+        for folder in _search_path(reference, base):
+            if audio := [path for path in self.beside(folder, stem) if is_audio(path)]:
+                return next((path for path in audio if path.name == reference.name), audio[0])
+        return None
+
+    def _by_name(self, reference: PurePosixPath, base: Path, scopes: set[Path]) -> Path | None:
+        if reference.parent.name and self._listing(base / reference.parent):
+            return None
+        stem = without_audio_suffix(reference.name)
+        audio = [path for path in self._by_stem.get(stem.casefold(), []) if is_audio(path)]
+        near = [path for path in audio if not scopes.isdisjoint(path.parents)]
+        audio = _exact_first(near or (audio if scopes == {base} else []), stem)
+        audio = [path for path in audio if path.parent.name == reference.parent.name] or audio
+        return audio[0] if len({path.parent for path in audio}) == 1 else None
+
+    def _folders(self, path: Path) -> tuple[str, ...]:
+        return path.parts[len(self.root.parts) : -1]
+
+    def place(self, path: Path) -> list[str]:
+        """The same for wav/ann/a.wav, lab/ann/a.lab and ann/TextGrid/a.TextGrid."""
+        return [name for name in self._folders(path) if not _USUAL_FOLDER.fullmatch(name)]
+
+
+def _search_path(reference: PurePosixPath, base: Path) -> Iterator[Path]:
+    for folder in _AUDIO_FOLDERS:
+        yield base / folder / reference.parent
+    yield base / reference.parent
+    if reference.parent.name:
+        for ancestor in base.parents[:_ANCESTORS_TRIED]:
+            yield ancestor / reference.parent
+
+
+def _index(files: Iterable[Path]) -> dict[str, list[Path]]:
+    index = defaultdict(list)
+    ranked = [(_RANKS[suffix], path) for path in files if (suffix := suffix_of(path)) in _RANKS]
+    for _, path in sorted(ranked, key=lambda pair: pair[0]):
+        index[stem_of(path).casefold()].append(path)
+    return index
+
+
+def _exact_first(paths: list[Path], stem: str) -> list[Path]:
+    """Ignore case, unless audio files differ by nothing else."""
+    if len(paths) > 1 and len({stem_of(path) for path in paths if is_audio(path)}) > 1:
+        return [path for path in paths if stem_of(path) == stem]
+    return paths
