@@ -163,3 +163,26 @@ def _consonant(symbols: str, letters: list[str]) -> PhoneFeatures:
     if first in _GLIDES:
         return replace(features, start=_GLIDES[first], end=_GLIDES[first])
     return features
+
+
+_JOINED = frozenset(("tʃ", "dʒ", "tɕ", "dʑ", "aɪ", "aʊ", "eɪ", "oʊ", "əʊ", "ɔɪ", "ɔʏ"))
+_TIE = "\u0361"
+
+
+def split_ipa(text: str, lang: str) -> list[str]:
+    """The phones and stress marks of IPA that is written without spaces."""
+    phones: list[str] = []
+    is_joinable = False
+    for symbol in text:
+        if symbol in " .‿-":
+            is_joinable = False
+            continue
+        is_mark = unicodedata.category(symbol) in ("Mn", "Lm", "Sk") and symbol not in "ˈˌ"
+        pair = phones[-1] + symbol if is_joinable else ""
+        is_affricate = pair in ("ts", "dz", "pf") and not lang.startswith(("en", "fr", "es"))
+        if pair and (is_mark or is_affricate or pair in _JOINED or _TIE in pair[-2]):
+            phones[-1] = pair
+        else:
+            phones.append(symbol)
+        is_joinable = symbol not in "ˈˌ"
+    return [phone.replace(_TIE, "") for phone in phones]

@@ -83,15 +83,16 @@ def base_phone(label: str) -> tuple[str, int | None]:
 def base_phones(labels: Sequence[str], lang: str = "en") -> list[tuple[str, int | None]]:
     """`base_phone` for the labels of one utterance or lexicon, which share an alphabet."""
     spoken = {label for label in labels if not is_pause(label)} - {"spn", "SPN"}
-    arpabet = {label: phone for label in spoken if (phone := _arpabet_phone(label))}
+    known = {label: phone for label in spoken if (phone := _arpabet_phone(label))}
     is_upper = all(label.isupper() for label in spoken)
     is_lower = base_language(lang) == "en" and all(label.islower() for label in spoken)
-    has_stress = any(
-        label.isupper() and stress is not None for label, (_, stress) in arpabet.items()
-    )
-    if not (has_stress or ((is_upper or is_lower) and len(arpabet) >= 0.8 * len(spoken))):
-        arpabet = {}
-    return [arpabet.get(label) or _plain_phone(label) for label in labels]
+    has_stress = any(label.isupper() and stress is not None for label, (_, stress) in known.items())
+    if not (has_stress or ((is_upper or is_lower) and len(known) >= 0.8 * len(spoken))):
+        known = {}
+    if base_language(lang) == "ru" and spoken <= alphabet("festvox-ru").keys():
+        # This set spells a stressed vowel double.
+        known = {label: (label, 1) for label in spoken if "ˑ" in alphabet("festvox-ru")[label]}
+    return [known.get(label) or _plain_phone(label) for label in labels]
 
 
 def _arpabet_phone(label: str) -> tuple[str, int | None] | None:

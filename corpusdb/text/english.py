@@ -1,0 +1,206 @@
+"""American English: normalization, CMUdict, homographs, weak forms and letter-to-sound."""
+
+from collections.abc import Iterable, Sequence
+from functools import cache, lru_cache
+
+from corpusdb.text import cmu, english_normalizer, english_tagger
+from corpusdb.text.english_morphology import derive, with_suffix
+from corpusdb.text.english_normalizer import Normalizer, without_accents
+from corpusdb.text.english_numerals import Place
+from corpusdb.text.language import FULL_LEXICON_WORDS, Lexicon, Reading, given_reading
+from corpusdb.text.lexicon import parse_arpabet, parse_pronunciation, to_arpabet
+from corpusdb.text.phonetics import phone_set
+from corpusdb.text.records import Pronunciation, Syllable
+from corpusdb.text.tables import alphabet, read_table, word_class
+from corpusdb.text.tokens import Token
+
+_CLAUSE_MARKS = frozenset(".,;:!?-()")
+
+
+class English:
+    is_abbreviation = staticmethod(english_normalizer.is_abbreviation)
+    parse_phones = staticmethod(parse_arpabet)
+
+    def __init__(self, lexicon: Lexicon) -> None:
+        self._lexicon = lexicon
+        self._normalizer = Normalizer(lambda word: bool(self._listed(word)))
+        self._own_phones = _own_phones(lexicon)
+        self._unlisted = lru_cache(maxsize=5000)(self._work_out)
+
+    def read(self, tokens: Sequence[Token], with_alternatives: bool) -> list[Reading]:
+        readings = self._normalize(list(tokens))
+        words = [reading.text for reading in readings]
+        ends_phrase = [
+            bool(reading.punctuation)
+            or after is None
+            or (after.token is not reading.token and _ends_phrase(reading.token))
+            for reading, after in zip(readings, [*readings[1:], None], strict=False)
+        ]
+        tags = english_tagger.tag(words, ends_phrase)
+        # Backwards, as "the" and "to" depend on the sound that follows.
+        for at in reversed(range(len(readings))):
+            reading = readings[at]
+            reading.pos = reading.pos or tags[at]
+            reading.is_content = reading.pos not in english_tagger.FUNCTION_TAGS
+            if not reading.pronunciations:
+                is_chosen = reading.text in _choices()
+                cues = _cues(readings, words, ends_phrase, at) if is_chosen else set()
+                self._pronounce(reading, cues, with_alternatives)
+            found = reading.pronunciations
+            if self._own_phones:
+                found = tuple(_nearest_form(form, self._own_phones) for form in found)
+            elif reading.source == "user":
+                found = tuple(map(to_arpabet, found))
+            reading.pronunciations = _distinct(found) if with_alternatives else found[:1]
+        return readings
+
+    def _normalize(self, tokens: list[Token]) -> list[Reading]:
+        cased = [token.text for token in tokens if token.text[0].isalpha()]
+        is_all_capitals = len(cased) > 1 and all(map(str.isupper, cased))
+        readings: list[Reading] = []
+        for at, token in enumerate(tokens):
+            if given := given_reading(self, self._lexicon, token):
+                readings.append(given)
+                continue
+            for word in self._normalizer.read(Place(tokens, at), is_all_capitals).split():
+                if word != ",":
+                    readings.append(_letter(token, word) or Reading(token, word))
+                elif readings:
+                    readings[-1].punctuation = ","
+        return readings
+
+    def _listed(self, word: str, with_variants: bool = False) -> tuple[Pronunciation, ...]:
+        if found := self._lexicon.get(word):
+            return tuple(map(to_arpabet, found))
+        if word in _choices():
+            return _choose(word, set())
+        return cmu.look_up(without_accents(word), with_variants)
+
+    def _pronounce(self, reading: Reading, cues: set[str], with_alternatives: bool) -> None:
+        word = reading.text
+        if word in self._lexicon:
+            reading.pronunciations, reading.source = self._lexicon[word], "user"
+        elif word in _choices():
+            reading.pronunciations = _choose(word, cues)
+        elif word.endswith("'s") and word[:-2] in self._lexicon:
+            reading.pronunciations = (with_suffix(self._listed(word[:-2])[0], "'s"),)
+            reading.source = "user"
+        elif _shifts_with_part_of_speech(word) and (found := self._listed(word, True)):
+            reading.pronunciations = _by_part_of_speech(word, found, reading.pos == "verb")
+        elif found := self._listed(word, with_alternatives):
+            reading.pronunciations = found
+        else:
+            reading.pronunciations, reading.source = self._unlisted(without_accents(word))
+
+    def _work_out(self, word: str) -> tuple[tuple[Pronunciation, ...], str]:
+        letters = word.replace("'", "").replace("-", "")
+        if not (letters.isascii() and letters.isalpha()):
+            return (), ""
+        if joined := self._listed(word.replace("-", "")):
+            return joined, "lexicon"
+        if derived := derive(word, self._listed):
+            return (derived,), "lexicon"
+        from corpusdb.text.letter_to_sound import english_model
+
+        guess = english_model().pronounce(word.removesuffix("'s").replace("-", "").lower(), "en")
+        if not guess:
+            return (), ""
+        return (with_suffix(guess, "'s") if word.endswith("'s") else guess,), "lts"
+
+
+def _own_phones(lexicon: Lexicon) -> frozenset[str]:
+    """The phones of a full lexicon that is not in ARPAbet, else none."""
+    if len(lexicon) < FULL_LEXICON_WORDS:
+        return frozenset()
+    phones = frozenset(p for forms in lexicon.values() for s in forms[0] for p in s.phones)
+    return frozenset() if phones <= alphabet("arpabet").keys() else phones
+
+
+def _nearest_form(form: Pronunciation, among: frozenset[str]) -> Pronunciation:
+    return tuple(Syllable(tuple(_nearest(p, among) for p in s.phones), s.stress) for s in form)
+
+
+@cache
+def _nearest(phone: str, among: frozenset[str]) -> str:
+    return phone_set("en").nearest(phone, among)[0]
+
+
+def _ends_phrase(token: Token) -> bool:
+    return bool(token.break_s) or not _CLAUSE_MARKS.isdisjoint(token.post)
+
+
+def _letter(token: Token, word: str) -> Reading | None:
+    """The name of a letter, which the normalizer writes as a capital."""
+    if not "A" <= word[0] <= "Z":
+        return None
+    name = cmu.look_up(word[0].lower() + ".")[0]
+    reading = Reading(token, word.lower(), (with_suffix(name, "'s") if word[1:] else name,))
+    reading.pos = "noun"
+    return reading
+
+
+@cache
+def _choices() -> dict[str, list[tuple[str, str]]]:
+    """Words that our own table pronounces: the cues that call for each form, and its phones."""
+    choices: dict[str, list[tuple[str, str]]] = {}
+    for word, when, phones in read_table("english_pronunciations.tsv"):
+        choices.setdefault(word, []).append((when, phones))
+    return choices
+
+
+@cache
+def _forms(word: str) -> list[tuple[frozenset[str], Pronunciation]]:
+    rows = _choices()[word]
+    return [(frozenset(when.split()), parse_pronunciation(phones, "en")) for when, phones in rows]
+
+
+def _choose(word: str, cues: set[str]) -> tuple[Pronunciation, ...]:
+    forms = _forms(word)
+    best = next(form for when, form in forms if "any" in when or not when.isdisjoint(cues))
+    return (best, *(form for _, form in forms if form is not best))
+
+
+def _cues(readings: list[Reading], words: list[str], ends_phrase: list[bool], at: int) -> set[str]:
+    reading = readings[at]
+    cues = {reading.pos}
+    if at == 0 or ends_phrase[at - 1]:
+        cues.add("first")
+    else:
+        cues.add("<" + words[at - 1])
+        if reading.token.text.istitle():
+            cues.add("capital")
+    if ends_phrase[at] or reading.token.markup.style.emphasis > 0:
+        cues.add("strong")
+    elif following := readings[at + 1].pronunciations:
+        cues.add(">" + words[at + 1])
+        if phone_set("en").features(following[0][0].phones[0]).is_vowel:
+            cues.add("vowel")
+    if reading.text.endswith("read") and english_tagger.is_past(words, at):
+        cues.add("past")
+    return cues
+
+
+def _shifts_with_part_of_speech(word: str) -> bool:
+    stem = word.removesuffix("s")
+    return stem in word_class("stress-pair") or (len(stem) > 6 and stem.endswith("ate"))
+
+
+def _by_part_of_speech(
+    word: str, found: tuple[Pronunciation, ...], is_verb: bool
+) -> tuple[Pronunciation, ...]:
+    """A verb stresses a later syllable than its noun, and keeps the full vowel of "-ate"."""
+
+    def is_verb_form(form: Pronunciation) -> bool:
+        if word.removesuffix("s").endswith("ate"):
+            return "ey" in form[-1].phones
+        return form[0].stress != 1
+
+    return tuple(sorted(found, key=lambda form: is_verb_form(form) != is_verb))
+
+
+def _distinct(forms: Iterable[Pronunciation]) -> tuple[Pronunciation, ...]:
+    """Of forms that differ only in stress, which an aligner cannot tell apart, the first."""
+    by_phones: dict[tuple[str, ...], Pronunciation] = {}
+    for form in forms:
+        by_phones.setdefault(tuple(p for syllable in form for p in syllable.phones), form)
+    return tuple(by_phones.values())
