@@ -140,7 +140,7 @@ def _ideograph_cost(context: str, language: _Language, page: str) -> float:
 
 
 def _letter_cost(context: str, language: _Language) -> float:
-    earlier, before, letter, after = context
+    earlier, before, letter, after = list(context)
     lower = letter if letter == "İ" else letter.lower()
     if lower not in language.common + language.rare:
         return _WRONG

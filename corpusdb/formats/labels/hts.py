@@ -48,7 +48,7 @@ def _join_states(tier: Tier) -> list[Interval]:
     previous = None
     for interval in tier:
         state = _STATE.fullmatch(interval.label)
-        ends = () if interval.end_s is None else (interval.end_s,)
+        ends: tuple[float, ...] = () if interval.end_s is None else (interval.end_s,)
         if not state:
             models.append(interval)
         elif previous and previous[1] == state[1] and int(previous[2]) < int(state[2]):

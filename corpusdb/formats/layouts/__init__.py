@@ -108,7 +108,8 @@ def _unlisted(
     homes = {voice_folder(manifest.path) for manifest in manifests}
     listed = {item.audio.with_suffix("") for item in items if isinstance(item, Recording)}
     names = {item.name for item in items}
-    unlisted, elsewhere = [], []
+    unlisted: list[Path] = []
+    elsewhere: list[Path] = []
     for audio in companions.tree.audio:
         if audio.with_suffix("") not in listed and stem_of(audio) not in names:
             own_files = companions.tree.companions(audio, stem_of(audio))

@@ -50,7 +50,7 @@ def parse_table(
             rows.append((number, line))
     if pattern := _ID_THEN_TEXT.get(separator):
         matches = [(number, line, pattern.fullmatch(line)) for number, line in rows]
-        return "list", [Entry(n, *(m.group(1, 2) if m else (line, ""))) for n, line, m in matches]
+        return "list", [Entry(n, m[1], m[2]) if m else Entry(n, line) for n, line, m in matches]
     entries = entries_without_header(split_rows(rows, separator, is_id), separator)
     return "piper" if any("speaker" in entry.others for entry in entries) else "ljspeech", entries
 

@@ -43,7 +43,7 @@ def missing_audio(companions: Companions) -> list[Path]:
     paired = {path for audio in tree.audio for path in tree.companions(audio, stem_of(audio))}
     text_folders = {path.parent for path in paired if suffix_of(path) in TEXT_SUFFIXES}
     stems = {stem_of(path) for path in tree.audio}
-    missing = {}
+    missing: dict[tuple[str, ...], Path] = {}
     for path in tree.files:
         stem, suffix = stem_of(path), suffix_of(path)
         is_text = suffix in TEXT_SUFFIXES and path.parent in text_folders
