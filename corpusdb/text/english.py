@@ -12,7 +12,7 @@ from corpusdb.text.lexicon import parse_arpabet, parse_pronunciation, to_arpabet
 from corpusdb.text.phonetics import phone_set
 from corpusdb.text.records import Pronunciation, Syllable
 from corpusdb.text.tables import alphabet, read_table, word_class
-from corpusdb.text.tokens import Token
+from corpusdb.text.tokens import NO_TOKEN, Token
 
 _CLAUSE_MARKS = frozenset(".,;:!?-()")
 
@@ -76,6 +76,15 @@ class English:
             return _choose(word, set())
         return cmu.look_up(without_accents(word), with_variants)
 
+    def stem(self, word: str, is_verb: bool) -> Pronunciation:
+        """A listed word in ARPAbet, to build others on. Empty for any other word."""
+        reading = Reading(NO_TOKEN, word)
+        reading.pos = "verb" if is_verb else "noun"
+        if not self._listed(word):
+            return ()
+        self._pronounce(reading, {reading.pos}, with_alternatives=False)
+        return to_arpabet(reading.pronunciations[0])
+
     def _pronounce(self, reading: Reading, cues: set[str], with_alternatives: bool) -> None:
         word = reading.text
         if word in self._lexicon:
@@ -96,10 +105,10 @@ class English:
         letters = word.replace("'", "").replace("-", "")
         if not (letters.isascii() and letters.isalpha()):
             return (), ""
-        if joined := self._listed(word.replace("-", "")):
-            return joined, "lexicon"
-        if derived := derive(word, self._listed):
+        if derived := derive(word, self.stem):
             return (derived,), "lexicon"
+        if "-" in word and (joined := self._listed(word.replace("-", ""))):
+            return joined, "lexicon"
         from corpusdb.text.letter_to_sound import english_model
 
         guess = english_model().pronounce(word.removesuffix("'s").replace("-", "").lower(), "en")

@@ -1,17 +1,19 @@
 """Pronunciations of unlisted English words that are made from listed ones."""
 
+import re
 from collections.abc import Callable, Iterator
 
 from corpusdb.text.lexicon import parse_pronunciation
 from corpusdb.text.phonetics import phone_set
 from corpusdb.text.records import Pronunciation, Syllable
 
-LookUp = Callable[[str], tuple[Pronunciation, ...]]
+LookUp = Callable[[str, bool], Pronunciation]
+"""The pronunciation of a listed word, as a verb or not. Empty for any other word."""
 
 _SUFFIXES = {
     **{"'ll": "ax0 l", "'ve": "ax0 v", "'re": "er0", "'d": "d", "ing": "ih0 ng", "in'": "ih0 n"},
     **{"ness": "n ax0 s", "less": "l ax0 s", "ment": "m ax0 n t", "ful": "f ax0 l", "ly": "l iy0"},
-    **{"er": "er0", "est": "ax0 s t", "ish": "ih0 sh", "able": "ax0 b ax0 l"},
+    **{"able": "ax0 b ax0 l"},
 }
 _PREFIXES = {
     **{"un": "ax0 n", "re": "r iy0", "de": "d iy0", "pre": "p r iy0", "non": "n aa2 n"},
@@ -20,32 +22,50 @@ _PREFIXES = {
 }
 _MIN_STEM_LETTERS = 4
 """Shorter entries are mostly names and abbreviations, which fit by chance."""
+_NO_COMPOUND_ENDINGS = (*"aiou", "ion", "man", "mann", "ley", "son", "sen", "ton", "ly", "ic", "al")
 
 
-def derive(word: str, look_up: LookUp, depth: int = 2) -> Pronunciation:
+def derive(word: str, look_up: LookUp) -> Pronunciation:
     """Empty where the word is no inflection, derivative or compound of listed words."""
+    return (
+        _suffixed(word, look_up)
+        or _prefixed(word, look_up)
+        or _compound(word, look_up)
+        or _suffixed(word, lambda stem, _: _prefixed(stem, look_up))
+        or _suffixed(word, lambda stem, _: _compound(stem, look_up), ("'s", "s"))
+    )
 
-    def find(stem: str) -> Pronunciation:
-        if found := look_up(stem):
-            return found[0]
-        return derive(stem, look_up, depth - 1) if depth > 1 else ()
 
-    for suffix in ("'s", "s", "es", "ed", *_SUFFIXES):
-        if word.endswith(suffix):
-            for stem in _stems(word.removesuffix(suffix), suffix):
-                if found := find(stem):
-                    return with_suffix(found, suffix)
-    for prefix, phones in _PREFIXES.items():
+def _suffixed(
+    word: str, look_up: LookUp, suffixes: tuple[str, ...] = ("'s", "s", "es", "ed", *_SUFFIXES)
+) -> Pronunciation:
+    for suffix in filter(word.endswith, suffixes):
+        for stem in _stems(word.removesuffix(suffix), suffix):
+            if found := look_up(stem, suffix in ("ed", "ing", "able")):
+                return with_suffix(found, suffix)
+    return ()
+
+
+def _prefixed(word: str, look_up: LookUp) -> Pronunciation:
+    for prefix in filter(word.startswith, _PREFIXES):
         stem = word.removeprefix(prefix)
-        is_marked = stem.startswith("-")
         is_likely = len(stem) > _MIN_STEM_LETTERS and prefix not in ("co", "e", "de")
-        if stem != word and (is_marked or is_likely) and (found := find(stem.lstrip("-"))):
-            return parse_pronunciation(phones, "en") + found
+        is_verb = prefix in ("re", "pre", "de", "mis")
+        if (is_likely or stem.startswith("-")) and (found := look_up(stem.lstrip("-"), is_verb)):
+            return parse_pronunciation(_PREFIXES[prefix], "en") + found
+    return ()
+
+
+def _compound(word: str, look_up: LookUp) -> Pronunciation:
+    if word.endswith(_NO_COMPOUND_ENDINGS):
+        return ()
     cuts = range(_MIN_STEM_LETTERS, len(word) - _MIN_STEM_LETTERS + 1)
     for cut in sorted(cuts, key=lambda cut: abs(2 * cut - len(word))):
-        if (first := look_up(word[:cut])) and (second := look_up(word[cut:])):
-            weaker = (Syllable(s.phones, 2 if s.stress else 0) for s in second[0])
-            return (*first[0], *weaker)
+        # An English word seldom ends in these vowels, or joins the next with a vowel.
+        if word[cut - 1] in "aiou" or word[cut] in "aeiy":
+            continue
+        if (first := look_up(word[:cut], False)) and (second := look_up(word[cut:], False)):
+            return (*first, *(Syllable(s.phones, 2 if s.stress else 0) for s in second))
     return ()
 
 
@@ -64,9 +84,11 @@ def _stems(rest: str, suffix: str) -> Iterator[str]:
     if suffix[0] in "aei":
         if rest[-1] == rest[-2] and rest[-1] not in "lsf":
             yield rest[:-1]
-        elif rest[-2] in "aeiou" or rest[-1] in "cgvu":
+        elif re.search(r"([^aeiou]|qu)[aeiouy][^aeiouwxy]$|[cguv]$|[^l]l$|[^s]s$|th$", rest):
             yield rest + "e"
     yield rest
+    if suffix[0] in "aei":
+        yield rest + "e"
 
 
 def with_suffix(stem: Pronunciation, suffix: str) -> Pronunciation:

@@ -60,6 +60,9 @@ def is_abbreviation(before: Token, token: Token, after: Token) -> bool:
     )
     is_whole_word = lower in ("may", "ok") or "/" in lower
     goes_on = not after.text[0].isupper() or token.post[1:2] == ","
+    goes_on = goes_on or (
+        lower in abbreviations("street") and after.text in abbreviations("compass")
+    )
     return is_short_form and not is_whole_word and goes_on
 
 
@@ -88,6 +91,9 @@ class Normalizer:
         text = token.text
         if token.markup.say_as:
             return self._read_as(token)
+        if token.post == "-" and _is_subtraction(place):
+            token.post = ""
+            return self.read(place, is_all_capitals) + " minus"
         if place.token(-1).text[-1:].isdigit() and (said := self._after_number(place)) is not None:
             return said
         if text.lower() in self._needs_context and (said := _abbreviation(place)):
@@ -172,10 +178,9 @@ class Normalizer:
         head, _, rest = text.partition("-")
         if rest.isalpha() and head.lower() in ("re", "de", "un", "pre", "non", "co", "e"):
             return text.lower()
-        if "/" in text and (per := abbreviations("unit").get(text.rpartition("/")[2])):
-            amount = text.rpartition("/")[0]
-            if said := numerals.read_numeral(amount, place):
-                return f"{said} per {per}"
+        amount, _, per = text.rpartition("/")
+        if per.isalpha() and (said := numerals.read_numeral(amount, place)):
+            return f"{said} per {abbreviations('unit').get(per) or self._word(per)}"
         if rest and head:
             return " ".join(map(self._part, filter(None, text.split("-"))))
         return " ".join(map(self._piece, re.findall(_PIECES, text)))
@@ -206,6 +211,12 @@ class Normalizer:
             else:
                 said.append(self._word(lower) if lower != "www" else spell(lower))
         return " ".join(said)
+
+
+def _is_subtraction(place: Place) -> bool:
+    """As in "5 - 3 = 2". With no equals sign, the dash may as well be a pause."""
+    has_equals = any(place.token(offset).text == "=" for offset in (-1, 2, 3, 4))
+    return has_equals and numerals.is_number(place.token(1).text)
 
 
 def _is_address(text: str) -> bool:

@@ -92,6 +92,18 @@ def telephone(text: str) -> str:
     return "plus " * text.startswith("+") + " , ".join(said)
 
 
+def _continues_telephone(place: Place) -> bool:
+    """As each later group of "+44 20 7946 0958"."""
+    for back in range(1, 6):
+        if not place.word(-back).isdecimal():
+            return re.fullmatch(r"\+\d{1,3}", place.word(-back)) is not None
+    return False
+
+
+def _country_code(match: re.Match[str], place: Place) -> str | None:
+    return telephone(match[0]) if re.fullmatch(r"\d[-\d]+", place.token(1).text) else None
+
+
 def _integer(match: re.Match[str], place: Place) -> str:
     text, n = match[0], int(match[0])
     before, after = place.token(-1), place.token(1)
@@ -100,6 +112,8 @@ def _integer(match: re.Match[str], place: Place) -> str:
             return say.ordinal(n)
         if month_name(after) and place.word(1) and after.text[0].isupper():
             return f"{'the ' * (place.word(-1) != 'the')}{say.ordinal(n)} of"
+    if _continues_telephone(place):
+        return f", {say.digits(text)}"
     cue = abbreviations("numbered").get(place.word(-1), place.word(-1))
     is_zip = len(text) == 5 and before.text in abbreviations("state")
     is_area_code = len(text) == 3 and re.fullmatch(r"\d{3}-\d{4}", after.text)
@@ -118,7 +132,7 @@ def _integer(match: re.Match[str], place: Place) -> str:
     is_count = unit(after.text, True) and counted not in ("", "in")
     is_count = is_count or (counted.endswith("s") and len(counted) > 3) or counted == "people"
     is_dated = cue in word_class("year-cue") - {"of", "by", "around"} or month_name(before)
-    if 1100 <= n < 2100 and (is_dated or not is_count):
+    if (1000 <= n < 2100 and is_dated) or (1100 <= n < 2100 and not is_count):
         return say.in_pairs(n)
     return say.number(text)
 
@@ -199,6 +213,8 @@ def _range(match: re.Match[str], place: Place) -> str | None:
         return f"{say.in_pairs(int(low))} to {end}"
     if re.fullmatch(r"0\d+", low) or re.fullmatch(r"0\d+", high):
         return None
+    if low[0] in "$£€" and is_number(high):
+        low, high = low[1:], low[0] + high
     ends = [read_numeral(end, place if end is low else Place([], 0)) for end in (low, high)]
     if month_name(place.token(-1)) and high.isdecimal() and len(high) <= 2:
         ends[1] = say.ordinal(int(high))
@@ -213,6 +229,10 @@ def _height(match: re.Match[str], _: Place) -> str:
     return f"{say.number(match[1])} foot {say.number(match[2])}"
 
 
+def _dotted(match: re.Match[str], _: Place) -> str:
+    return f"{match[1].upper()} {' dot '.join(map(say.number, match[2].split('.')))}"
+
+
 def _numbered(match: re.Match[str], _: Place) -> str:
     return f"number {say.number(match[1])}"
 
@@ -222,6 +242,7 @@ _Rule = Callable[[re.Match[str], Place], str | None]
 _RULES: tuple[tuple[str, _Rule], ...] = (
     (r"\d{1,15}", _integer),
     (r"\+\d{7,15}|\d{3}-\d{4}(?<!000)|\d{5}-\d{4}|\d{3}-\d\d-\d{4}", lambda m, _: telephone(m[0])),
+    (r"\+\d{1,3}", _country_code),
     (NUMBER, lambda m, _: say.number(m[0])),
     (MONEY, _money),
     (r"(\d[\d,]{0,18})(?i:st|nd|rd|th)", lambda m, _: say.ordinal(int(m[1].replace(",", "")))),
@@ -239,7 +260,7 @@ _RULES: tuple[tuple[str, _Rule], ...] = (
     (r"\*(\d+)", lambda m, _: f"star {say.digits(m[1])}"),
     (r"(\d+):(\d+)", lambda m, _: f"{say.number(m[1])} to {say.number(m[2])}"),
     (r"(\d+)[x×](\d+)", lambda m, _: f"{say.number(m[1])} by {say.number(m[2])}"),
-    (r"\d+(\.\d+){2,}", lambda m, _: " dot ".join(map(say.number, m[0].split(".")))),
+    (r"([vV]?)(\d+(?:\.\d+){2,})", _dotted),
     (rf"({NUMBER})(-?)(\D+)", _measure),
     (r"([$£€]?\d[^-]*)-([$£€]?\d[^-]*)", _range),
 )

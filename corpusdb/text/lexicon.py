@@ -134,16 +134,21 @@ def read_lexicon(path: Path | str, lang: str) -> dict[str, tuple[Pronunciation, 
     for number, line in read_lines(path, lang):
         if line.startswith((";;;", "# ", "//", "sep=")) or not line.strip(',;\t"'):
             continue
-        word, written = _fields(line)
-        is_heading = word.lower() in _WORD_HEADINGS and written.lower().startswith(_PHONE_HEADINGS)
-        if is_heading or written.lower() in ("spn", "sil", "nsn"):
+        word, cells = _fields(line)
+        if word.lower() in _WORD_HEADINGS and "".join(cells).lower().startswith(_PHONE_HEADINGS):
             continue
-        if not word or not written:
-            raise InputError(path, f"expected a word and then its phones, not {line!r}", number)
-        rows.append((number, word, _written_labels(written, lang, is_ipa=False)))
+        if not word or not cells:
+            raise InputError(
+                path, f"expected a word and then its phones, not {line[:80]!r}", number
+            )
+        if len(word.split()) > 1:
+            raise InputError(path, f"an entry is for one word, not for {word[:80]!r}", number)
+        for cell in cells:
+            if cell.lower() not in ("spn", "sil", "nsn"):
+                rows.append((number, word, _written_labels(cell, lang, is_ipa=False)))
     if not rows:
         raise InputError(path, "the lexicon has no entries")
-    distinct = list({label for _, _, labels in rows for label in labels if label != "."})
+    distinct = list({label for _, _, labels in rows for label in labels} - {_SYLLABLE_BREAK})
     bases = dict(zip(distinct, base_phones(distinct, lang), strict=True))
     lexicon: dict[str, tuple[Pronunciation, ...]] = {}
     for number, word, labels in rows:
@@ -158,8 +163,11 @@ def read_lexicon(path: Path | str, lang: str) -> dict[str, tuple[Pronunciation, 
 
 
 def _entry(labels: list[str], bases: dict[str, tuple[str, int | None]], lang: str) -> Pronunciation:
+    if labels[0].startswith("(") and (stored := parse_pronunciation(" ".join(labels), lang)):
+        return stored
     is_english = lang.lower().replace("_", "-") in ("en", "en-us")
-    own = base_phones(labels, lang) if is_english else [bases.get(x, (x, None)) for x in labels]
+    labels = [label for label in labels if label != _SYLLABLE_BREAK]
+    own = base_phones(labels, lang) if is_english else [bases[label] for label in labels]
     found = _from_labels(labels, own, lang)
     if not found:
         raise CorpusError("it has no phones")
@@ -173,17 +181,17 @@ def _entry(labels: list[str], bases: dict[str, tuple[str, int | None]], lang: st
     return found
 
 
-def _fields(line: str) -> tuple[str, str]:
-    """A line's word and its phones, less comments and the Montreal aligner's probabilities."""
+def _fields(line: str) -> tuple[str, list[str]]:
+    """A line's word and its pronunciations, less comments and probabilities."""
     line = re.split(r"\s#(?:\s|$)", line)[0]
-    # A comma or semicolon separates only if it ends the first word, or a phrase in a sheet.
     if match := re.match(r'(?:"[^"]*"|[^\s,;|]+) *([\t,;|])', line) or re.search("(\t)", line):
         import csv
 
-        cells = next(csv.reader([line], delimiter=match[1], skipinitialspace=True))
-        word, rest = cells[0].strip(), " ".join(cells[1:]).split()
+        word, *cells = next(csv.reader([line], delimiter=match[1], skipinitialspace=True))
     else:
-        word, *rest = line.split()
-    while len(rest) > 1 and re.fullmatch(r"\d+[.,]\d+(e-?\d+)?|[01]", rest[0]):
-        rest.pop(0)
-    return word, " ".join(rest)
+        word, *cells = line.split(maxsplit=1)
+    cells = [re.sub(r"^((\d+[.,]\d+(e-?\d+)?|[01])(\s+|$))+", "", cell.strip()) for cell in cells]
+    cells = list(filter(None, cells))
+    # Some sheets give each phone a cell of its own.
+    is_spread = all(" " not in cell and cell[0] not in "/[" for cell in cells)
+    return word.strip(), [" ".join(cells)] if cells and is_spread else cells

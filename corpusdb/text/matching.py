@@ -6,7 +6,7 @@ from bisect import bisect_right
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import accumulate, groupby
+from itertools import groupby
 
 from corpusdb.errors import CorpusError
 from corpusdb.formats.records import Interval, Labels
@@ -23,12 +23,12 @@ _NAMELESS = Word("", ())
 class _Phone:
     """A label that is not a pause, and what is learnt of it."""
 
-    def __init__(self, phone: str, interval: Interval, stress: int | None, stretch: int) -> None:
+    def __init__(self, phone: str, interval: Interval, stress: int | None) -> None:
         self.phone, self.stress, self.tone = phone, stress, 0
         self.middle_s = None
         if interval.start_s is not None and interval.end_s is not None:
             self.middle_s = (interval.start_s + interval.end_s) / 2
-        self.stretch = stretch
+        self.stretch = 0
         """How many pauses come before it."""
         self.written: int | None = None
         """Its word in the transcript."""
@@ -42,10 +42,9 @@ def script_from_labels(
     """The labels' own phones and times, with words from their tiers or else from `sentence`."""
     inventory = phone_set(lang)
     bases = base_phones([interval.label for interval in labels.phones], lang)
-    stretches = accumulate(phone == PAUSE for phone, _ in bases)
     everything = [
-        _Phone(phone, interval, stress, stretch)
-        for interval, (phone, stress), stretch in zip(labels.phones, bases, stretches, strict=True)
+        _Phone(phone, interval, stress)
+        for interval, (phone, stress) in zip(labels.phones, bases, strict=True)
     ]
     if inventory.lang == "zh":
         for phone in everything:
@@ -53,8 +52,11 @@ def script_from_labels(
                 phone.phone, phone.tone = match[1], int(match[2])
     spoken = [phone for phone in everything if phone.phone != PAUSE]
     if not spoken:
-        raise CorpusError("the labels hold no phones")
+        raise CorpusError("the labels hold nothing but pauses")
     segments = _segments(labels.phones, [phone.phone for phone in everything], offset_s)
+    places = (at for at, segment in enumerate(segments) if segment.phone != PAUSE)
+    for number, (phone, at) in enumerate(zip(spoken, places, strict=True)):
+        phone.stretch = at - number
     written = _written_words(sentence)
     has_stress = any(phone.stress is not None for phone in spoken)
     if written:
@@ -63,7 +65,11 @@ def script_from_labels(
         for phone in spoken:
             features = inventory.features(phone.phone)
             phone.stress = int(features.is_vowel and not features.is_reduced)
-    for phone, syllable in zip(spoken, _holders(spoken, labels.syllables), strict=True):
+    # An untimed syllable is named by its phones.
+    listed = [i for i, span in enumerate(labels.syllables) for _ in span.label.split()]
+    is_listed = spoken[0].middle_s is None and len(listed) == len(spoken)
+    syllables = listed if is_listed else _holders(spoken, labels.syllables)
+    for phone, syllable in zip(spoken, syllables, strict=True):
         phone.syllable = syllable
     words = tuple(
         replace(

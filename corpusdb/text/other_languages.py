@@ -20,7 +20,14 @@ from corpusdb.text.tokens import Token
 _MAX_WORD_CHARS = 60
 _MAX_PHRASE_WORDS = 30
 _SPOKEN_SYMBOLS = "#*%&@+=/$€£¥°§"
-_TITLES = ("sr", "sra", "srta", "dr", "dra", "prof", "mr", "mrs", "mme", "mlle", "sig", "hr", "nr")
+_TITLES = {
+    "de": {"dr": "doktor", "hr": "herr", "fr": "frau", "nr": "nummer", "prof": "professor"},
+    "en": {"dr": "doctor", "mr": "mister", "mrs": "missus", "prof": "professor"},
+    "es": {"dr": "doctor", "dra": "doctora", "sr": "señor", "sra": "señora", "srta": "señorita"},
+    "fr": {"dr": "docteur", "mme": "madame", "mlle": "mademoiselle"},
+    "it": {"dott": "dottor", "sig": "signor", "prof": "professor"},
+    "pt": {"dr": "doutor", "dra": "doutora", "sr": "senhor", "sra": "senhora"},
+}
 _DECIMAL_POINT_LANGUAGES = frozenset({"en", "he", "hi", "ja", "ko", "th", "bn", "te", "kn"})
 _DOTTED_ORDINAL_LANGUAGES = frozenset({"de", "da", "no", "nb", "fi", "cs", "sk", "hu", "tr"})
 _HAN_LANGUAGES = frozenset({"cmn", "yue", "hak", "zh"})
@@ -48,9 +55,9 @@ class OtherLanguage:
         lower = token.text.lower()
         if lower.isdecimal():
             return len(lower) <= 2 and self._base in _DOTTED_ORDINAL_LANGUAGES
-        is_short = len(lower) <= 3 and not after.text[0].isupper() and after.text[0].isascii()
-        is_listed = lower in _TITLES or lower + "." in self._lexicon
-        return is_listed or is_initial(token, after) or (is_short and after.text[0].isdecimal())
+        is_listed = lower in _TITLES.get(self._base, ()) or lower + "." in self._lexicon
+        is_dotted_letters = "." in lower and all(len(part) == 1 for part in lower.split("."))
+        return is_listed or is_dotted_letters or is_initial(token, after)
 
     def parse_phones(self, phones: str, is_ipa: bool) -> Pronunciation:
         if not (found := parse_written(phones, self._lang, is_ipa)):
@@ -64,7 +71,9 @@ class OtherLanguage:
             given = given_reading(self, self._lexicon, token)
             phrase += [given] if given else [self._reading(token, w) for w in self._words(token)]
             if token.post or token.break_s or token is tokens[-1]:
-                spoken = [reading for reading in phrase if reading.source == "espeak"]
+                spoken = [
+                    r for r in phrase if self._voice and r.text and self._alone(_unmarked(r.text))
+                ]
                 for start in range(0, len(spoken), _MAX_PHRASE_WORDS):
                     self._put_in_context(spoken[start : start + _MAX_PHRASE_WORDS])
                 readings += phrase
@@ -82,6 +91,8 @@ class OtherLanguage:
 
     def _words(self, token: Token) -> list[str]:
         text, kind = token.text, token.markup.say_as
+        if title := _TITLES.get(self._base, {}).get(text.lower()):
+            return [title]
         if self._base == "ru":
             # FestVox marks stress with a plus sign ahead of the vowel.
             text = re.sub(rf"(?i)\+([{''.join(_RUSSIAN_VOWELS)}])", rf"\1{_ACUTE}", text)
@@ -144,13 +155,13 @@ class OtherLanguage:
         if len(phrase) < 2:
             return
         labels = espeak.phonemize(" ".join(_unmarked(r.text) for r in phrase), self._voice)
-        alone = [[p for s in r.pronunciations[0] for p in s.phones] for r in phrase]
+        alone = [[p for s in self._alone(_unmarked(r.text)) for p in s.phones] for r in phrase]
         places = share_out([self._parse(label)[0] for label in labels], alone, self._phones)
         shares: list[list[str]] = [[] for _ in phrase]
         for label, (word, _) in zip(labels, places, strict=False):
             shares[word].append(label)
         for reading, share in zip(phrase, shares, strict=True):
-            if share:
+            if share and reading.source == "espeak":
                 reading.pronunciations = (self._syllables(share),)
 
     def _parse(self, label: str) -> tuple[str, int, int]:

@@ -20,6 +20,7 @@ _FRONT = ("i", "ia", "io", "ie", "iai", "iao", "iou", "ian", "in", "iang", "ing"
 _BACK = ("u", "ua", "uo", "uai", "uei", "uan", "uen", "uang", "ueng", "ong")
 _ROUNDED = ("v", "ve", "van", "vn")
 _SHORTENED = {"iu": "iou", "ui": "uei", "un": "uen", "ue": "ve"}
+_HUMS = {"m": "en", "n": "en", "ng": "eng", "hm": "hen", "hng": "heng"}
 _TONE_MARKS = {"\u0304": 1, "\u0301": 2, "\u030c": 3, "\u0300": 4}
 
 _ZHUYIN_INITIALS = dict(zip("ㄅㄆㄇㄈㄉㄊㄋㄌㄍㄎㄏㄐㄑㄒㄓㄔㄕㄖㄗㄘㄙ", _INITIALS, strict=True))
@@ -37,8 +38,7 @@ def _apical(initial: str) -> str:
 
 def split_syllable(letters: str) -> tuple[str, ...]:
     """The initial and final of toneless pinyin. Empty where it is no syllable."""
-    if letters in ("m", "n", "ng"):
-        return ("en",) if letters != "ng" else ("eng",)
+    letters = _HUMS.get(letters, letters)
     initial = next((i for i in (letters[:2], letters[:1]) if i in _INITIALS), "")
     final = letters.removeprefix(initial)
     if letters.startswith("y"):
@@ -79,7 +79,9 @@ def read_pinyin(text: str) -> Pronunciation:
         if digit not in ("", *"012345"):
             return ()
         if digit:
-            tones[len(letters) - 1] = int(digit) or NEUTRAL_TONE
+            # In "huar1" the tone is that of hua.
+            is_erhua = letters.endswith("r") and not letters.endswith("er")
+            tones[len(letters) - 1 - is_erhua] = int(digit) or NEUTRAL_TONE
         if not (found := _divide(letters, tones)):
             return ()
         syllables += found
@@ -95,7 +97,7 @@ def _divide(letters: str, tones: dict[int, int]) -> Pronunciation:
             marked = [tones[i] for i in range(start, end) if i in tones]
             is_erhua = part == "r" and start > 0
             is_stray = part[0] in "aeo" and start > 0 and not marked
-            is_hum = part in ("m", "n", "ng") and part != letters
+            is_hum = part in _HUMS and part != letters
             phones = ("er",) if is_erhua else split_syllable(part)
             if end in best and phones and len(marked) <= 1 and not is_stray and not is_hum:
                 found = (Syllable(phones, 0, marked[0] if marked else NEUTRAL_TONE), *best[end])
@@ -109,6 +111,9 @@ def _burden(syllables: Pronunciation) -> tuple[int, int]:
 
 
 def read_zhuyin(text: str) -> Pronunciation:
+    # Print puts the neutral tone's dot before its syllable, and keyboards put it after.
+    if not text.endswith("˙"):
+        text = text.replace("˙", " ˙")
     syllables = []
     for dot, first, medial, rhyme, mark in re.findall(_ZHUYIN_SYLLABLE, text):
         initial = _ZHUYIN_INITIALS.get(first, "")
