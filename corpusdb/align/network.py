@@ -10,8 +10,11 @@ from corpusdb.text.phonetics import phone_set
 from corpusdb.text.records import PAUSE, Word
 
 PAUSE_ROW = 0
-PHONE_NODES = (0, 1, 1, 2)
+PHONE_NODES = (0, 0, 1, 1, 2, 2)
 """The state of each of a phone's nodes. A node takes at least one frame."""
+SKIPPABLE_NODES = (1, 3)
+SKIP_COST = 4.0
+"""So a phone can shrink from 30 to 20 ms, as a reduced or dropped sound does."""
 SHORTEST_PAUSE_FRAMES = 10
 LONGEST_CLOSURE_FRAMES = 20
 """Beside a stop, a silence no longer than this belongs to the stop."""
@@ -57,9 +60,14 @@ def build_network(model: AcousticModel, words: tuple[Word, ...]) -> Network:
         first, count = len(rows), len(slot_rows)
         first_arcs.append(len(sources))
         sources.extend(entries)
-        first_arcs.extend(range(len(sources), len(sources) + count - 1))
-        sources.extend(range(first, first + count - 1))
-        costs.extend([cost] * len(entries) + [0.0] * (count - 1))
+        costs.extend([cost] * len(entries))
+        for before in range(count - 1):
+            first_arcs.append(len(sources))
+            sources.append(first + before)
+            costs.append(0.0)
+            if before in SKIPPABLE_NODES and slot.phone != PAUSE:
+                sources.append(first + before - 1)
+                costs.append(SKIP_COST)
         node_slots.extend([len(slots)] * count)
         rows.extend(slot_rows)
         slots.append(slot)
@@ -93,7 +101,7 @@ def build_network(model: AcousticModel, words: tuple[Word, ...]) -> Network:
 
 
 def fewest_frames(words: tuple[Word, ...]) -> int:
-    return len(PHONE_NODES) * sum(
+    return (len(PHONE_NODES) - len(SKIPPABLE_NODES)) * sum(
         min(sum(len(syllable.phones) for syllable in choice) for choice in word.pronunciations)
         for word in words
     )

@@ -11,7 +11,7 @@ from corpusdb.align.estimation import Tying, add_moments, estimate, no_moments
 from corpusdb.align.example import Example
 from corpusdb.align.model import PAUSE_COMPONENTS, AcousticModel, observe
 from corpusdb.align.network import build_network
-from corpusdb.align.search import ACOUSTIC_SCALE, find_path
+from corpusdb.align.search import ACOUSTIC_SCALE, Path, find_path
 from corpusdb.align.seeds import SPHINX_CLIP_S, flat_moments, sphinx_moments
 from corpusdb.align.verdict import why_mismatched, why_unusable
 from corpusdb.errors import CorpusError
@@ -26,6 +26,7 @@ TRAINING_S = 1500
 EARLY_S = 300
 SPHINX_S = 120
 RECORDINGS_PER_PHONE = 5
+PAUSE_EDGE_FRAMES = 4
 
 
 @dataclass(frozen=True, slots=True)
@@ -71,7 +72,7 @@ class _Trainer:
             misfits.append(path.misfit)
             if not (step.screens and why_mismatched(path, usual)):
                 frames.append(observations)
-                rows.append(path.rows)
+                rows.append(_training_rows(path))
         gathered = no_moments(self.phones)
         if frames:
             add_moments(gathered, np.vstack(frames), np.concatenate(rows))
@@ -123,3 +124,10 @@ def _choose(examples: Sequence[Example], seconds: int) -> list[Example]:
             frames += example.frames
             seen.update(phones)
     return chosen
+
+
+def _training_rows(path: Path) -> np.ndarray:
+    """Without the edges of pauses, from which the pause would learn to eat into speech."""
+    reach = np.ones(2 * PAUSE_EDGE_FRAMES + 1)
+    near_speech = np.convolve(~path.is_pause, reach)[PAUSE_EDGE_FRAMES:-PAUSE_EDGE_FRAMES] > 0
+    return np.where(near_speech & path.is_pause, -1, path.rows)
