@@ -51,29 +51,28 @@ def _fetch_into(directory: Path, name: str, progress: Progress) -> None:
     if not is_new and _holds(ready) != name:
         _require_empty(directory, name)
     directory.mkdir(parents=True, exist_ok=True)
+    lock = FileLock(directory / _LOCK)
     try:
-        with FileLock(directory / _LOCK, timeout=0):
-            if _holds(ready) != name:
-                _require_empty(directory, name)
-                shutil.rmtree(work, ignore_errors=True)
-                try:
-                    _build(name, work, ready, progress)
-                except BaseException:
-                    shutil.rmtree(work, ignore_errors=True)
-                    raise
-            for path in sorted(ready.iterdir(), key=lambda path: path.name == _MARKER):
-                if (directory / path.name).exists():
-                    raise CorpusError(f"{directory / path.name} is in the way; move it elsewhere")
-                path.rename(directory / path.name)
-            shutil.rmtree(work)
+        lock.acquire(timeout=0)
     except Timeout:
         raise CorpusError(f"another fetch into {directory} is running") from None
+    try:
+        if _holds(ready) != name:
+            _require_empty(directory, name)
+            shutil.rmtree(work, ignore_errors=True)
+            _build(name, work, ready, progress)
+        for path in sorted(ready.iterdir(), key=lambda path: path.name == _MARKER):
+            if (directory / path.name).exists():
+                raise CorpusError(f"{directory / path.name} is in the way; move it elsewhere")
+            path.rename(directory / path.name)
     finally:
-        if not work.exists():
-            with suppress(OSError):
-                (directory / _LOCK).unlink(missing_ok=True)
-                if is_new:
-                    directory.rmdir()  # succeeds only if the fetch failed
+        if _holds(ready) != name:
+            shutil.rmtree(work, ignore_errors=True)
+        lock.release()
+        with suppress(OSError):
+            (directory / _LOCK).unlink(missing_ok=True)
+            if is_new:
+                directory.rmdir()  # succeeds only if the fetch failed
 
 
 def _require_empty(directory: Path, name: str) -> None:

@@ -1,5 +1,6 @@
 """Read a recording, or a stretch of one, as mono samples."""
 
+import io
 import math
 import os
 import re
@@ -13,7 +14,7 @@ import soundfile
 from numpy.typing import NDArray
 
 from corpusdb.errors import InputError
-from corpusdb.formats.truncation import truncation_fault
+from corpusdb.formats.truncation import truncation_fault, unfinished_size_at
 from corpusdb.limits import MAX_RECORDING_S
 from corpusdb.timing import to_samples
 
@@ -80,14 +81,7 @@ def _open(path: Path) -> Iterator[soundfile.SoundFile]:
             raise InputError(path, "the audio file is missing")
         if path.stat().st_size == 0:
             raise InputError(path, "the audio file is empty")
-        with path.open("rb") as raw:
-            if fault := truncation_fault(raw):
-                raise InputError(path, f"the audio is cut off: {fault}")
-        # A descriptor, so that the content and not the extension decides the format.
-        with (
-            path.open("rb", buffering=0) as unbuffered,
-            soundfile.SoundFile(os.dup(unbuffered.fileno())) as file,
-        ):
+        with soundfile.SoundFile(_checked_stream(path)) as file:
             if file.frames == 0:
                 raise InputError(path, "the audio is empty: its header counts no samples")
             if file.frames >= _UNKNOWN_FRAMES:
@@ -105,6 +99,19 @@ def _open(path: Path) -> Iterator[soundfile.SoundFile]:
         raise InputError(path, cause) from error
     except OSError as error:
         raise InputError(path, f"the audio cannot be read: {error.strerror}") from error
+
+
+def _checked_stream(path: Path) -> int | io.BytesIO:
+    """Not the path itself, so that the content and not the extension decides the format."""
+    with path.open("rb", buffering=0) as file:
+        if fault := truncation_fault(file):
+            raise InputError(path, f"the audio is cut off: {fault}")
+        place = unfinished_size_at(file)
+        file.seek(0)
+        if place is None:
+            return os.dup(file.fileno())
+        data = file.read()
+    return io.BytesIO(data[:place] + b"\xff" * 4 + data[place + 4 :])
 
 
 def _span(

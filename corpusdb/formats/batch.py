@@ -5,13 +5,14 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from corpusdb.errors import InputError
-from corpusdb.formats.cells import first_cell, split_rows, unwrap
+from corpusdb.formats.cells import first_cell, join_cells, split_rows, table_lines
 from corpusdb.formats.filenames import is_safe_filename, without_audio_suffix
 from corpusdb.formats.prompts import parse_prompt
 from corpusdb.formats.table import Entry, Header, entries_under, entries_without_header, find_header
 from corpusdb.formats.textfile import length_fault, numbered_lines, read_text
 
 _NAME_DIGITS = 4
+_TITLE = re.compile(r"[^|\t]+ [^|\t]*\w\|*")
 _MACHINE_ID = re.compile(r"0\d+|[A-Za-z][\w.-]*[\d_][\w.-]*")
 
 
@@ -27,7 +28,7 @@ class BatchLine:
 def read_batch(path: Path | str, lang: str | None = None) -> list[BatchLine]:
     lines = numbered_lines(read_text(path, lang))
     entries = [Entry(n, "", fault=fault) for n, line in lines if (fault := length_fault(line))]
-    entries += _entries([(n, unwrap(line)) for n, line in lines if not length_fault(line)])
+    entries += _entries(table_lines([row for row in lines if not length_fault(row[1])]))
     if not entries:
         raise InputError(path, "the file holds no text to speak")
     batch = []
@@ -37,7 +38,7 @@ def read_batch(path: Path | str, lang: str | None = None) -> list[BatchLine]:
         error = entry.fault or _fault(name, entry.text, first_lines)
         if not error:
             first_lines[name.casefold()] = entry.line
-        batch.append(BatchLine(name, entry.text, entry.line, error))
+        batch.append(BatchLine(name, " ".join(entry.text.split()), entry.line, error))
     return batch
 
 
@@ -52,9 +53,8 @@ def _fault(name: str, text: str, first_lines: dict[str, int]) -> str | None:
 
 
 def _entries(lines: list[tuple[int, str]]) -> list[Entry]:
-    header = find_header(lines)
-    # Only a title may stand above a header, and only a table below it.
-    if header and (header.index == 0 or _is_table(lines, header)):
+    lines = _without_preamble(lines)
+    if (header := find_header(lines)) and _heads_a_table(header, lines):
         body = lines[header.index + 1 :]
         if header.separator in ",;":
             return entries_under(header, body, _is_id)
@@ -66,6 +66,8 @@ def _entries(lines: list[tuple[int, str]]) -> list[Entry]:
             return entries_without_header(split_rows(lines, separator, _is_id), separator)
     entries = []
     tables: dict[str, list[tuple[int, str]]] = {"|": [], "\t": []}
+    if any("|" in line for _, line in lines):
+        lines = join_cells(lines, "|", _is_id)
     for number, line in lines:
         if (prompt := parse_prompt(line)) and line.endswith((")", '"')):
             entries.append(Entry(number, *prompt))
@@ -80,11 +82,25 @@ def _entries(lines: list[tuple[int, str]]) -> list[Entry]:
     return entries
 
 
-def _is_table(lines: list[tuple[int, str]], header: Header) -> bool:
+def _without_preamble(lines: list[tuple[int, str]]) -> list[tuple[int, str]]:
+    """Drop comments and a title, but only where every other line has an id: else it is text."""
+    body = [row for row in lines if not row[1].startswith(("# ", "; "))]
+    if len(body) > 2 and body[1][0] > body[0][0] + 1 and _TITLE.fullmatch(body[0][1]):
+        body = body[1:]
+    return body if body and all(_has_id(line) or parse_prompt(line) for _, line in body) else lines
+
+
+def _has_id(line: str) -> bool:
+    return bool(re.match(r"[^\s|]+ *[|\t]", line))
+
+
+def _heads_a_table(header: Header, lines: list[tuple[int, str]]) -> bool:
+    """Only a title may stand above a header, and "name, text" among sentences is none."""
     above, below = lines[: header.index], lines[header.index + 1 :]
-    return all(header.separator in line for _, line in below) and not any(
-        re.match(r"\S+ ?[|\t] ?[^|\t]", line) for _, line in above
-    )
+    if header.index == 0 and (header.separator in "|\t" or " " not in lines[0][1]):
+        return True
+    is_table = below and all(header.separator in line for _, line in below)
+    return bool(is_table) and not any(_has_id(line.rstrip("|")) for _, line in above)
 
 
 def _is_id(cell: str) -> bool:

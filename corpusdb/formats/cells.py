@@ -11,6 +11,7 @@ from functools import cache
 Row = tuple[int, list[str]]
 
 _MAX_CELL_LINES = 20
+_WRAPPING = re.compile(r"sep=.?|```\w*|[|,;\s]+")
 _QUOTED = re.compile(r'"((?:[^"]++|"")*+)"')
 
 
@@ -18,7 +19,7 @@ def split_rows(
     lines: list[tuple[int, str]], separator: str, is_id: Callable[[str], bool]
 ) -> list[Row]:
     """Cells keep the spaces around them. `is_id` tells a new row from the rest of a cell."""
-    rows = [(n, _cells(line, separator)) for n, line in _join_cells(lines, separator, is_id)]
+    rows = [(n, _cells(line, separator)) for n, line in join_cells(lines, separator, is_id)]
     if _is_quoted(rows, separator):
         return [(number, [_unquote(cell) for cell in cells]) for number, cells in rows]
     return [(number, separator.join(cells).split(separator)) for number, cells in rows]
@@ -28,10 +29,13 @@ def first_cell(line: str, separator: str) -> str:
     return line.partition(separator)[0].strip().strip("\"'").strip()
 
 
-def unwrap(line: str) -> str:
-    """Undo what a spreadsheet does to an `id|text` line that it took for a single cell."""
-    quoted = _QUOTED.fullmatch(line)
-    return _unquote(line) if quoted and "|" in line else line
+def table_lines(lines: list[tuple[int, str]]) -> list[tuple[int, str]]:
+    """Without what spreadsheets and editors put around a table, or around an `id|text` line."""
+    return [
+        (number, _unquote(line) if "|" in line else line)
+        for number, line in lines
+        if not _WRAPPING.fullmatch(line)
+    ]
 
 
 @cache
@@ -67,7 +71,7 @@ def _is_quoted(rows: list[Row], separator: str) -> bool:
     return signs > literal
 
 
-def _join_cells(
+def join_cells(
     lines: list[tuple[int, str]], separator: str, is_id: Callable[[str], bool]
 ) -> list[tuple[int, str]]:
     """Join the lines of a quoted cell that holds line breaks."""
@@ -75,7 +79,7 @@ def _join_cells(
     while at < len(lines):
         number, line = lines[at]
         at += 1
-        if line.count('"') % 2 and re.search(rf'{re.escape(separator)} *"', line):
+        if line.count('"') % 2 and re.search(rf'(^|{re.escape(separator)}) *"', line):
             longer = line
             for ahead, (_, more) in enumerate(lines[at : at + _MAX_CELL_LINES], 1):
                 if separator in more and is_id(first_cell(more, separator)):
@@ -83,7 +87,8 @@ def _join_cells(
                 longer += "\n" + more
                 if more.count('"') % 2:
                     broken = [cell for cell in _cells(longer, separator) if "\n" in cell]
-                    if len(broken) == 1 and _QUOTED.fullmatch(broken[0].strip()):
+                    whole = separator in _QUOTED.sub("", longer) and len(broken) == 1
+                    if whole and _QUOTED.fullmatch(broken[0].strip()):
                         line, at = longer, at + ahead
                     break
         joined.append((number, line))

@@ -115,7 +115,7 @@ def _ambiguity(words: list[bytes], *pages: str) -> str:
         f"{word.decode(page, 'replace')[:40]!r} ({_NAMES.get(page, page.upper())})"
         for page in pages
     )
-    return f"not UTF-8, and its code page is ambiguous: {choices}; save it as UTF-8"
+    return f"not UTF-8, and its code page is ambiguous: {choices}; save it as UTF-8 or give --lang"
 
 
 def _costs(text: str, language: _Language, page: str) -> list[float]:

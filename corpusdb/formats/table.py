@@ -40,14 +40,22 @@ class Entry:
 class Header:
     index: int
     separator: str
-    width: int
+    headings: list[str]
     columns: dict[str, list[int]]
     """For each role, its columns from the best to the worst."""
 
 
+def role_of(heading: str) -> str | None:
+    return next((role for role, names in _HEADINGS.items() if _key(heading) in names.split()), None)
+
+
+def _key(heading: str) -> str:
+    return re.sub(r"[\W_]", "", heading.lower())
+
+
 def roles_of(headings: list[str]) -> dict[str, list[int]]:
     """Empty unless the headings name a text and something that identifies it."""
-    keys = [re.sub(r"[\W_]", "", heading.lower()) for heading in headings]
+    keys = list(map(_key, headings))
     columns = {
         role: [keys.index(name) for name in names.split() if name in keys]
         for role, names in _HEADINGS.items()
@@ -68,7 +76,7 @@ def find_header(lines: list[tuple[int, str]]) -> Header | None:
         for separator in SEPARATORS:
             headings = line.rstrip(separator + " ").split(separator)
             if columns := roles_of(headings):
-                return Header(index, separator, len(headings), columns)
+                return Header(index, separator, [cell.strip('" ') for cell in headings], columns)
     return None
 
 
@@ -76,7 +84,7 @@ def entry_of(line: int, cells: list[str], columns: dict[str, list[int]]) -> Entr
     values = {}
     for role, places in columns.items():
         filled = (cells[at].strip() for at in places if at < len(cells) and cells[at].strip())
-        values[role] = next(filled, "").replace("\n", " ")
+        values[role] = " ".join(next(filled, "").split()) if role == "text" else next(filled, "")
     name, text = values.pop("name", ""), values.pop("text")
     return Entry(line, name or values.get("audio", ""), text, values)
 
@@ -86,15 +94,16 @@ def entries_under(
 ) -> list[Entry]:
     """The rows of `lines`, which follow the header."""
     entries = []
-    separator, last = header.separator, header.width - 1
+    separator, width = header.separator, len(header.headings)
+    last = width - 1
     for number, cells in _filled(split_rows(lines, separator, is_id)):
-        if roles_of(cells) == header.columns:
+        if [cell.strip() for cell in cells] == header.headings:
             continue
-        if len(cells) > header.width and separator in ",;" and header.columns["text"] == [last]:
+        if len(cells) > width and separator in ",;" and header.columns["text"] == [last]:
             cells[last:] = [separator.join(cells[last:])]
         entry = entry_of(number, cells, header.columns)
-        if len(cells) > header.width:
-            entry = _too_wide(number, entry.name, cells, header.width, separator)
+        if len(cells) > width:
+            entry = _too_wide(number, entry.name, cells, width, separator)
         entries.append(entry)
     return entries
 
@@ -113,7 +122,7 @@ def entries_without_header(rows: list[Row], separator: str) -> list[Entry]:
     for number, cells in rows:
         if len(cells) == 3 and width == 2 and _same_sentence(cells[1], cells[2], 0.8):
             entries.append(entry_of(number, cells, {"name": [0], "text": [2]}))
-        elif len(cells) == 2 and columns["text"] != [1] and not _is_speaker(cells[1], sample):
+        elif len(cells) == 2 and re.search(r"[.?!]$|(\S+ ){3}", cells[1].strip()):
             entries.append(entry_of(number, cells, {"name": [0], "text": [1]}))
         elif len(cells) <= width:
             entries.append(entry_of(number, cells, columns))
@@ -139,10 +148,6 @@ def _too_wide(number: int, name: str, cells: list[str], width: int, separator: s
         f"remove {separator!r} from the text, or put the text in double quotes"
     )
     return Entry(number, name, fault=fault)
-
-
-def _is_speaker(cell: str, sample: list[list[str]]) -> bool:
-    return any(cell.strip() == cells[1].strip() for cells in sample)
 
 
 def _splits_sentences(rows: list[Row], sample: list[list[str]]) -> bool:

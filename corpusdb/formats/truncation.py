@@ -36,14 +36,31 @@ def truncation_fault(file: BinaryIO) -> str | None:
     return None
 
 
+def unfinished_size_at(file: BinaryIO) -> int | None:
+    """Where a WAV counts 0 bytes though samples follow, as a stream or a crashed recorder's does."""
+    file.seek(0)
+    if file.read(4) != b"RIFF" or _seek_chunk(file, b"data", "little") != 0:
+        return None
+    place = file.tell() - 4
+    return None if file.read(4) in (b"", b"LIST", b"id3 ") else place
+
+
 def _chunk_end(file: BinaryIO, name: bytes, order: Literal["little", "big"]) -> int:
+    size = _seek_chunk(file, name, order)
+    if size is None or any(size in sizes for sizes in _STREAMED_SIZES):
+        return 0
+    return file.tell() + size
+
+
+def _seek_chunk(file: BinaryIO, name: bytes, order: Literal["little", "big"]) -> int | None:
+    """Move to the content of a chunk, and give its size."""
     file.seek(12)
     while len(header := file.read(8)) == 8:
         size = int.from_bytes(header[4:], order)
         if header[:4] == name:
-            return 0 if any(size in sizes for sizes in _STREAMED_SIZES) else file.tell() + size
+            return size
         file.seek(size + size % 2, os.SEEK_CUR)
-    return 0
+    return None
 
 
 def _nist_size(head: bytes) -> int:

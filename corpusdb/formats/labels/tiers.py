@@ -1,6 +1,7 @@
 """What all label formats share: pauses, times, and the rule that labels follow one another."""
 
 import math
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
@@ -90,13 +91,13 @@ def spoken(tier: Iterable[Interval], phones: Tier = ()) -> Tier:
 
 def within(tier: Tier, start_s: float, end_s: float) -> Tier:
     """The labels whose middle lies in a stretch, and the pauses that reach into it, cut to fit."""
+    if tier and tier[0].end_s is None:
+        return tier
     kept = []
-    for interval in tier:
+    first = bisect_right(tier, start_s, key=lambda interval: span(interval)[1])
+    last = bisect_left(tier, end_s, key=lambda interval: span(interval)[0])
+    for interval in tier[first:last]:
         start, end = span(interval)
-        if start >= end_s:
-            break
-        if end <= start_s:
-            continue
         if start_s <= (start + end) / 2 < end_s or is_silence(interval.label):
             if start < start_s or end > end_s:
                 interval = Interval(

@@ -34,6 +34,8 @@ from corpusdb.formats.layouts.tree import (
 )
 from corpusdb.formats.records import Recording, Reject, Source
 
+_NOT_TEXT = re.compile(r"[\x00-\x08\x0e-\x1f\ud800-\udfff]")
+
 
 def read_source(path: Path | str, lang: str = "en") -> Source:
     """List a folder, a manifest, or one audio or label file, without opening any audio.
@@ -92,7 +94,7 @@ def _read_folder(folder: Path, lang: str, warnings: list[str]) -> tuple[str, lis
                 "give that file, or the folder above, as the source"
             )
     recordings = [item for item in items if isinstance(item, Recording)]
-    places = {tuple(tree.place(item.audio)) for item in recordings if not item.speaker}
+    places = {tree.place(item.audio) for item in recordings if not item.speaker}
     if len(places) > 1:
         warnings.append(
             f"the audio in {len(places)} folders is taken as one speaker's; "
@@ -188,7 +190,7 @@ def _checked(items: list[Item], tree: Tree) -> Iterator[Item]:
             yield replace(
                 item,
                 name=name,
-                text=_storable(item.text),
+                text=unicodedata.normalize("NFC", item.text),
                 origin=_storable(item.origin),
                 speaker=item.speaker and _storable(item.speaker),
             )
@@ -201,6 +203,8 @@ def _fault(recording: Recording, first_origin: str | None, tree: Tree) -> str | 
         return f"the audio is missing: found no {recording.audio}"
     if not recording.text and not (recording.labels and spoken(recording.labels.phones)):
         return "the transcript is missing or empty"
+    if bad := _NOT_TEXT.search(recording.text):
+        return f"the transcript holds U+{ord(bad[0]):04X}, which is not text"
     if recording.start_s < 0 or (
         recording.end_s is not None and recording.end_s <= recording.start_s
     ):
@@ -210,6 +214,4 @@ def _fault(recording: Recording, first_origin: str | None, tree: Tree) -> str | 
 
 def _storable(text: str) -> str:
     """File names and JSON may hold what is not Unicode text."""
-    return re.sub(
-        "[\0\ud800-\udfff]", lambda bad: ascii(bad[0])[1:-1], unicodedata.normalize("NFC", text)
-    )
+    return _NOT_TEXT.sub(lambda bad: ascii(bad[0])[1:-1], unicodedata.normalize("NFC", text))

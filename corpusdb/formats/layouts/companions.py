@@ -1,7 +1,9 @@
 """The transcripts and labels that lie in files of their own, for recordings of any layout."""
 
+import math
 import re
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from pathlib import Path, PurePosixPath
 
 from corpusdb.errors import InputError
@@ -37,23 +39,22 @@ class Companions:
         self._keys_by_stem: dict[str, list[str]] = {}
         for key in self.in_sets:
             self._keys_by_stem.setdefault(PurePosixPath(key).name, []).append(key)
-        self._latest: tuple[tuple[Path, str, bool], Found] | None = None
+        # The segments of a long recording ask for its labels one after another.
+        self.find = lru_cache(maxsize=8)(self._find)
 
-    def find(self, audio: Path, stem: str, with_text: bool) -> Found:
-        """All that is filed under `stem`. The latest is kept, for the segments of one file."""
-        key = (audio, stem, with_text)
-        if self._latest is None or self._latest[0] != key:
-            self._latest = key, self.read(self.tree.companions(audio, stem), with_text)
-            self._add_from_sets(self._latest[1], audio, stem)
-        return self._latest[1]
+    def _find(self, audio: Path, stem: str, with_text: bool) -> Found:
+        """All that is filed under `stem`."""
+        found = self._read(self.tree.companions(audio, stem), with_text)
+        self._add_from_sets(found, audio, stem)
+        return found
 
-    def read(self, files: list[Path], with_text: bool) -> Found:
+    def _read(self, files: list[Path], with_text: bool) -> Found:
         found = Found()
         for path in files:
             if suffix_of(path) in LABEL_SUFFIXES:
                 if (
                     any(track.labels.phones for track in found.tracks)
-                    and path.suffix != ".wrd"
+                    and suffix_of(path) != ".wrd"
                     and (found.text or not with_text)
                 ):
                     continue
@@ -73,18 +74,18 @@ class Companions:
         """Give a manifest's recording its labels, and its text if it has none."""
         if recording.labels:
             return recording
-        start_s, end_s = recording.start_s, recording.end_s
-        is_segment = start_s > 0 or end_s is not None
+        start_s, end_s = recording.start_s, recording.end_s or math.inf
+        is_segment = start_s > 0 or end_s < math.inf
         own = PurePosixPath(recording.name).name
-        whole = (stem_of(recording.audio), self.recording_ids.get(recording.name, own))
+        file_stem = stem_of(recording.audio)
+        whole = (file_stem, self.recording_ids.get(recording.name, file_stem))
         for stem in dict.fromkeys((own, *whole)):
             found = self.find(recording.audio, stem, not recording.text and not is_segment)
             labels = _labels_of(found, recording)
             if labels is None and not found.text:
                 continue
-            if labels and is_segment and (times := extent(labels)):
-                end_s = times[1] + start_s if end_s is None else end_s
-                if stem in whole or _are_absolute(times, start_s, end_s):
+            if labels and is_segment:
+                if stem in whole or _are_absolute(labels, start_s, end_s):
                     labels = clip(labels, start_s, end_s)
                 else:
                     labels = shift(labels, start_s)
@@ -169,6 +170,7 @@ def _labels_of(found: Found, recording: Recording) -> Labels | None:
     return tracks[0].labels if tracks else None
 
 
-def _are_absolute(times: tuple[float, float], start_s: float, end_s: float) -> bool:
+def _are_absolute(labels: Labels, start_s: float, end_s: float) -> bool:
     """A segment's own labels count from its start, unless they only fit the whole file."""
-    return times[0] >= start_s - OVERRUN_S and start_s + times[1] > end_s + OVERRUN_S
+    first, last = extent(labels) or (-math.inf, 0.0)
+    return first >= start_s - OVERRUN_S and start_s + last > end_s + OVERRUN_S

@@ -11,7 +11,7 @@ from corpusdb.formats.layouts.festvox import is_prompts, parse_prompts, voice_fo
 from corpusdb.formats.layouts.jsonlines import parse_objects, read_objects
 from corpusdb.formats.layouts.listing import Item, items_of
 from corpusdb.formats.layouts.metadata import parse_table
-from corpusdb.formats.layouts.tree import TEXT_SUFFIXES, Tree, stem_of, suffix_of
+from corpusdb.formats.layouts.tree import TEXT_SUFFIXES, Tree, is_document, stem_of, suffix_of
 from corpusdb.formats.records import Recording, Reject
 from corpusdb.formats.textfile import length_fault, numbered_lines, read_text
 
@@ -53,6 +53,8 @@ def read_manifest(path: Path, companions: Companions) -> Manifest:
         else:
             layout, entries = parse_table(path, lines, tree, warnings)
         entries = [replace(entry, fault=long.get(entry.line, entry.fault)) for entry in entries]
+    if not entries:
+        raise InputError(path, "the file lists no utterances")
     return Manifest(path, layout, list(items_of(path, entries, tree, base)), tuple(warnings))
 
 
@@ -74,11 +76,15 @@ def find_manifests(companions: Companions, warnings: list[str]) -> list[Manifest
     sidecars = {path for paths in texts for path in paths}
     manifests = []
     for path in tree.files:
-        if path.suffix.lower() in _TABLE_SUFFIXES and path not in sidecars:
+        if (
+            path.suffix.lower() in _TABLE_SUFFIXES
+            and path not in sidecars
+            and not is_document(path)
+        ):
             try:
                 manifest = read_manifest(path, companions)
             except InputError as error:
-                if not any(texts) and not re.match("read.?me|licen[cs]e", path.name.lower()):
+                if not any(texts):
                     warnings.append(f"not used: {error}")
             else:
                 if _lists_transcripts(manifest, tree):

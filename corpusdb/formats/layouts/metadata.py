@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 
 from corpusdb.errors import InputError
-from corpusdb.formats.cells import first_cell, split_rows, unwrap
+from corpusdb.formats.cells import Row, first_cell, split_rows, table_lines
 from corpusdb.formats.layouts.tree import Tree
 from corpusdb.formats.table import (
     SEPARATORS,
@@ -12,10 +12,11 @@ from corpusdb.formats.table import (
     entries_under,
     entries_without_header,
     find_header,
+    role_of,
 )
 
 _SAMPLE_LINES = 200
-_COMMENT = re.compile(r"#|//|; |sep=.$")
+_COMMENT = re.compile(r"#|//|; ")
 _ID_THEN_TEXT = {":": re.compile(r"(.+?)\s*:\s*(.*)"), " ": re.compile(r"(\S+)\s+(.*)")}
 
 
@@ -23,7 +24,7 @@ def parse_table(
     path: Path, lines: list[tuple[int, str]], tree: Tree, warnings: list[str]
 ) -> tuple[str, list[Entry]]:
     """The name of the layout, and its rows. The audio at hand settles what separates them."""
-    lines = [(number, unwrap(line)) for number, line in lines]
+    lines = table_lines(lines)
 
     def is_id(cell: str) -> bool:
         return bool(tree.locate([cell], path.parent)) or bool(re.fullmatch(r"\S*\d\S*", cell))
@@ -51,8 +52,26 @@ def parse_table(
     if pattern := _ID_THEN_TEXT.get(separator):
         matches = [(number, line, pattern.fullmatch(line)) for number, line in rows]
         return "list", [Entry(n, m[1], m[2]) if m else Entry(n, line) for n, line, m in matches]
-    entries = entries_without_header(split_rows(rows, separator, is_id), separator)
+    cells = split_rows(rows, separator, is_id)
+    if not located:
+        cells = _id_first(cells, tree, path.parent)
+    elif role_of(cells[0][1][0]) and cells[0][1][0].strip() not in located:
+        number, headings = cells.pop(0)
+        if all(map(role_of, headings)):
+            raise InputError(path, "the header names no column of text", number)
+    entries = entries_without_header(cells, separator)
     return "piper" if any("speaker" in entry.others for entry in entries) else "ljspeech", entries
+
+
+def _id_first(rows: list[Row], tree: Tree, base: Path) -> list[Row]:
+    """Move the column that names the audio to the front, over any column of row numbers."""
+    for at in range(1, 4):
+        if 2 * len(tree.locate((cells[at].strip() for _, cells in rows if cells[at:]), base)) > len(
+            rows
+        ):
+            skip = all(cells[0].strip().isdigit() for _, cells in rows[1:])
+            return [(n, cells[at : at + 1] + cells[skip:at] + cells[at + 1 :]) for n, cells in rows]
+    return rows
 
 
 def _separator(path: Path, lines: list[tuple[int, str]], tree: Tree) -> str:
@@ -67,7 +86,7 @@ def _separator(path: Path, lines: list[tuple[int, str]], tree: Tree) -> str:
         return next(separator for separator, count in hits.items() if 2 * count > best)
     for separator in SEPARATORS:
         ids = [first_cell(line, separator) for line in sample if separator in line]
-        if 2 * sum(separator == "|" or " " not in name for name in ids) > len(sample):
+        if 2 * sum(separator in "|\t" or " " not in name for name in ids) > len(sample):
             return separator
     raise InputError(
         path, "no line starts with the name of an audio file; expected `id|text` or a header row"

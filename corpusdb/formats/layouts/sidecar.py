@@ -1,6 +1,5 @@
 """Audio beside its own .txt, .lab or .TextGrid file, in folders of any depth."""
 
-import re
 import unicodedata
 from collections.abc import Iterator
 from dataclasses import replace
@@ -11,15 +10,17 @@ from corpusdb.formats.labels.roles import Track
 from corpusdb.formats.labels.tiers import Tier, clip, extent, span, spoken
 from corpusdb.formats.layouts.companions import Companions, Found, with_labels
 from corpusdb.formats.layouts.listing import Item, segment_name
-from corpusdb.formats.layouts.tree import LABEL_SUFFIXES, TEXT_SUFFIXES, stem_of, suffix_of
+from corpusdb.formats.layouts.tree import (
+    LABEL_SUFFIXES,
+    TEXT_SUFFIXES,
+    is_document,
+    stem_of,
+    suffix_of,
+)
 from corpusdb.formats.records import Interval, Recording, Reject
 
 TURN_GAP_S = 0.5
 """With several speakers and no utterance tier, a longer silence ends an utterance."""
-
-_DOCUMENT = re.compile(
-    r"read.?me|licen[cs]e|copying|credits|notes?$|changes|citation|lexicon", re.I
-)
 
 
 def read_sidecars(audio: list[Path], companions: Companions) -> Iterator[Item]:
@@ -47,7 +48,7 @@ def missing_audio(companions: Companions) -> list[Path]:
     for path in tree.files:
         stem, suffix = stem_of(path), suffix_of(path)
         is_text = suffix in TEXT_SUFFIXES and path.parent in text_folders
-        if path in paired or not (suffix in LABEL_SUFFIXES or is_text) or _DOCUMENT.match(stem):
+        if path in paired or not (suffix in LABEL_SUFFIXES or is_text) or is_document(path):
             continue
         if stem not in stems or path.parent in text_folders:
             missing.setdefault((*tree.place(path), stem), path.with_name(f"{stem}.wav"))

@@ -19,6 +19,7 @@ _USUAL_FOLDER = re.compile(
     r"|aligned|align|mono|full|hts|htk|phn",
     re.IGNORECASE,
 )
+_DOCUMENT = re.compile(r"read.?me|licen[cs]e|copying|credits|notes?$|citation|lexicon", re.I)
 _ANCESTORS_TRIED = 3
 _RANKS = {
     suffix: rank for rank, suffix in enumerate(AUDIO_SUFFIXES + LABEL_SUFFIXES + TEXT_SUFFIXES)
@@ -45,6 +46,11 @@ def is_audio(path: Path) -> bool:
 def reading_order(audio: Path) -> tuple[Path, str, int]:
     """By folder and name, with the best copy of a recording first."""
     return audio.parent, stem_of(audio), _RANKS[audio.suffix.lower()]
+
+
+def is_document(path: Path) -> bool:
+    """A README or the like, which is no transcript."""
+    return bool(_DOCUMENT.match(stem_of(path)))
 
 
 def is_usual_folder(folder: Path) -> bool:
@@ -93,8 +99,15 @@ class Tree:
         self.root = root
         self.files = list(files)
         self.audio = [path for path in self.files if is_audio(path)]
-        self._by_stem = _index(self.files)
         self._listings: dict[Path, dict[str, list[Path]]] = {}
+        self._audio_by_stem = _index(self.audio)
+        taken = {(path.parent, stem_of(path).casefold()) for path in self.audio}
+        # Transcripts and labels with no audio beside them, by stem and then by place.
+        self._apart: dict[str, dict[tuple[str, ...], list[Path]]] = defaultdict(dict)
+        for key, paths in _index(path for path in self.files if not is_audio(path)).items():
+            for path in paths:
+                if (path.parent, key) not in taken:
+                    self._apart[key].setdefault(self.place(path), []).append(path)
 
     def beside(self, folder: Path, stem: str) -> list[Path]:
         """The files of that stem in any folder, best kind first."""
@@ -105,20 +118,15 @@ class Tree:
 
     def companions(self, audio: Path, stem: str) -> list[Path]:
         """The transcripts and labels named `stem` that belong with `audio`, nearest first."""
-        namesakes = _exact_first(self._by_stem.get(stem.casefold(), []), stem)
-        only_audio = sum(map(is_audio, namesakes)) <= 1
-        home = self.place(audio)
-        found = self.beside(audio.parent, stem) + [
-            path
-            for path in namesakes
-            if path.parent != audio.parent
-            and not any(is_audio(other) and other.parent == path.parent for other in namesakes)
-            and (
-                self.place(path) == home
-                or (only_audio and any(map(_USUAL_FOLDER.fullmatch, self._folders(path))))
-            )
-        ]
-        return [path for path in found if not is_audio(path)]
+        found = [path for path in self.beside(audio.parent, stem) if not is_audio(path)]
+        places = self._apart.get(stem.casefold(), {})
+        apart = places.get(self.place(audio), []) if places else []
+        if not apart and len(self._audio_by_stem.get(stem.casefold(), [])) <= 1:
+            # With only one recording of that name, any folder of labels will do.
+            elsewhere = (path for paths in places.values() for path in paths)
+            apart = [path for path in elsewhere if self.place(path) != self._folders(path)]
+        exact = [path for path in apart if stem_of(path) == stem]
+        return found + [path for path in exact or apart if path.parent != audio.parent]
 
     def locate(self, references: Iterable[str], base: Path) -> dict[str, Path]:
         """The audio that a manifest in `base` means by each id or path, where there is any."""
@@ -157,7 +165,7 @@ class Tree:
         if reference.parent.name and self._listing(base / reference.parent):
             return None
         stem = without_audio_suffix(reference.name)
-        audio = [path for path in self._by_stem.get(stem.casefold(), []) if is_audio(path)]
+        audio = self._audio_by_stem.get(stem.casefold(), [])
         near = [path for path in audio if not scopes.isdisjoint(path.parents)]
         audio = _exact_first(near or (audio if scopes == {base} else []), stem)
         audio = [path for path in audio if path.parent.name == reference.parent.name] or audio
@@ -166,9 +174,9 @@ class Tree:
     def _folders(self, path: Path) -> tuple[str, ...]:
         return path.parts[len(self.root.parts) : -1]
 
-    def place(self, path: Path) -> list[str]:
+    def place(self, path: Path) -> tuple[str, ...]:
         """The same for wav/ann/a.wav, lab/ann/a.lab and ann/TextGrid/a.TextGrid."""
-        return [name for name in self._folders(path) if not _USUAL_FOLDER.fullmatch(name)]
+        return tuple(name for name in self._folders(path) if not _USUAL_FOLDER.fullmatch(name))
 
 
 def _search_path(reference: PurePosixPath, base: Path) -> Iterator[Path]:
