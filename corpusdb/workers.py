@@ -45,6 +45,10 @@ class Workers:
         if self._pool is not None:
             self._pool.shutdown(kill_workers=error[0] is not None)
 
+    @property
+    def is_local(self) -> bool:
+        return self._client is None
+
     def map(self, function: Callable[[Task], Result], tasks: Iterable[Task]) -> Iterator[Result]:
         """Results in the order of the tasks, so that sums do not depend on who finished first."""
         tasks = list(tasks)

@@ -1,11 +1,42 @@
+import json
 import os
+import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
+from filelock import FileLock
 from hypothesis import settings
+from speech import write_source
 
 settings.register_profile("quick", derandomize=True, max_examples=60, deadline=None, database=None)
 settings.load_profile("quick")
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+os.environ.pop("CORPUS_DB", None)
+
+
+class Command:
+    """Runs `corpus` in a process of its own, and fails on a traceback or another exit status."""
+
+    prefix = (sys.executable, "-m", "corpusdb.cli")
+
+    def __call__(self, *arguments, status=0, **options):
+        result = subprocess.run(
+            [*self.prefix, *map(str, arguments)], capture_output=True, encoding="utf-8", **options
+        )
+        assert "Traceback" not in result.stderr, result.stderr
+        assert result.returncode == status, result.stderr
+        return result
+
+    def json(self, *arguments):
+        return json.loads(self(*arguments, "--format", "json").stdout)
+
+
+@pytest.fixture(scope="session")
+def run():
+    return Command()
 
 
 @pytest.fixture(scope="session")
@@ -14,3 +45,37 @@ def test_data():
     if "CORPUS_TEST_DATA" not in os.environ:
         pytest.skip("CORPUS_TEST_DATA is not set")
     return Path(os.environ["CORPUS_TEST_DATA"])
+
+
+@pytest.fixture(scope="session")
+def built(tmp_path_factory, run):
+    """A source and its corpus, built once for all test processes."""
+    base = tmp_path_factory.getbasetemp()
+    folder = (base.parent if "PYTEST_XDIST_WORKER" in os.environ else base) / "built"
+    with FileLock(folder.with_suffix(".lock")):
+        if not (folder / "corpus.db" / "CURRENT").exists():
+            shutil.rmtree(folder, ignore_errors=True)
+            run("ingest", write_source(folder / "source"), "--db", folder / "corpus.db", "--jobs", 1)
+    return folder
+
+
+@pytest.fixture(scope="session")
+def shared_source(built):
+    """The recordings of speech.SENTENCES. Do not change them."""
+    return built / "source"
+
+
+@pytest.fixture(scope="session")
+def shared_db(built):
+    """Their corpus, trained. Do not change it."""
+    return built / "corpus.db"
+
+
+@pytest.fixture
+def source(shared_source, tmp_path):
+    return shutil.copytree(shared_source, tmp_path / "source")
+
+
+@pytest.fixture
+def db(shared_db, tmp_path):
+    return shutil.copytree(shared_db, tmp_path / "corpus.db")

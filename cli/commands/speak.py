@@ -1,0 +1,220 @@
+"""Speaking, and explaining what was chosen."""
+
+import shutil
+import sys
+import tempfile
+from collections import Counter
+from collections.abc import Iterator
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from corpusdb.errors import CorpusError
+
+from ..options import (
+    DEFAULT_DB,
+    At,
+    Db,
+    Format,
+    Jobs,
+    Method,
+    Scheduler,
+    Speaker,
+    TableFormat,
+    Where,
+)
+from ..output import CONSOLE, note, print_records
+
+if TYPE_CHECKING:
+    from synth.output import Output
+    from synth.records import Request
+    from synth.voice import Voice
+
+
+class AudioFormat(StrEnum):
+    wav = "wav"
+    flac = "flac"
+
+
+Text = Annotated[str | None, typer.Argument(help="Text or SSML; - reads standard input.")]
+TextFile = Annotated[Path | None, typer.Option("--file", help="Speak the text in this file.")]
+Phones = Annotated[
+    str | None, typer.Option(metavar="TEXT", help='Speak these phones: "hh ax l ow1".')
+]
+LabelFile = Annotated[
+    Path | None, typer.Option("--labels", help="Speak a label file, with or without times.")
+]
+SkipLts = Annotated[
+    bool,
+    typer.Option("--skip-lts", help="Use no utterance with a word that needed letter-to-sound."),
+]
+BRIEF_COLUMNS = ("utterance_id", "first_halfphone_id", "last_halfphone_id", "out_end_s", "is_join")
+"""Left out of the table for people, which is wide enough without them."""
+
+
+def synth(
+    out: Annotated[
+        Path, typer.Option(help="A .wav or .flac file, - for standard output, or a batch's folder.")
+    ],
+    text: Text = None,
+    batch: Annotated[
+        Path | None, typer.Option(help="A file with one `id|text` or bare text a line.")
+    ] = None,
+    file: TextFile = None,
+    phones: Phones = None,
+    labels: LabelFile = None,
+    method: Method = "hybrid",
+    where: Where = None,
+    skip_lts: SkipLts = False,
+    rate: Annotated[float, typer.Option(min=0.5, max=2, help="Speed, as a factor.")] = 1.0,
+    pitch: Annotated[float, typer.Option(min=-6, max=6, help="Shift in semitones.")] = 0.0,
+    sample_rate: Annotated[
+        int | None, typer.Option(min=8000, max=192000, help="In Hz, if not the recordings' own.")
+    ] = None,
+    audio_format: Annotated[
+        AudioFormat, typer.Option(help="Of a batch, or of standard output.")
+    ] = AudioFormat.wav,
+    textgrid: Annotated[
+        bool, typer.Option("--textgrid", help="Write word and phone times beside each file.")
+    ] = False,
+    speaker: Speaker = None,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+    at: At = None,
+    db: Db = DEFAULT_DB,
+) -> None:
+    """Speak a text, or a batch of them."""
+    _require_one(TEXT=text, batch=batch, file=file, phones=phones, labels=labels)
+    if str(out) == "-" and (batch or textgrid):
+        raise typer.BadParameter("--batch and --textgrid cannot go to standard output")
+    from synth.output import Output, write_speech
+
+    output = Output(f".{audio_format}", sample_rate, rate, pitch, textgrid)
+    with open_voice(db, method, speaker, where, skip_lts, at) as voice:
+        if batch is not None:
+            _speak_batch(voice, batch, out, output, jobs, scheduler)
+            return
+        requests = read_requests(voice, text, file, phones, labels)
+        if str(out) == "-":
+            # A header holds the length, which is known only at the end.
+            with tempfile.TemporaryDirectory() as folder:
+                path = Path(folder) / f"speech{output.suffix}"
+                written = write_speech(voice, requests, path, output)
+                with path.open("rb") as audio:
+                    shutil.copyfileobj(audio, sys.stdout.buffer)
+        else:
+            written = write_speech(voice, requests, out, output)
+    for warning in written.warnings:
+        CONSOLE.warn(warning)
+    note(f"{out}: {written.seconds:.1f} s{_by_level(written.levels)}")
+
+
+def explain(
+    text: Text = None,
+    file: TextFile = None,
+    phones: Phones = None,
+    labels: LabelFile = None,
+    method: Method = "hybrid",
+    where: Where = None,
+    skip_lts: SkipLts = False,
+    speaker: Speaker = None,
+    format: Format = TableFormat.table,
+    at: At = None,
+    db: Db = DEFAULT_DB,
+) -> None:
+    """List the units chosen for a text, with their sources, back-off levels and costs."""
+    _require_one(TEXT=text, file=file, phones=phones, labels=labels)
+    records = []
+    with open_voice(db, method, speaker, where, skip_lts, at) as voice:
+        if not voice.method.candidates:
+            raise CorpusError(f"the method {method} selects no units")
+        for speech in voice.speak_requests(read_requests(voice, text, file, phones, labels)):
+            records += speech.units.to_pylist()
+            for warning in speech.warnings:
+                CONSOLE.warn(warning)
+    if format == TableFormat.table:
+        records = [
+            {
+                name.removeprefix("cost_"): round(value, 2) if isinstance(value, float) else value
+                for name, value in record.items()
+                if name not in BRIEF_COLUMNS
+            }
+            for record in records
+        ]
+    print_records(records, format)
+
+
+def open_voice(
+    db: Path, method: str, speaker: str | None, where: str | None, skip_lts: bool, at: int | None
+) -> "Voice":
+    from synth.voice import Voice
+
+    if skip_lts:
+        sure = "utterance_id NOT IN (SELECT utterance_id FROM words WHERE source = 'lts')"
+        where = f"{sure} AND (\n{where}\n)" if where else sure
+    return Voice(db, method=method, speaker=speaker, where=where, version=at, progress=CONSOLE)
+
+
+def read_requests(
+    voice: "Voice", text: str | None, file: Path | None, phones: str | None, labels: Path | None
+) -> Iterator["Request"]:
+    from corpusdb.formats.textfile import read_text
+    from synth.targets.requests import script_request
+
+    if phones is not None:
+        yield script_request(voice.front_end.phones(phones), voice.lang)
+    elif labels is not None:
+        from corpusdb.formats.labels import read_labels
+        from corpusdb.text.matching import script_from_labels
+
+        tiers = read_labels(labels)
+        if not tiers.phones:
+            raise CorpusError(f"{labels} has no phones")
+        words = " ".join(word.label for word in tiers.words)
+        sentence = voice.front_end.transcript(words) if words else None
+        yield script_request(script_from_labels(tiers, sentence, voice.lang), voice.lang)
+    elif file is not None:
+        yield from voice.requests(read_text(file, voice.lang))
+    elif text == "-":
+        with tempfile.TemporaryDirectory() as folder:
+            piped = Path(folder) / "standard input"
+            piped.write_bytes(sys.stdin.buffer.read())
+            yield from voice.requests(read_text(piped, voice.lang))
+    else:
+        yield from voice.requests(text or "")
+
+
+def _require_one(**inputs: object) -> None:
+    if sum(value is not None for value in inputs.values()) != 1:
+        names = ", ".join(name if name.isupper() else f"--{name}" for name in inputs)
+        raise typer.BadParameter(f"give exactly one of {names}")
+
+
+def _speak_batch(
+    voice: "Voice", file: Path, out: Path, output: "Output", jobs: int | None, scheduler: str | None
+) -> None:
+    from corpusdb.formats.batch import read_batch
+    from corpusdb.workers import Workers, available_cores
+    from synth.batch import LINES_PER_WORKER, MANIFEST, speak_batch
+
+    lines = read_batch(file, voice.lang)
+    jobs = jobs or max(1, min(available_cores(), len(lines) // LINES_PER_WORKER))
+    with Workers(jobs, scheduler) as workers:
+        report = speak_batch(voice, lines, out.absolute(), output, workers)
+    for line, warning in report.warnings:
+        CONSOLE.warn(f"{file}, line {line.line}: {warning}")
+    for line, cause in sorted(report.failures, key=lambda failure: failure[0].line):
+        note(f"error: {file}, line {line.line}: {cause}")
+    print(
+        f"{out}: {report.spoken} of {len(lines)} lines, {report.seconds:.1f} s"
+        f"{_by_level(report.levels)}; see {out / MANIFEST}"
+    )
+    if report.failures:
+        raise typer.Exit(1)
+
+
+def _by_level(levels: Counter[str]) -> str:
+    counts = ", ".join(f"{count} {level}" for level, count in levels.most_common())
+    return f"; units by back-off level: {counts}" if counts else ""

@@ -1,0 +1,92 @@
+"""The entry point, and the one place where errors become messages and exit statuses."""
+
+import os
+import sys
+from importlib import import_module
+from typing import Annotated
+
+import typer
+
+from corpusdb.errors import CorpusError
+
+COMMANDS = {
+    "demo": "start",
+    "fetch": "start",
+    "ingest": "ingest",
+    "sql": "query",
+    "stats": "query",
+    "synth": "speak",
+    "explain": "speak",
+    "candidates": "candidates",
+    "coverage": "coverage",
+    "select": "coverage",
+    "train": "train",
+    "tune": "tune",
+    "eval": "evaluate",
+    "outliers": "curate",
+    "flag": "curate",
+    "unflag": "curate",
+    "annotate": "curate",
+    "export": "export",
+    "remove": "history",
+    "log": "history",
+    "rollback": "history",
+    "check": "history",
+    "compact": "history",
+    "migrate": "history",
+    "serve": "serve",
+}
+"""Each command, and the module in commands/ that has a function of its name."""
+
+
+def build_app(only: str | None = None) -> typer.Typer:
+    """With `only`, no other command's module is imported."""
+    app = typer.Typer(
+        help="Speech unit corpora that you query in SQL, and voices that speak from them.",
+        no_args_is_help=True,
+        add_completion=False,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+        context_settings={"help_option_names": ["-h", "--help"]},
+    )
+    app.callback()(_shared_options)
+    for name, module in COMMANDS.items():
+        if only in (None, name):
+            app.command(name)(getattr(import_module(f".commands.{module}", __package__), name))
+    return app
+
+
+def _show_release(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"corpusdb {version('corpusdb')}")
+        raise typer.Exit
+
+
+def _shared_options(
+    db: Annotated[
+        str | None, typer.Option(metavar="DIR", help="The corpus; may also follow the command.")
+    ] = None,
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_release, help="Show the release.")
+    ] = False,
+) -> None:
+    if db is not None:
+        os.environ["CORPUS_DB"] = db
+
+
+def main() -> None:
+    # Idle BLAS threads spin, and all our parallel work is by processes.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    for stream in (sys.stdout, sys.stderr):
+        stream.reconfigure(encoding="utf-8", errors="backslashreplace")  # type: ignore[union-attr]
+    command = sys.argv[1] if sys.argv[1:] and sys.argv[1] in COMMANDS else None
+    try:
+        build_app(command)(prog_name="corpus")
+    except (CorpusError, OSError) as error:
+        print(f"error: {error}", file=sys.stderr)
+        sys.exit(1)
+    except MemoryError:
+        print("error: out of memory", file=sys.stderr)
+        sys.exit(1)

@@ -1,0 +1,1 @@
+"""Flags, annotations and the other things that users decide about units."""

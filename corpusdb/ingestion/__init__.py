@@ -1,0 +1,1 @@
+"""Getting recordings into a corpus."""

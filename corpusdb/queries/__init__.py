@@ -1,0 +1,1 @@
+"""Views, candidate lookups and summaries."""

@@ -1,0 +1,1 @@
+"""Versions, the DuckDB catalog and the Parquet shards."""

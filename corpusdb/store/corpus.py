@@ -1,0 +1,137 @@
+"""One version of a corpus, open for reading."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Sequence
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Self
+
+import duckdb
+
+from corpusdb.errors import CorpusError
+from corpusdb.store import versions
+from corpusdb.store.connection import connect
+from corpusdb.store.constants import FORMAT_REVISIONS
+from corpusdb.store.sql import reported, require_query
+
+# `corpus sql` starts faster without NumPy and Arrow.
+if TYPE_CHECKING:
+    import numpy as np
+    import pyarrow as pa
+
+    from corpusdb.store.signals import Signals
+    from corpusdb.text.frontend import FrontEnd
+
+Parameters = Sequence[Any] | dict[str, Any] | None
+
+
+class Corpus:
+    """A snapshot: it never waits for a writer, and does not see later versions.
+
+    >>> with Corpus("corpus.db") as corpus:
+    ...     corpus.sql("SELECT phone, count(*) FROM phones GROUP BY ALL").to_pylist()
+
+    Public: `path`, `version`, `lang`, `sql`, `audio` and `close`.
+    """
+
+    def __init__(self, path: str | os.PathLike[str], version: int | None = None) -> None:
+        self.path = Path(path).absolute()
+        self.manifest = versions.read_manifest(Path(path), version)
+        if self.manifest.format != FORMAT_REVISIONS[-1]:
+            raise CorpusError(f"{path} is in an older format: run `corpus migrate`")
+        self.connection = connect(self.path, self.manifest)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self.connection.close()
+
+    @property
+    def version(self) -> int:
+        return self.manifest.version
+
+    @property
+    def lang(self) -> str:
+        return self.manifest.lang
+
+    def sql(self, query: str, parameters: Parameters = None) -> pa.Table:
+        """Run one read-only query, with `?` for each parameter."""
+        with self.run_query(query, parameters) as cursor, reported("the query failed"):
+            return cursor.to_arrow_table()
+
+    def audio(self, utterance_id: int) -> tuple[np.ndarray, int]:
+        """An utterance's samples, float32 in [-1, 1], and their rate."""
+        clip = self.signals.clip(utterance_id)
+        return clip.read()
+
+    def run_query(self, query: str, parameters: Parameters = None) -> duckdb.DuckDBPyConnection:
+        """A user's query, checked and started on a cursor of its own."""
+        cursor = self.connection.cursor()
+        require_query(cursor, query)
+        with reported("the query failed"):
+            return cursor.execute(query, parameters)
+
+    def table(self, query: str, parameters: Parameters = None) -> pa.Table:
+        """Our own SQL, unchecked. Like `rows` and `arrays`, it is safe from any thread."""
+        with self.connection.cursor() as cursor:
+            return cursor.execute(query, parameters).to_arrow_table()
+
+    def rows(self, query: str, parameters: Parameters = None) -> list[tuple[Any, ...]]:
+        with self.connection.cursor() as cursor:
+            return cursor.execute(query, parameters).fetchall()
+
+    def records(self, query: str, parameters: Parameters = None) -> list[dict[str, Any]]:
+        with self.connection.cursor() as cursor:
+            names = [column[0] for column in cursor.execute(query, parameters).description]
+            return [dict(zip(names, row, strict=True)) for row in cursor.fetchall()]
+
+    def arrays(self, query: str, parameters: Parameters = None) -> dict[str, np.ndarray]:
+        from corpusdb.store.arrow import to_arrays
+
+        return to_arrays(self.table(query, parameters))
+
+    def choose_speaker(self, speaker: str | None = None) -> str:
+        """The one asked for, else the corpus's default, else the one with most speech."""
+        rows = self.rows(
+            "SELECT speaker FROM utterances GROUP BY 1 ORDER BY sum(samples / sample_rate) DESC, 1"
+        )
+        known = [name for (name,) in rows]
+        if not known:
+            raise CorpusError(f"{self.path} has no utterances: see `SELECT * FROM rejects`")
+        if speaker is None:
+            return str(self.manifest.speaker if self.manifest.speaker in known else known[0])
+        if speaker not in known:
+            raise CorpusError(f"no speaker {speaker!r}; the corpus has {', '.join(known[:20])}")
+        return speaker
+
+    def model(self, speaker: str, name: str) -> dict[str, np.ndarray] | None:
+        from corpusdb.store.arrow import load_arrays
+
+        file = self.manifest.models.get(speaker, {}).get(name)
+        return None if file is None else load_arrays(self.path / file)
+
+    @cached_property
+    def signals(self) -> Signals:
+        from corpusdb.store.signals import Signals
+
+        return Signals(self)
+
+    def front_end(self) -> FrontEnd:
+        """For the corpus's language, with the lexicon that is kept in it."""
+        from corpusdb.text.frontend import FrontEnd
+        from corpusdb.text.lexicon import parse_pronunciation
+
+        entries = self.rows(
+            "SELECT word, list(pronunciation ORDER BY position) FROM lexicon GROUP BY 1 ORDER BY 1"
+        )
+        lexicon = {
+            word: tuple(parse_pronunciation(spelling, self.lang) for spelling in spellings)
+            for word, spellings in entries
+        }
+        return FrontEnd(self.lang, lexicon or None)

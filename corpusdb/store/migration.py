@@ -1,0 +1,42 @@
+"""Making DuckDB files, and bringing older ones up to date, through Alembic."""
+
+from importlib.resources import files
+from pathlib import Path
+
+import duckdb
+from alembic import command
+from alembic.config import Config
+from sqlalchemy import URL, NullPool, create_engine
+from sqlalchemy.exc import DBAPIError
+
+from corpusdb.errors import CorpusError
+from corpusdb.store.sql import literal
+
+# DuckDB's default of 256 kB makes a file of a few rows several megabytes long.
+BLOCK_BYTES = {"catalog": 65536, "notes": 16384}
+STORAGE_VERSION = "v1.5.0"
+SCRIPTS = str(files("corpusdb.migrations"))
+
+
+def create(path: Path, part: str) -> None:
+    with duckdb.connect() as connection:
+        options = f"BLOCK_SIZE {BLOCK_BYTES[part]}, STORAGE_VERSION '{STORAGE_VERSION}'"
+        connection.execute(f"ATTACH {literal(str(path))} AS new ({options})")
+    upgrade(path, part)
+
+
+def upgrade(path: Path, part: str) -> None:
+    """Run the revisions that the `catalog` or `notes` file at `path` lacks."""
+    engine = create_engine(
+        URL.create("duckdb"), poolclass=NullPool, connect_args={"database": str(path)}
+    )
+    config = Config()
+    config.set_main_option("script_location", SCRIPTS.replace("%", "%%"))
+    try:
+        with engine.begin() as connection:
+            config.attributes.update(connection=connection, part=part)
+            command.upgrade(config, "head")
+        with engine.begin() as connection:
+            connection.exec_driver_sql("CHECKPOINT")
+    except DBAPIError as error:
+        raise CorpusError(f"cannot write {path}: {error.orig}") from error

@@ -1,0 +1,166 @@
+"""Shards: immutable folders with the audio, frames and pitchmarks of some utterances.
+
+`audio.pcm` holds each utterance as little-endian 16-bit samples, so that synthesis maps it into
+memory and decodes nothing. A 24-bit utterance is followed by the low byte of each sample.
+"""
+
+import itertools
+import json
+import shutil
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, replace
+from pathlib import Path
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from corpusdb.errors import CorpusError
+from corpusdb.store.arrow import Arrays, to_arrays, to_table
+from corpusdb.store.versions import checksum, flush, unique_name
+from corpusdb.timing import FRAMES_PER_S
+
+FILES = ("audio.pcm", "frames.parquet", "pitchmarks.parquet")
+FULL_SCALE = 2**15
+
+
+@dataclass(frozen=True)
+class Entry:
+    """An utterance in a shard's index."""
+
+    id: int
+    name: str
+    speaker: str
+    audio_hash: str
+    start_s: float
+    sample_rate: int
+    bit_depth: int
+    samples: int
+    polarity: int
+    shard: str = ""
+    audio_offset: int = 0
+
+    @property
+    def duration_s(self) -> float:
+        return self.samples / self.sample_rate
+
+    def clip(self, root: Path) -> "Clip":
+        folder = root / "shards" / self.shard
+        return Clip(folder, self.audio_offset, self.samples, self.sample_rate, self.bit_depth)
+
+
+@dataclass(frozen=True)
+class Clip:
+    """Where an utterance's audio lies. Small enough to send to a worker."""
+
+    shard: Path
+    offset: int
+    samples: int
+    rate: int
+    bit_depth: int
+
+    def read(self) -> tuple[np.ndarray, int]:
+        """Float32 samples at their full depth, and their rate."""
+        path, size = self.shard / "audio.pcm", self.samples * self.bit_depth // 8
+        stored = np.fromfile(path, np.uint8, size, offset=self.offset)
+        if len(stored) != size:
+            raise CorpusError(f"{path} is cut short; run `corpus check`")
+        samples = stored[: 2 * self.samples].view("<i2").astype(np.float32)
+        if self.bit_depth == 24:
+            samples += stored[2 * self.samples :] / np.float32(256)
+        return samples / FULL_SCALE, self.rate
+
+
+@dataclass(frozen=True)
+class Contents:
+    """What a shard holds of one utterance."""
+
+    entry: Entry
+    audio: bytes
+    frames: Arrays
+    """f0 [T], energy [T], mcep [T, 25]."""
+    pitchmarks: Arrays
+    """sample [M], voiced [M]."""
+
+
+def encode_audio(samples: np.ndarray, bit_depth: int) -> bytes:
+    peak = 2 ** (bit_depth - 1)
+    whole = np.clip(np.rint(samples * peak), -peak, peak - 1).astype(np.int32)
+    if bit_depth == 16:
+        return whole.astype("<i2").tobytes()
+    padding = bytes(len(samples) % 2)  # The next utterance starts on a whole sample.
+    return (whole >> 8).astype("<i2").tobytes() + (whole & 255).astype("u1").tobytes() + padding
+
+
+def write_shard(root: Path, name: str, utterances: Sequence[Contents]) -> list[Entry]:
+    """The folder appears whole or not at all."""
+    folder, partial = root / "shards" / name, root / "work" / f"shard-{unique_name()}"
+    partial.mkdir(parents=True)
+    entries, frames, marks = [], [], []
+    with (partial / "audio.pcm").open("wb") as audio:
+        for utterance in utterances:
+            entry = replace(utterance.entry, shard=name, audio_offset=audio.tell())
+            entries.append(entry)
+            audio.write(utterance.audio)
+            frame_times = np.arange(len(utterance.frames["f0"])) / FRAMES_PER_S
+            frames.append(_timed_rows(entry, frame_times, utterance.frames))
+            mark_times = utterance.pitchmarks["sample"] / entry.sample_rate
+            marks.append(_timed_rows(entry, mark_times, utterance.pitchmarks))
+    for table, parts in (("frames", frames), ("pitchmarks", marks)):
+        pq.write_table(pa.concat_tables(parts), partial / f"{table}.parquet", compression="zstd")
+    index = {
+        "checksums": {file: checksum(partial / file) for file in FILES},
+        "utterances": [asdict(entry) for entry in entries],
+    }
+    (partial / "index.json").write_text(json.dumps(index), encoding="utf-8")
+    for path in (*partial.iterdir(), partial):
+        flush(path)
+    try:
+        partial.rename(folder)
+    except OSError:
+        # A cluster may run a task twice, with the same result.
+        if not folder.exists():
+            raise
+        shutil.rmtree(partial)
+    return entries
+
+
+def _timed_rows(entry: Entry, times: np.ndarray, columns: Arrays) -> pa.Table:
+    ids = np.full(len(times), entry.id, np.int64)
+    return to_table({"utterance_id": ids, "time_s": entry.start_s + times, **columns})
+
+
+def read_index(folder: Path) -> tuple[list[Entry], dict[str, str]]:
+    """A shard's utterances, and the checksums of its files."""
+    try:
+        index = json.loads((folder / "index.json").read_text(encoding="utf-8"))
+        return [Entry(**fields) for fields in index["utterances"]], index["checksums"]
+    except (OSError, ValueError, TypeError, KeyError) as error:
+        raise CorpusError(f"{folder / 'index.json'} is missing or damaged: {error}") from error
+
+
+def read_rows(folder: Path, table: str) -> dict[int, Arrays]:
+    """A shard's `frames` or `pitchmarks`, by utterance id."""
+    path = folder / f"{table}.parquet"
+    columns = ["f0", "energy", "mcep"] if table == "frames" else ["voiced", "sample"]
+    try:
+        with pq.ParquetFile(path) as file:
+            arrays = to_arrays(file.read(["utterance_id", *columns], use_threads=False))
+    except (OSError, pa.ArrowException) as error:
+        raise CorpusError(f"cannot read {path}: {error}; run `corpus check`") from error
+    ids = arrays.pop("utterance_id")
+    bounds = [0, *(np.flatnonzero(np.diff(ids)) + 1).tolist(), len(ids)]
+    return {
+        int(ids[start]): {name: values[start:end] for name, values in arrays.items()}
+        for start, end in itertools.pairwise(bounds)
+    }
+
+
+def shard_name(first_id: int, last_id: int) -> str:
+    return f"{first_id:08d}-{last_id:08d}"
+
+
+def id_range(shard: str) -> range:
+    """The utterance ids that were set aside for a shard."""
+    first, last = shard.split("-")[:2]
+    return range(int(first), int(last) + 1)

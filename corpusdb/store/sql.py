@@ -1,0 +1,67 @@
+"""Putting text into SQL safely, and telling a query from a command."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
+import duckdb
+
+from corpusdb.errors import CorpusError
+
+
+def literal(text: str) -> str:
+    """For places that take no parameter, and for SQL that is shown to be run again."""
+    return "'" + text.replace("'", "''").replace("\0", "' || chr(0) || '") + "'"
+
+
+def literals(texts: Iterable[str]) -> str:
+    return ", ".join(map(literal, texts))
+
+
+@contextmanager
+def reported(subject: str) -> Iterator[None]:
+    """Turn DuckDB's complaint about a user's SQL into our own error."""
+    try:
+        yield
+    except duckdb.Error as error:
+        raise CorpusError(f"{subject}: {error}") from error
+
+
+def require_query(connection: duckdb.DuckDBPyConnection, sql: str) -> None:
+    """Refuse anything but one statement that only reads."""
+    with reported("the query failed"):
+        statements = connection.extract_statements(sql)
+    kinds = [statement.type.name for statement in statements]
+    # DuckDB turns PIVOT into statements of its own making, which have no text.
+    written = [s for s in statements if s.query.strip() and s.type.name != "SELECT"]
+    if kinds == ["EXPLAIN"]:
+        # EXPLAIN ANALYZE runs what it explains.
+        words = [start for start, _ in duckdb.tokenize(sql)]
+        text = sql.encode()
+        skipped = 2 if text[words[1] :].lower().startswith((b"analyze", b"analyse")) else 1
+        require_query(connection, text[words[skipped] :].decode())
+    elif written:
+        raise CorpusError(
+            f"queries are read-only, and this is {written[0].type.name}. "
+            "Change a corpus with ingest, flag, unflag, annotate or remove"
+        )
+    elif kinds.count("SELECT") != 1:
+        raise CorpusError(f"give one query, not {kinds.count('SELECT')}")
+
+
+def condition(connection: duckdb.DuckDBPyConnection, where: str, relation: str) -> str:
+    """A user's --where as one bracketed expression, checked against the relation it filters."""
+    bracketed = f"(\n{where}\n)"
+    query = f"SELECT * FROM {relation} WHERE {bracketed}"
+    try:
+        # On its own first, so that it cannot close the bracket.
+        if len(connection.extract_statements(f"SELECT {where}")) != 1:
+            raise CorpusError("--where takes one condition, with no semicolon")
+        require_query(connection, query)
+        connection.execute(f"{query} LIMIT 0")
+    except (duckdb.Error, CorpusError) as error:
+        columns = ", ".join(connection.sql(f"FROM {relation}").columns)
+        cause = str(error).split("\n\nLINE")[0]
+        raise CorpusError(
+            f"--where {where!r} is not a condition on {relation}: {cause}\nIts columns: {columns}"
+        ) from error
+    return bracketed

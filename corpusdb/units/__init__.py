@@ -1,0 +1,1 @@
+"""From a script and its signal to rows of the unit tables, and back."""

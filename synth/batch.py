@@ -1,0 +1,161 @@
+"""Speaking many lines: a file for each, and one manifest of the units used."""
+
+import threading
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+from functools import lru_cache
+from pathlib import Path
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.csv
+
+from corpusdb.errors import CorpusError
+from corpusdb.formats.batch import BatchLine
+from corpusdb.formats.spreadsheet import as_text
+from corpusdb.store.arrow import Arrays, to_table
+from corpusdb.workers import Workers
+from synth.output import Output, write_speech
+from synth.targets.requests import check_prosody
+from synth.voice import Voice
+
+MANIFEST = "manifest.csv"
+LINES_PER_TASK = 100
+SHORT_LINE = 1000
+"""The candidates of all lines up to this many characters are asked for at once."""
+LINES_PER_WORKER = 400
+"""Unless --jobs says otherwise: fewer do not repay the start of another process."""
+
+
+@dataclass
+class BatchReport:
+    spoken: int = 0
+    seconds: float = 0.0
+    levels: Counter[str] = field(default_factory=Counter)
+    """How many units each back-off level supplied."""
+    failures: list[tuple[BatchLine, str]] = field(default_factory=list)
+    warnings: list[tuple[BatchLine, str]] = field(default_factory=list)
+
+    def add(self, other: "BatchReport") -> None:
+        self.spoken += other.spoken
+        self.seconds += other.seconds
+        self.failures += other.failures
+        self.warnings += other.warnings
+        self.levels += other.levels
+
+
+@dataclass(frozen=True)
+class _VoiceAddress:
+    db: Path
+    version: int
+    method: str
+    speaker: str
+    where: str | None
+    stamp: str
+    """Tells apart corpora and method files that have had one path, on long-lived workers."""
+
+
+def speak_batch(
+    voice: Voice, lines: Sequence[BatchLine], folder: Path, output: Output, workers: Workers
+) -> BatchReport:
+    check_prosody(output.rate, output.pitch)
+    # Models that are missing are trained once, here, before any worker wants them.
+    _ = voice.stages, voice.pauses
+    chunks = [lines[n : n + LINES_PER_TASK] for n in range(0, len(lines), LINES_PER_TASK)]
+    if workers.is_local and (workers.jobs == 1 or len(chunks) == 1):
+        results: Iterator[tuple[BatchReport, bytes]] = (
+            _speak(voice, c, folder, output) for c in chunks
+        )
+    else:
+        corpus, method = voice.corpus, voice.method
+        is_file = method.name.lower().endswith(".toml")
+        address = _VoiceAddress(
+            *(corpus.path, corpus.version),
+            str(Path(method.name).absolute()) if is_file else method.name,
+            *(voice.speaker, voice.where, f"{corpus.manifest.notes} {method}"),
+        )
+        results = workers.map(
+            _speak_on_worker, [(address, chunk, folder, output) for chunk in chunks]
+        )
+    report = BatchReport()
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        with (folder / MANIFEST).open("wb") as manifest:
+            for part, table in voice.progress.track(results, "Speaking", len(chunks)):
+                report.add(part)
+                manifest.write(table.partition(b"\n")[2] if manifest.tell() else table)
+            if not manifest.tell():
+                manifest.write(b"id,position\n")
+    except OSError as error:
+        raise CorpusError(f"cannot write to {folder}: {error.strerror}") from error
+    return report
+
+
+@lru_cache(maxsize=4)
+def _open(address: _VoiceAddress, thread: int) -> Voice:
+    """A Dask worker may run tasks on several threads, and each needs a voice of its own."""
+    voice = Voice(
+        address.db,
+        method=address.method,
+        speaker=address.speaker,
+        where=address.where,
+        version=address.version,
+    )
+    voice.corpus.connection.execute("SET threads = 1")
+    return voice
+
+
+def _speak_on_worker(
+    task: tuple[_VoiceAddress, Sequence[BatchLine], Path, Output],
+) -> tuple[BatchReport, bytes]:
+    address, lines, folder, output = task
+    return _speak(_open(address, threading.get_ident()), lines, folder, output)
+
+
+def _speak(
+    voice: Voice, lines: Sequence[BatchLine], folder: Path, output: Output
+) -> tuple[BatchReport, bytes]:
+    """The report of these lines, and their rows of the manifest."""
+    report = BatchReport(failures=[(line, line.error) for line in lines if line.error])
+    good = [line for line in lines if not line.error]
+    requests = {}
+    for line in good:
+        with suppress(CorpusError):  # It comes up again, and is reported, when the line is spoken.
+            if len(line.text) <= SHORT_LINE:
+                requests[line] = list(voice.requests(line.text))
+    voice.candidates([request for own in requests.values() for request in own])
+    tables: list[Arrays] = []
+    for line in good:
+        units: list[Arrays] = []
+        try:
+            own = requests.get(line) or voice.requests(line.text)
+            written = write_speech(
+                voice, own, folder / f"{line.name}{output.suffix}", output, units
+            )
+        except CorpusError as error:
+            report.failures.append((line, str(error)))
+            continue
+        warnings = [(line, warning) for warning in written.warnings]
+        report.add(BatchReport(1, written.seconds, written.levels, [], warnings))
+        count = 0
+        for sentence in units:
+            positions = count + np.arange(len(sentence["unit"]))
+            names = np.full(len(positions), line.name, object)
+            tables.append({"id": names, "position": positions, **sentence})
+            count += len(positions)
+    return report, _manifest_rows(tables)
+
+
+def _manifest_rows(tables: Sequence[Arrays]) -> bytes:
+    if not tables:
+        return b""
+    columns = {name: np.concatenate([table[name] for table in tables]) for name in tables[0]}
+    for name, values in columns.items():
+        if values.dtype == object:
+            safe = {text: as_text(text) for text in set(values)}
+            columns[name] = np.array([safe[text] for text in values], object)
+    sink = pa.BufferOutputStream()
+    pyarrow.csv.write_csv(to_table(columns), sink)
+    return bytes(sink.getvalue())

@@ -1,0 +1,1 @@
+"""Which units could serve, found by SQL with back-off."""

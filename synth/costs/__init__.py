@@ -1,0 +1,1 @@
+"""How well a unit fits its target and its neighbour."""

@@ -1,0 +1,103 @@
+"""Target costs for a unit that was said among other phones, or in another place."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numba import njit
+
+from corpusdb.store.arrow import Arrays
+from corpusdb.text.phonetics import phone_set
+from corpusdb.units.context import ENDS_PHRASE, ENDS_QUESTION, ENDS_WORD, STARTS_WORD
+from synth.records import Lattice, Targets
+
+if TYPE_CHECKING:
+    from synth.voice import Voice
+
+PARTS = ("neighbours", "stress", "position", "prominence")
+OTHER_NEIGHBOUR = 0.4
+"""Any other neighbour costs this share of the most, and the rest grows with its distance."""
+
+
+class ContextCost:
+    def __init__(self, voice: "Voice") -> None:
+        self._inventory, self._phones = voice.inventory, phone_set(voice.lang)
+        names = "neighbour far_neighbour stress tone boundary phrase_end prominence"
+        settings = voice.method.settings
+        self._weights = np.array([settings[f"{n}_weight"] for n in names.split()], np.float32)
+        self._known = sorted({name.rsplit("_", 1)[0] for name in voice.inventory.names} | {"pau"})
+        self._codes = voice.inventory.codes(self._known)
+        self._distances: dict[str, np.ndarray] = {}
+
+    def __call__(self, targets: Targets, lattice: Lattice) -> Arrays:
+        inventory, context = self._inventory, targets.context
+        phones = (context["previous_phone"][0], *context["base_phone"], context["next_phone"][-1])
+        accent = targets.extra.get("accent", context["stress"] == 1)
+        costs = _costs(
+            *(lattice.offsets, lattice.first, lattice.length, lattice.rows),
+            *(inventory[name] for name in ("previous_phone", "next_phone", "stress", "tone")),
+            *(inventory["edges"], inventory["prominence"], inventory.code("accented")),
+            np.array([self._distances_from(phone) for phone in phones]),
+            *(context["stress"], context["tone"], context["edges"], context["is_vowel"]),
+            accent.astype(np.float32),
+            self._weights,
+        )
+        return dict(zip(PARTS, costs, strict=True))
+
+    def _distances_from(self, phone: str) -> np.ndarray:
+        """By phone code. The last element serves any code that is higher."""
+        if phone not in self._distances:
+            apart = np.array([self._phones.distance(phone, other) for other in self._known])
+            graded = OTHER_NEIGHBOUR + (1 - OTHER_NEIGHBOUR) * np.minimum(apart, 1)
+            self._distances[phone] = np.ones(self._codes.max() + 2, np.float32)
+            self._distances[phone][self._codes] = graded * (apart > 0)
+        return self._distances[phone]
+
+
+@njit(cache=True, nogil=True)
+def _costs(
+    offsets: np.ndarray,
+    first: np.ndarray,
+    length: np.ndarray,
+    rows: np.ndarray,
+    previous: np.ndarray,
+    following: np.ndarray,
+    stress: np.ndarray,
+    tone: np.ndarray,
+    edges: np.ndarray,
+    prominence: np.ndarray,
+    accented: int,
+    distances: np.ndarray,
+    wanted_stress: np.ndarray,
+    wanted_tone: np.ndarray,
+    wanted_edges: np.ndarray,
+    is_vowel: np.ndarray,
+    accent: np.ndarray,
+    weights: np.ndarray,
+) -> np.ndarray:
+    """[len(PARTS), N], weighted. Arrays of units are [rows] and of targets [P]; distances
+    [P + 2, codes] is from each target phone, with one more at each end, to each phone code."""
+    near, far, stress_weight, tone_weight = weights[0], weights[1], weights[2], weights[3]
+    boundary, phrase_end, prominence_weight = weights[4], weights[5], weights[6]
+    costs, top = np.zeros((4, len(rows)), np.float32), distances.shape[1] - 1
+    for slot in range(len(first)):
+        for step in range(length[slot]):
+            phone, is_right = divmod(first[slot] + step, 2)
+            left, right = (far, near) if is_right else (near, far)
+            own_edge = ENDS_WORD if is_right else STARTS_WORD
+            for candidate in range(offsets[slot], offsets[slot + 1]):
+                row = rows[candidate, step]
+                costs[0, candidate] += (
+                    left * distances[phone, min(previous[row], top)]
+                    + right * distances[phone + 2, min(following[row], top)]
+                )
+                if is_vowel[phone]:
+                    other_stress = (stress[row] > 0) != (wanted_stress[phone] > 0)
+                    other_tone = tone[row] != wanted_tone[phone]
+                    costs[1, candidate] += stress_weight * other_stress + tone_weight * other_tone
+                    other_accent = abs((prominence[row] == accented) - accent[phone])
+                    costs[3, candidate] += prominence_weight * other_accent
+                differ = edges[row] ^ wanted_edges[phone]
+                costs[2, candidate] += boundary * (differ & own_edge > 0) + phrase_end * (
+                    (differ & ENDS_PHRASE > 0) + (differ & ENDS_QUESTION > 0)
+                )
+    return costs

@@ -1,0 +1,96 @@
+"""Join costs from the sound on the two sides, weighted by what is usual at that point."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numba import njit
+
+from synth.costs.likelihood import deviations, spectral_precisions
+from synth.records import END, ENERGY, LOG_F0, POINT_SIZE, START, Lattice, Targets
+
+if TYPE_CHECKING:
+    from synth.voice import Voice
+
+ENERGY_STEP_DB = 4.0
+F0_STEP = 0.06
+"""With ENERGY_STEP_DB, the jump that costs 1: about a semitone."""
+WORST_F0_STEP = 6.0
+VOICING_STEP = 1.5
+"""What a change of voicing counts for, in F0 steps."""
+
+
+class EdgeCost:
+    def __init__(self, voice: "Voice") -> None:
+        self._inventory, self._settings = voice.inventory, voice.method.settings
+
+    def __call__(self, targets: Targets, lattice: Lattice) -> np.ndarray:
+        settings, halves = self._settings, lattice.first[1:]
+        deviation = deviations(targets)[halves, START, :ENERGY]
+        is_pause = targets.context["is_pause"]
+        in_pause = is_pause[halves // 2] & is_pause[(halves - 1) // 2]
+        is_heard = ~in_pause & (halves == lattice.first[:-1] + lattice.length[:-1])
+        voicing = (targets.voicing[halves] + targets.voicing[halves - 1]) / 2
+        weights = np.column_stack(
+            [
+                np.full(len(halves), settings["join_weight"]),
+                np.full(len(halves), settings["join_spectrum_weight"]),
+                np.full(len(halves), settings["join_energy_weight"] / ENERGY_STEP_DB),
+                settings["join_f0_weight"] * voicing,
+            ]
+        )
+        return _costs(  # type: ignore[no-any-return]
+            *(lattice.offsets, lattice.rows, lattice.join_offsets()),
+            *(self._inventory["id"], self._inventory["utterance_id"], self._inventory["points"]),
+            spectral_precisions(deviation, settings["sharpness"]),
+            (weights * is_heard[:, None]).astype(np.float32),
+        )
+
+
+@njit(cache=True, nogil=True, fastmath={"reassoc", "contract", "arcp"}, error_model="numpy")
+def _costs(
+    offsets: np.ndarray,
+    rows: np.ndarray,
+    blocks: np.ndarray,
+    ids: np.ndarray,
+    utterances: np.ndarray,
+    points: np.ndarray,
+    precisions: np.ndarray,
+    weights: np.ndarray,
+) -> np.ndarray:
+    """precisions [S - 1, ENERGY]; weights [S - 1, 4] of any join, spectrum, energy and F0.
+
+    Units that follow one another in the corpus join for nothing.
+    """
+    costs = np.zeros(blocks[-1], np.float32)
+    for slot in range(len(blocks) - 1):
+        start, size = offsets[slot + 1], offsets[slot + 2] - offsets[slot + 1]
+        # Transposed, so that the inner loops run over neighbouring memory.
+        starts, start_ids = np.empty((POINT_SIZE, size), np.float32), np.empty(size, np.int64)
+        for after in range(size):
+            start_ids[after] = ids[rows[start + after, 0]]
+            for index in range(POINT_SIZE):
+                starts[index, after] = points[rows[start + after, 0], START, index]
+        for before in range(offsets[slot], start):
+            row, at = rows[before, -1], blocks[slot] + (before - offsets[slot]) * size
+            out = costs[at : at + size]
+            for index in range(ENERGY):
+                value, precision = points[row, END, index], precisions[slot, index]
+                for after in range(size):
+                    step = starts[index, after] - value
+                    out[after] += step * step * precision
+            energy, log_f0 = points[row, END, ENERGY], points[row, END, LOG_F0]
+            for after in range(size):
+                pitch = abs(starts[LOG_F0, after] - log_f0) * np.float32(1 / F0_STEP)
+                if np.isnan(pitch):
+                    changes = np.isnan(log_f0) != np.isnan(starts[LOG_F0, after])
+                    pitch = np.float32(VOICING_STEP if changes else 0)
+                out[after] = (
+                    weights[slot, 0]
+                    + weights[slot, 1] * out[after]
+                    + weights[slot, 2] * abs(starts[ENERGY, after] - energy)
+                    + weights[slot, 3] * min(pitch, np.float32(WORST_F0_STEP))
+                )
+            for after in range(size):
+                if start_ids[after] == ids[row] + 1:
+                    out[after] *= utterances[rows[start + after, 0]] != utterances[row]
+    return costs

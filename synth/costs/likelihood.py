@@ -1,0 +1,122 @@
+"""Target costs as distances from the predicted sound, in units of its predicted deviation.
+
+So the weights follow the context: where the speaker is steady, a small miss costs much.
+"""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numba import njit
+
+from corpusdb.store.arrow import Arrays
+from synth.records import ENERGY, LOG_F0, MEAN, POINT_SIZE, Lattice, Targets
+
+if TYPE_CHECKING:
+    from synth.voice import Voice
+
+PARTS = ("spectrum", "energy", "f0", "voicing", "duration", "label")
+USUAL_DEVIATIONS = np.array([*(0.45 / np.arange(1, ENERGY + 1) ** 0.5), 4.0, 0.1], np.float32)
+USUAL_DURATION_DEVIATION = 0.3
+"""With USUAL_DEVIATIONS, for targets that predict none."""
+PAUSE_WEIGHT = 0.3
+WORST_F0 = 9.0
+"""A tracker's error of an octave must not rule a unit out."""
+
+
+def deviations(targets: Targets) -> np.ndarray:
+    """[H, 3, POINT_SIZE]."""
+    usual = np.broadcast_to(USUAL_DEVIATIONS, targets.points.shape)
+    return targets.extra.get("deviations", usual)
+
+
+def spectral_precisions(deviation: np.ndarray, sharpness: float) -> np.ndarray:
+    """Weights for the squared errors of cepstra [..., ENERGY], so that a typical miss costs 1.
+
+    Sharpness 1 is the Gaussian's own. 0 weighs all cepstra alike, as a spectral distance does.
+    """
+    shape = deviation ** np.float32(-2 * sharpness)
+    return np.asarray(shape / (shape * deviation**2).sum(-1, keepdims=True))
+
+
+class LikelihoodCost:
+    def __init__(self, voice: "Voice") -> None:
+        self._inventory, self._settings = voice.inventory, voice.method.settings
+        self._weights = np.array([self._settings[f"{part}_weight"] for part in PARTS], np.float32)
+
+    def __call__(self, targets: Targets, lattice: Lattice) -> Arrays:
+        inventory, settings, deviation = self._inventory, self._settings, deviations(targets)
+        is_pause = targets.context["is_pause"].repeat(2)
+        precisions = deviation ** np.float32(-2)
+        precisions[..., :ENERGY] = spectral_precisions(
+            deviation[..., :ENERGY], settings["sharpness"]
+        )
+        precisions[..., LOG_F0] *= targets.voicing[:, None]
+        edge = min(0.5, settings["edge_share"])
+        precisions *= np.array([edge, 1 - 2 * edge, edge], np.float32)[:, None]
+        precisions[is_pause, MEAN, :ENERGY] *= PAUSE_WEIGHT
+        spread = targets.extra.get("log_duration_deviations", USUAL_DURATION_DEVIATION)
+        shortness = settings["shortness_weight"] / max(settings["duration_weight"], 1e-6)
+        costs = _costs(
+            *(lattice.offsets, lattice.first, lattice.length, lattice.rows),
+            *(inventory["points"], inventory["voicing"], inventory["duration_s"]),
+            inventory["score"],
+            *(targets.points, precisions, targets.voicing.astype(np.float32)),
+            targets.duration_s.astype(np.float32),
+            (~is_pause / spread).astype(np.float32),
+            np.float32(shortness),
+        )
+        costs *= self._weights[:, None]
+        return dict(zip(PARTS, costs, strict=True))
+
+
+@njit(cache=True, nogil=True, fastmath={"reassoc", "contract", "arcp"}, error_model="numpy")
+def _costs(
+    offsets: np.ndarray,
+    first: np.ndarray,
+    length: np.ndarray,
+    rows: np.ndarray,
+    points: np.ndarray,
+    voicing: np.ndarray,
+    duration_s: np.ndarray,
+    score: np.ndarray,
+    wanted: np.ndarray,
+    precisions: np.ndarray,
+    wanted_voicing: np.ndarray,
+    wanted_s: np.ndarray,
+    duration_scale: np.ndarray,
+    shortness: float,
+) -> np.ndarray:
+    """[len(PARTS), N], summed over each candidate's half-phones.
+
+    points [rows, 3, POINT_SIZE] to score [rows] describe units; wanted [H, 3, POINT_SIZE] and
+    all that follows describe targets. Being too short costs 1 + shortness times as much.
+    """
+    costs = np.zeros((6, len(rows)), np.float32)
+    flat = points.reshape(-1)
+    for slot in range(len(first)):
+        for step in range(length[slot]):
+            half = first[slot] + step
+            mean, precision = wanted[half].reshape(-1), precisions[half].reshape(-1)
+            for candidate in range(offsets[slot], offsets[slot + 1]):
+                row = rows[candidate, step]
+                spectrum = energy = pitch = np.float32(0)
+                for point in range(3):
+                    at = np.uint64(point * POINT_SIZE)
+                    own = np.uint64(row * 3 * POINT_SIZE) + at
+                    for index in range(np.uint64(ENERGY)):
+                        miss = flat[own + index] - mean[at + index]
+                        spectrum += miss * miss * precision[at + index]
+                    miss = points[row, point, ENERGY] - wanted[half, point, ENERGY]
+                    energy += miss * miss * precisions[half, point, ENERGY]
+                    miss = points[row, point, LOG_F0] - wanted[half, point, LOG_F0]
+                    if not np.isnan(miss):
+                        pitch += miss * miss * precisions[half, point, LOG_F0]
+                ratio = np.float32(max(duration_s[row], 0.005)) / wanted_s[half]
+                miss = np.log(ratio) * duration_scale[half]
+                costs[0, candidate] += spectrum
+                costs[1, candidate] += energy
+                costs[2, candidate] += min(pitch, WORST_F0)
+                costs[3, candidate] += (voicing[row] - wanted_voicing[half]) ** 2
+                costs[4, candidate] += miss * miss * (1 + shortness * (miss < 0))
+                costs[5, candidate] -= score[row]
+    return costs

@@ -1,0 +1,1 @@
+"""A method names its stages and their weights."""

@@ -1,0 +1,1 @@
+"""What a voice learns from its corpus, as plain arrays."""

@@ -1,0 +1,61 @@
+"""The default voice's model: from a phone's context to the sound and length of its halves.
+
+Its outputs for a phone are five points (start, left half, middle, right half, end), then the
+voicing and the log duration of each half, then whether the vowel is accented.
+"""
+
+import numpy as np
+
+from corpusdb.store.arrow import Arrays
+from synth.candidates.levels import Levels
+from synth.candidates.points import POINT_COLUMNS, to_points
+from synth.models import network
+from synth.models.features import CONTEXT_COLUMNS, Encoder
+from synth.models.registry import Training
+from synth.records import ENERGY, LOG_F0, POINT_SIZE
+
+TRAINING_S = 3 * 3600.0
+POINTS = 5
+HALF_POINTS = np.array([[0, 1, 2], [2, 3, 4]])
+VOICING = slice(POINTS * POINT_SIZE, POINTS * POINT_SIZE + 2)
+LOG_DURATION = slice(VOICING.stop, VOICING.stop + 2)
+ACCENT = LOG_DURATION.stop
+SHORTEST_S = 0.005
+
+
+def train(training: Training) -> Arrays:
+    corpus, chosen = training.corpus, training.utterances(TRAINING_S)
+    phones = corpus.arrays(
+        f"SELECT {', '.join(CONTEXT_COLUMNS)}, prominence, "
+        "id IN (SELECT phone_id FROM flags) AS flagged "
+        f"FROM phones WHERE utterance_id IN ({chosen}) ORDER BY id"
+    )
+    halves = corpus.arrays(
+        f"SELECT utterance_id, duration_s, voicing, {', '.join(POINT_COLUMNS)} "
+        f"FROM halfphones WHERE utterance_id IN ({chosen}) ORDER BY id"
+    )
+    points = to_points(halves, Levels(corpus).gain_db(halves["utterance_id"]))
+    outputs = np.column_stack(
+        [
+            np.hstack([points[0::2], points[1::2, 1:]]).reshape(-1, VOICING.start),
+            halves["voicing"].reshape(-1, 2),
+            np.log(np.maximum(halves["duration_s"], SHORTEST_S)).reshape(-1, 2),
+            phones["prominence"] == "accented",
+        ]
+    ).astype(np.float32)
+    outputs[phones["is_pause"], LOG_DURATION] = np.nan
+    known = {"phones": sorted(set(phones["base_phone"])), "tags": sorted(set(phones["pos"]))}
+    inputs = Encoder(corpus.lang, **known)(phones)
+    sound = ~phones["flagged"] | phones["flagged"].all()
+    layers = network.fit(inputs[sound], outputs[sound], _importance(outputs), training.progress)
+    return layers | {name: np.array(values, str) for name, values in known.items()}
+
+
+def _importance(outputs: np.ndarray) -> np.ndarray:
+    """Small high cepstra count for little, and the few prosodic outputs for much."""
+    importance = np.full(outputs.shape[1], 3.0)
+    points = importance[: VOICING.start].reshape(POINTS, POINT_SIZE)
+    spread = outputs[:, :ENERGY].std(0) + 1e-3
+    points[:, :ENERGY] = spread / spread.mean()
+    points[:, LOG_F0] = 2.0
+    return importance

@@ -1,0 +1,35 @@
+"""A voice's models: loaded from its corpus, or trained at first use and stored there."""
+
+from corpusdb.errors import CorpusError
+from corpusdb.progress import Progress
+from corpusdb.store.arrow import Arrays
+from corpusdb.store.corpus import Corpus
+from corpusdb.store.draft import change
+from synth.models.registry import Training, fitting_model, train
+
+
+class Models:
+    def __init__(self, corpus: Corpus, speaker: str, progress: Progress) -> None:
+        self._training = Training(corpus, speaker, progress)
+        self.loaded: dict[str, Arrays] = {}
+
+    def __getitem__(self, name: str) -> Arrays:
+        if name not in self.loaded:
+            stored = fitting_model(self._training.corpus, self._training.speaker, name)
+            self.loaded[name] = self._train(name) if stored is None else stored
+        return self.loaded[name]
+
+    def _train(self, name: str) -> Arrays:
+        corpus, speaker = self._training.corpus, self._training.speaker
+        arrays = train(self._training, name)
+        try:
+            with change(corpus.path, "train", wait_s=0) as draft:
+                if draft.manifest.catalog == corpus.manifest.catalog:
+                    is_next = draft.version == corpus.version
+                    draft.put_model(speaker, name, arrays)
+                    draft.commit(f"{name} for {speaker}")
+                    if is_next:
+                        corpus.manifest = draft.manifest
+        except CorpusError as error:
+            self._training.progress.warn(f"the model {name!r} is used but not stored: {error}")
+        return arrays

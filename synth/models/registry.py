@@ -1,0 +1,81 @@
+"""Which models exist, and whether a stored one still fits its corpus."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from corpusdb.progress import SILENT, Progress
+from corpusdb.store.arrow import Arrays
+from corpusdb.store.corpus import Corpus
+from corpusdb.store.draft import Draft
+from synth.methods.stages import load
+
+
+@dataclass(frozen=True)
+class Trainer:
+    address: str
+    """Of a function from `Training` to arrays."""
+    tolerance: float = 0.2
+    """The share of the phones that may change before it is trained again: 0 if it holds ids."""
+
+
+TRAINERS = {
+    "network": Trainer("models.acoustic:train"),
+    "pauses": Trainer("models.pauses:train"),
+}
+DEFAULT_MODELS = ("network", "pauses")
+
+
+@dataclass(frozen=True)
+class Training:
+    corpus: Corpus
+    speaker: str
+    progress: Progress = SILENT
+
+    def utterances(self, most_s: float) -> str:
+        """SQL for the ids of the speaker's utterances, thinned evenly to about `most_s`."""
+        rows = self.corpus.rows(
+            "SELECT id, duration_s FROM utterances WHERE speaker = ? ORDER BY id", [self.speaker]
+        )
+        ids, durations = zip(*rows, strict=True)
+        count = max(1, min(len(ids), round(len(ids) * most_s / sum(durations))))
+        chosen = np.array(ids)[np.linspace(0, len(ids) - 1, count).round().astype(int)]
+        return f"SELECT unnest({chosen.tolist()})"
+
+
+def train(training: Training, name: str) -> Arrays:
+    with threadpool_limits(1):
+        arrays: Arrays = load(TRAINERS[name].address)(training)
+    count, _, last_id = _census(training.corpus, training.speaker, 0)
+    return arrays | {"trained_on": np.array([count, last_id])}
+
+
+def fitting_model(corpus: Corpus, speaker: str, name: str) -> Arrays | None:
+    """The stored model, unless too many phones have come or gone since it was trained."""
+    arrays = corpus.model(speaker, name)
+    if arrays is None:
+        return None
+    trained, last_id = arrays["trained_on"].tolist()
+    count, remaining, _ = _census(corpus, speaker, last_id)
+    changed = max(count, trained) - remaining
+    return arrays if changed <= TRAINERS[name].tolerance * trained else None
+
+
+def train_default_voice(draft: Draft, progress: Progress = SILENT) -> bool:
+    """Train what the default method lacks. Says whether there was anything."""
+    speaker = draft.choose_speaker()
+    stale = [name for name in DEFAULT_MODELS if fitting_model(draft, speaker, name) is None]
+    for name in stale:
+        draft.put_model(speaker, name, train(Training(draft, speaker, progress), name))
+    return bool(stale)
+
+
+def _census(corpus: Corpus, speaker: str, last_id: int) -> tuple[int, int, int]:
+    """The speaker's phones, those of them up to `last_id`, and their highest id."""
+    ((count, remaining, highest),) = corpus.rows(
+        "SELECT count(*), count(*) FILTER (id <= ?), max(id) FROM phones "
+        "WHERE utterance_id IN (SELECT id FROM utterances WHERE speaker = ?)",
+        [last_id, speaker],
+    )
+    return count, remaining, highest

@@ -1,0 +1,59 @@
+"""Speaking one text into one file."""
+
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from corpusdb.formats.records import Interval
+from corpusdb.store.arrow import Arrays
+from corpusdb.text.records import PAUSE
+from synth.records import Request
+from synth.voice import Voice
+from synth.writing import audio_file
+
+
+@dataclass(frozen=True)
+class Output:
+    suffix: str = ".wav"
+    sample_rate: int | None = None
+    rate: float = 1.0
+    pitch: float = 0.0
+    textgrid: bool = False
+
+
+@dataclass
+class Written:
+    seconds: float = 0.0
+    levels: Counter[str] = field(default_factory=Counter)
+    """How many units each back-off level supplied."""
+    warnings: list[str] = field(default_factory=list)
+
+
+def write_speech(
+    voice: Voice,
+    requests: Iterable[Request],
+    path: Path,
+    output: Output,
+    units: list[Arrays] | None = None,
+) -> Written:
+    """Each sentence's table of units is added to `units`, if that is given."""
+    written = Written()
+    tiers: dict[str, list[Interval]] = {"words": [], "phones": []}
+    with audio_file(path, voice.sample_rate, output.sample_rate) as write:
+        for speech in voice.speak_requests(requests, output.rate, output.pitch):
+            write(speech.samples)
+            written.seconds += speech.duration_s
+            written.warnings += [text for text in speech.warnings if text not in written.warnings]
+            if speech.unit_columns:
+                written.levels.update(speech.unit_columns["level"].tolist())
+                if units is not None:
+                    units.append(speech.unit_columns)
+            if output.textgrid:
+                tiers["words"] += speech.words
+                tiers["phones"] += [phone for phone in speech.phones if phone.label != PAUSE]
+    if output.textgrid:
+        from corpusdb.export.textgrid import write_textgrid
+
+        write_textgrid(path.with_suffix(".TextGrid"), tiers, written.seconds)
+    return written

@@ -1,0 +1,80 @@
+"""What a voice returns."""
+
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+import numpy as np
+import pyarrow as pa
+
+from corpusdb.formats.records import Interval
+from corpusdb.store.arrow import Arrays, to_table
+from synth.writing import audio_file
+
+OUTPUT_TIMES = ("out_start_s", "out_end_s")
+
+
+@dataclass(frozen=True)
+class Speech:
+    """Public: `samples`, `sample_rate`, `duration_s`, `words`, `phones`, `units`, `warnings`
+    and `save`."""
+
+    samples: np.ndarray
+    """Float32 in [-1, 1]."""
+    sample_rate: int
+    words: tuple[Interval, ...] = ()
+    """Each has a `label`, a `start_s` and an `end_s`."""
+    phones: tuple[Interval, ...] = ()
+    warnings: tuple[str, ...] = ()
+    unit_columns: Arrays = field(default_factory=dict, repr=False)
+
+    @property
+    def duration_s(self) -> float:
+        return len(self.samples) / self.sample_rate
+
+    @property
+    def units(self) -> pa.Table:
+        """The chosen units with their sources and costs, as `corpus explain` prints them."""
+        return to_table(self.unit_columns)
+
+    def save(self, path: str | os.PathLike[str], sample_rate: int | None = None) -> None:
+        """Write 16-bit WAV, or FLAC if the name ends so, at the voice's rate or another."""
+        with audio_file(Path(path), self.sample_rate, sample_rate) as write:
+            write(self.samples)
+
+    def delayed(self, seconds: float) -> "Speech":
+        """With the times that it has when it starts this late in a longer speech."""
+        if not seconds:
+            return self
+
+        def later(intervals: Sequence[Interval]) -> tuple[Interval, ...]:
+            return tuple(
+                Interval(i.label, (i.start_s or 0) + seconds, (i.end_s or 0) + seconds)
+                for i in intervals
+            )
+
+        columns = {
+            name: (values + seconds).round(4) if name in OUTPUT_TIMES else values
+            for name, values in self.unit_columns.items()
+        }
+        return replace(
+            self, words=later(self.words), phones=later(self.phones), unit_columns=columns
+        )
+
+
+def joined(parts: Sequence[Speech]) -> Speech:
+    """Sentences whose times already count from the start of the first."""
+    if len(parts) == 1:
+        return parts[0]
+    return Speech(
+        np.concatenate([part.samples for part in parts]),
+        parts[0].sample_rate,
+        tuple(word for part in parts for word in part.words),
+        tuple(phone for part in parts for phone in part.phones),
+        tuple(dict.fromkeys(warning for part in parts for warning in part.warnings)),
+        {
+            name: np.concatenate([part.unit_columns[name] for part in parts])
+            for name in parts[0].unit_columns
+        },
+    )

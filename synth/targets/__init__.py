@@ -1,0 +1,1 @@
+"""What each half-phone should sound like."""
