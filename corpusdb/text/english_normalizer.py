@@ -131,7 +131,7 @@ class Normalizer:
             return "by"
         if token.text == "in" and not (token.is_dotted and token.post[:1] != "."):
             return None
-        if token.text == "W" and place.token(1).text[:1].isupper():
+        if token.text == "W" and numerals.street_follows(place):
             return None
         is_attribute = place.word(-2) in ("a", "an") and place.word(1)
         is_fraction = "/" in amount and not place.word(-2).isdecimal()
@@ -181,6 +181,9 @@ class Normalizer:
         amount, _, per = text.rpartition("/")
         if per.isalpha() and (said := numerals.read_numeral(amount, place)):
             return f"{said} per {abbreviations('unit').get(per) or self._word(per)}"
+        for names in (abbreviations("weekday"), abbreviations("month")):
+            if head.istitle() and head.lower() in names and rest.lower() in names:
+                return f"{names[head.lower()]} to {names[rest.lower()]}"
         if rest and head:
             return " ".join(map(self._part, filter(None, text.split("-"))))
         return " ".join(map(self._piece, re.findall(_PIECES, text)))
@@ -202,7 +205,7 @@ class Normalizer:
         return "," if piece in ",;:" else "" if piece in _SILENT_INSIDE_WORDS else piece
 
     def _address(self, text: str) -> str:
-        said = []
+        said: list[str] = []
         for piece in re.findall(r"[^\W\d_]+|.", text.rstrip("/")):
             lower = piece.lower()
             is_ending = lower in word_class("domain") - word_class("web-word")
@@ -249,7 +252,13 @@ def _abbreviation(place: Place) -> str | None:
     is_numbered = place.word(1)[:1].isdecimal() and (token.is_dotted or not needs_dot)
     if is_numbered and lower in abbreviations("numbered"):
         return abbreviations("numbered")[lower]
-    if lower in abbreviations("weekday") and is_title_case and _date_follows(after):
+    is_also_a_word = lower in ("sun", "sat", "wed") and not token.is_dotted
+    is_dated = numerals.month_name(place.token(2)) if is_also_a_word else _date_follows(after)
+    if (
+        lower in abbreviations("weekday")
+        and is_title_case
+        and (is_dated or numerals.month_name(after))
+    ):
         return abbreviations("weekday")[lower]
     if after.text[:1].isdecimal() or before.text[:1].isdecimal() or token.is_dotted:
         is_name = lower in ("jan", "mar") and token.post[:1] == "." and not before.text.isdecimal()

@@ -122,7 +122,11 @@ def _integer(match: re.Match[str], place: Place) -> str:
         return telephone(text) + " ,"
     if len(text) in (10, 11) and n % 1000:
         return telephone(text)
-    if is_zip or (len(text) > 2 and (cue in word_class("digit-cue") or is_dialled)):
+    if (
+        is_zip
+        or (cue == "number" and len(text) > 4)
+        or (len(text) > 2 and (cue in word_class("digit-cue") or is_dialled))
+    ):
         return say.digits(text)
     if text[0] == "0":
         return say.digits(text)
@@ -200,8 +204,12 @@ def _vulgar_fraction(match: re.Match[str], place: Place) -> str:
 def _measure(match: re.Match[str], place: Place) -> str | None:
     amount, hyphen, written = match.groups()
     is_attribute = hyphen or (place.word(-1) in ("a", "an") and place.word(1))
-    if written in ("k", "K", "M", "bn"):
+    if written in ("k", "M", "bn"):
         return f"{say.number(amount)} {_SCALES[written.lower()]}"
+    if written == "x":
+        return f"{say.number(amount)} times"
+    if written == "p" and amount.isdecimal() and len(amount) in (3, 4):
+        return f"{say.in_pairs(int(amount))} P"
     said = unit(written, amount != "1" and not is_attribute)
     return said and f"{say.number(amount)} {said}"
 
@@ -222,7 +230,16 @@ def _range(match: re.Match[str], place: Place) -> str | None:
 
 
 def _decade(match: re.Match[str], _: Place) -> str:
-    return say.plural(say.in_pairs(int(match[1])))
+    return say.plural(say.in_pairs(int(match[1].replace(",", "")))).removeprefix("one ")
+
+
+def _power(match: re.Match[str], _: Place) -> str:
+    base = say.number(match[1]) + ("" if match[2] == "^" else " times ten")
+    return f"{base} to the power of {say.number(match[3])}"
+
+
+def _dotted_time(match: re.Match[str], place: Place) -> str | None:
+    return _time(match, place) if match[4] or re.fullmatch(_MERIDIEM, place.word(1)) else None
 
 
 def _height(match: re.Match[str], _: Place) -> str:
@@ -243,12 +260,13 @@ _RULES: tuple[tuple[str, _Rule], ...] = (
     (r"\d{1,15}", _integer),
     (r"\+\d{7,15}|\d{3}-\d{4}(?<!000)|\d{5}-\d{4}|\d{3}-\d\d-\d{4}", lambda m, _: telephone(m[0])),
     (r"\+\d{1,3}", _country_code),
+    (rf"(\d\d?)\.([0-5]\d)()({_MERIDIEM})?", _dotted_time),
     (NUMBER, lambda m, _: say.number(m[0])),
     (MONEY, _money),
     (r"(\d[\d,]{0,18})(?i:st|nd|rd|th)", lambda m, _: say.ordinal(int(m[1].replace(",", "")))),
-    (r"(\d{1,3}0)'?s", _decade),
+    (r"(\d{1,3}0|1(?:,000)+)'?s", _decade),
+    (rf"({NUMBER})(\^|[eE])(-?\d+)", _power),
     (rf"(\d\d?)(?::([0-5]\d)(?::([0-5]\d))?)?({_MERIDIEM})?", _time),
-    (rf"(\d\d?)\.([0-5]\d)()({_MERIDIEM})", _time),
     (r"(\d{4})[-/](\d\d)[-/](\d\d)", lambda m, _: date(m[1], int(m[2]), int(m[3]))),
     (r"(\d\d?)([-/.])(\d\d?)\2(\d{4}|\d\d)", _numeric_date),
     (r"(\+?\d{1,3}[-.(]{1,2})?\d{3}[-.)]{1,2}\d{3}[-.]\d{4}", lambda m, _: telephone(m[0])),

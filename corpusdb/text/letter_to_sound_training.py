@@ -183,9 +183,9 @@ def _kneser_ney(stream: np.ndarray, pairs: int) -> tuple[np.ndarray, ...]:
     mass = np.bincount(parent, count, total)
     spare = np.divide(np.bincount(parent, discount, total), mass, np.ones(total), where=mass > 0)
     probability = np.full(total, 1 / pairs)
-    for level in levels:
-        own = (count[level] - discount[level]) / mass[parent[level]]
-        probability[1:][level] = own + spare[parent[level]] * probability[link[1:][level]]
+    for rows in levels:
+        own = (count[rows] - discount[rows]) / mass[parent[rows]]
+        probability[1:][rows] = own + spare[parent[rows]] * probability[link[1:][rows]]
     return (
         key.astype(np.uint32 if total * pairs < 2**32 else np.int64),
         -np.log(probability[1:]).astype(np.float16),

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from corpusdb.errors import CorpusError, InputError
@@ -14,6 +14,9 @@ from corpusdb.text.tables import alphabet, base_language
 _SYLLABLE_BREAK = "."
 _WORD_HEADINGS = ("word", "words", "spelling", "orthography", "grapheme", "term", "entry")
 _PHONE_HEADINGS = ("pron", "phon", "ipa", "arpabet", "transcription", "pinyin")
+_NOT_SPEECH = ("spn", "sil", "nsn")
+_MAX_TITLE_LINES = 5
+_MAX_PHONE_LETTERS = 4
 _TIMIT_ONLY = {"axr", "ix", "ux", "dx", "el", "em", "en", "hv", "nx", "q"}
 _CMU_SET = frozenset(alphabet("arpabet")) - _TIMIT_ONLY
 _IPA_TO_ARPABET = {
@@ -104,6 +107,7 @@ def _arpabet_fault(labels: Sequence[str], found: Pronunciation) -> str | None:
     names = {label: label.lower().rstrip("012") for label in spoken}
     odd = [label for label in spoken if names[label] not in known]
     is_arpabet = any(len(name) > 1 and name in known for name in names.values())
+    is_arpabet = is_arpabet or all(label.isupper() for label in spoken)
     if odd and is_arpabet and all(label.isascii() for label in spoken) and found:
         return f"'{odd[0]}' is not an ARPAbet phone; they are: {' '.join(sorted(_CMU_SET))}"
     return None
@@ -128,24 +132,7 @@ def _arpabet_phones(phone: str) -> list[str]:
 
 def read_lexicon(path: Path | str, lang: str) -> dict[str, tuple[Pronunciation, ...]]:
     """Each word, in lower case, with its pronunciations in the file's order."""
-    from corpusdb.formats.textfile import read_lines
-
-    rows = []
-    for number, line in read_lines(path, lang):
-        if line.startswith((";;;", "# ", "//", "sep=")) or not line.strip(',;\t"'):
-            continue
-        word, cells = _fields(line)
-        if word.lower() in _WORD_HEADINGS and "".join(cells).lower().startswith(_PHONE_HEADINGS):
-            continue
-        if not word or not cells:
-            raise InputError(
-                path, f"expected a word and then its phones, not {line[:80]!r}", number
-            )
-        if len(word.split()) > 1:
-            raise InputError(path, f"an entry is for one word, not for {word[:80]!r}", number)
-        for cell in cells:
-            if cell.lower() not in ("spn", "sil", "nsn"):
-                rows.append((number, word, _written_labels(cell, lang, is_ipa=False)))
+    rows = [(n, word, _written_labels(text, lang, False)) for n, word, text in _rows(path, lang)]
     if not rows:
         raise InputError(path, "the lexicon has no entries")
     distinct = list({label for _, _, labels in rows for label in labels} - {_SYLLABLE_BREAK})
@@ -163,7 +150,7 @@ def read_lexicon(path: Path | str, lang: str) -> dict[str, tuple[Pronunciation, 
 
 
 def _entry(labels: list[str], bases: dict[str, tuple[str, int | None]], lang: str) -> Pronunciation:
-    if labels[0].startswith("(") and (stored := parse_pronunciation(" ".join(labels), lang)):
+    if labels and labels[0][0] == "(" and (stored := parse_pronunciation(" ".join(labels), lang)):
         return stored
     is_english = lang.lower().replace("_", "-") in ("en", "en-us")
     labels = [label for label in labels if label != _SYLLABLE_BREAK]
@@ -171,27 +158,57 @@ def _entry(labels: list[str], bases: dict[str, tuple[str, int | None]], lang: st
     found = _from_labels(labels, own, lang)
     if not found:
         raise CorpusError("it has no phones")
-    if is_english:
-        if fault := _arpabet_fault(labels, found):
-            raise CorpusError(fault)
-        for phone in (phone for s in found for phone in s.phones if phone not in _CMU_SET):
-            is_spelling = phone.isascii() and len(phone) > 2 and phone not in alphabet("arpabet")
-            if is_spelling or ipa_features(phone.lower()) is None:
+    if is_english and (fault := _arpabet_fault(labels, found)):
+        raise CorpusError(fault)
+    for phone in (phone for s in found for phone in s.phones if phone not in _CMU_SET):
+        letters = sum(unicodedata.category(symbol) in ("Ll", "Lu") for symbol in phone)
+        if is_english and phone not in alphabet("arpabet"):
+            if letters > 2 or ipa_features(phone.lower()) is None:
                 raise CorpusError(f"'{phone}' is neither an ARPAbet nor an IPA phone")
+        elif letters > _MAX_PHONE_LETTERS:
+            raise CorpusError(f"'{phone}' is too long for a phone; put spaces between phones")
     return found
 
 
-def _fields(line: str) -> tuple[str, list[str]]:
-    """A line's word and its pronunciations, less comments and probabilities."""
+def _rows(path: Path | str, lang: str) -> Iterator[tuple[int, str, str]]:
+    """The line number, word and phones of each pronunciation."""
+    from corpusdb.formats.textfile import read_lines
+
+    lines = [
+        (number, _cells(line))
+        for number, line in read_lines(path, lang)
+        if not line.startswith((";;;", "# ", "//", "sep=")) and line.strip(',;\t"')
+    ]
+    columns: list[int] = []
+    for at, (_, cells) in enumerate(lines[:_MAX_TITLE_LINES]):
+        words = [i for i, cell in enumerate(cells) if cell.lower() in _WORD_HEADINGS]
+        phones = [i for i, cell in enumerate(cells) if cell.lower().startswith(_PHONE_HEADINGS)]
+        if words and phones:
+            columns, lines = [words[0], *phones], lines[at + 1 :]
+            break
+    for number, cells in lines:
+        word, *rest = ["".join(cells[i : i + 1]) for i in columns] or cells
+        # The Montreal Forced Aligner puts probabilities ahead of the phones.
+        rest = [re.sub(r"^((\d+[.,]\d+(e-?\d+)?|[01])(\s+|$))+", "", cell) for cell in rest]
+        rest = list(filter(None, rest))
+        if not word or not rest:
+            raise InputError(
+                path, f"expected a word and then its phones, not {word[:80]!r}", number
+            )
+        if len(word.split()) > 1:
+            raise InputError(path, f"an entry is for one word, not for {word[:80]!r}", number)
+        # Some sheets give each phone a cell of its own.
+        if not columns and all(" " not in cell and cell[0] not in "/[" for cell in rest):
+            rest = [" ".join(rest)]
+        yield from ((number, word, cell) for cell in rest if cell.lower() not in _NOT_SPEECH)
+
+
+def _cells(line: str) -> list[str]:
     line = re.split(r"\s#(?:\s|$)", line)[0]
-    if match := re.match(r'(?:"[^"]*"|[^\s,;|]+) *([\t,;|])', line) or re.search("(\t)", line):
+    separated = r'(?:"[^"]*"|[^\s,;|]+) *([\t,;|])'
+    if match := re.match(separated, line) or re.search(r"(\t|[,;](?=\w))", line):
         import csv
 
-        word, *cells = next(csv.reader([line], delimiter=match[1], skipinitialspace=True))
-    else:
-        word, *cells = line.split(maxsplit=1)
-    cells = [re.sub(r"^((\d+[.,]\d+(e-?\d+)?|[01])(\s+|$))+", "", cell.strip()) for cell in cells]
-    cells = list(filter(None, cells))
-    # Some sheets give each phone a cell of its own.
-    is_spread = all(" " not in cell and cell[0] not in "/[" for cell in cells)
-    return word.strip(), [" ".join(cells)] if cells and is_spread else cells
+        cells = next(csv.reader([line], delimiter=match[1], skipinitialspace=True))
+        return [cell.strip() for cell in cells]
+    return line.split(maxsplit=1)

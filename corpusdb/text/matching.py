@@ -109,7 +109,7 @@ def _written_words(sentence: Sentence | None) -> list[Word]:
         return []
     words = list(sentence.words) or [
         Word(
-            token.text.lower(),
+            token.text.lower().replace("+", ""),
             (),
             is_capitalized=token.text[0].isupper(),
             prepunctuation=token.pre,

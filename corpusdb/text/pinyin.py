@@ -52,6 +52,7 @@ def split_syllable(letters: str) -> tuple[str, ...]:
     if final == "i":
         final = _apical(initial) or final
     final = _SHORTENED.get(final, final)
+    allowed: tuple[str, ...]
     if not initial:
         allowed = _FRONT + _BACK + _ROUNDED if len(letters) > 1 else ()
     elif initial in "jqx":

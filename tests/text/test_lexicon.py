@@ -31,6 +31,7 @@ def test_the_stored_form_loses_nothing(form, lang):
         "sep=;\ndata;D EY1 T AH0;\ndata;D AE1 T AH0;\n",
         "data (d ey)1 (t ax)0\ndata|D AE1 . T AH0",
         "data\tD EY1 T AH0\tD AE1 T AH0",
+        "My words\nphones,word,note\nD EY1 T AH0,data,checked\nD AE1 T AH0,data,",
     ],
 )
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
