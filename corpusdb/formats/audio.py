@@ -14,7 +14,7 @@ import soundfile
 from numpy.typing import NDArray
 
 from corpusdb.errors import InputError
-from corpusdb.formats.truncation import truncation_fault, unfinished_size_at
+from corpusdb.formats.truncation import truncation_fault, with_length
 from corpusdb.limits import MAX_RECORDING_S
 from corpusdb.timing import to_samples
 
@@ -54,9 +54,7 @@ def read_audio(
         first, last = _span(path, file, start_s, end_s)
         frames = _read_frames(file, first, last)
         rate, channels, deep = file.samplerate, file.channels, _DEEP.search(file.subtype)
-        # Without a Xing header, the length of an MP3 is only an estimate.
-        estimated = file.format == "MP3" and end_s is None and len(frames) > 0
-    if len(frames) < last - first and not estimated:
+    if len(frames) < last - first:
         raise InputError(path, f"the audio is cut off at {(first + len(frames)) / rate:.2f} s")
     if not np.isfinite(frames).all():
         raise InputError(path, "the audio holds samples that are NaN or infinite")
@@ -106,12 +104,10 @@ def _checked_stream(path: Path) -> int | io.BytesIO:
     with path.open("rb", buffering=0) as file:
         if fault := truncation_fault(file):
             raise InputError(path, f"the audio is cut off: {fault}")
-        place = unfinished_size_at(file)
+        if mended := with_length(file):
+            return io.BytesIO(mended)
         file.seek(0)
-        if place is None:
-            return os.dup(file.fileno())
-        data = file.read()
-    return io.BytesIO(data[:place] + b"\xff" * 4 + data[place + 4 :])
+        return os.dup(file.fileno())
 
 
 def _span(

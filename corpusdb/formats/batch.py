@@ -53,6 +53,8 @@ def _fault(name: str, text: str, first_lines: dict[str, int]) -> str | None:
 
 
 def _entries(lines: list[tuple[int, str]]) -> list[Entry]:
+    if any("|" in line for _, line in lines):
+        lines = join_cells(lines, "|", _is_id)
     lines = _without_preamble(lines)
     if (header := find_header(lines)) and _heads_a_table(header, lines):
         body = lines[header.index + 1 :]
@@ -66,8 +68,6 @@ def _entries(lines: list[tuple[int, str]]) -> list[Entry]:
             return entries_without_header(split_rows(lines, separator, _is_id), separator)
     entries = []
     tables: dict[str, list[tuple[int, str]]] = {"|": [], "\t": []}
-    if any("|" in line for _, line in lines):
-        lines = join_cells(lines, "|", _is_id)
     for number, line in lines:
         if (prompt := parse_prompt(line)) and line.endswith((")", '"')):
             entries.append(Entry(number, *prompt))

@@ -26,6 +26,7 @@ def split_rows(
 
 
 def first_cell(line: str, separator: str) -> str:
+    line = line.replace("\t", " ") if separator == " " else line
     return line.partition(separator)[0].strip().strip("\"'").strip()
 
 

@@ -43,7 +43,7 @@ _LANGUAGES = {
     "is": _Language(_WESTERN, "áðéíóúýþæö"),
     "pl": _Language(_CENTRAL, "ąćęłńóśźż"),
     "cs": _Language(_CENTRAL, "áčéěířšůýž", "ďňóťú"),
-    "sk": _Language(_CENTRAL, "áčéíľšťúýž", "äďĺňóôŕ"),
+    "sk": _Language(_CENTRAL, "áčéíľšúýž", "äďĺňóôŕť"),
     "hu": _Language(_CENTRAL, "áéíóöőúüű"),
     "hr": _Language(_CENTRAL, "čćđšž"),
     "ro": _Language(_CENTRAL, "ăâîşţ"),
@@ -67,6 +67,7 @@ _MARGIN = 1.0
 _HINT_BONUS = 2.0
 _SAMPLE_WORDS = 300
 _UTF8_CHARACTER = re.compile(rb"[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}")
+_QUOTE_PARTNERS = {"‘": "’", "“": "”„", "”": "“„", "„": "“”", "«": "»", "»": "«"}
 _ENGLISH_CLITIC = re.compile(r"(s|t|d|m|ll|re|ve|clock)\b", re.IGNORECASE)
 
 
@@ -93,7 +94,8 @@ def decode_legacy(path: Path, data: bytes, lang: str | None, line: int) -> str:
             if "\ufffd" in texts[page]:
                 continue
             costs = _costs(sample.decode(page, "replace"), language, page)
-            if sum(costs) <= _MAX_MEAN_COST * len(costs):
+            # One odd sign, such as a quote that never closes, does not rule a code page out.
+            if sum(costs) <= _MAX_MEAN_COST * (len(costs) + 1):
                 # The Windows code page of a language is by far its likeliest.
                 cost = sum(costs) + _MARGIN * (rank > 0) - _HINT_BONUS * (code[:2] == hint)
                 readings[texts[page]] = min((cost, page), readings.get(texts[page], (cost, page)))
@@ -123,11 +125,13 @@ def _costs(text: str, language: _Language, page: str) -> list[float]:
     text = f"  {text} "
     places = [at for at, char in enumerate(text) if not char.isascii()]
     if language.double_bytes:
-        return [_ideograph_cost(text[at - 1 : at + 2], language, page) for at in places]
+        # A short word of an alphabet can pass for a few ideographs.
+        doubt = [2.5 * _RARE] * (len(places) < 4)
+        return doubt + [_ideograph_cost(text[at - 1 : at + 2], language, page) for at in places]
     return [
         _letter_cost(text[at - 2 : at + 2], language)
         if text[at].isalpha() and text[at] not in "ºªµ"
-        else _sign_cost(text[at - 1], text[at], text[at + 1 : at + 8])
+        else _sign_cost(text[at - 1], text[at], text[at + 1 : at + 8], text)
         for at in places
     ]
 
@@ -146,10 +150,14 @@ def _letter_cost(context: str, language: _Language) -> float:
         return _WRONG
     if letter.isupper() and (before.islower() or (before.isupper() and after.islower())):
         return _WRONG
+    if letter.islower() and after.isupper():
+        return _WRONG
     cost = 0.0 if lower in language.common else _RARE
     if unicodedata.name(letter).startswith("LATIN"):
         if all(char.isalpha() and not char.isascii() for char in (earlier, before)):
             return _WRONG
+        if lower == "œ" and after.lower() not in "ui":
+            cost += _RARE
         if not before.isalpha() and (after.isupper() or not after.isalpha()):
             cost += _RARE
     elif any(char.isascii() and char.isalpha() for char in (before, after)):
@@ -159,18 +167,20 @@ def _letter_cost(context: str, language: _Language) -> float:
     return cost + _RARE / 2 * letter.isupper()
 
 
-def _sign_cost(before: str, sign: str, after: str) -> float:
+def _sign_cost(before: str, sign: str, after: str, text: str) -> float:
     inside_word = before.isalpha() and after[0].isalpha()
     if sign == "’":
         return _RARE / 2 if inside_word and not _ENGLISH_CLITIC.match(after) else 0.0
     if sign in "—–…\xa0":
-        return _RARE if inside_word else 0.0
-    if sign in "¿¡„":
+        starts_word = after[0].isalpha() and not before.isalpha() and sign != "\xa0"
+        return 2 * _RARE if starts_word else _RARE * inside_word
+    if sign in "¿¡":
         return _WRONG if before.isalpha() else 0.0
-    if sign in "‘“”«»":
-        return _WRONG if inside_word else 0.0
+    if sign in _QUOTE_PARTNERS:
+        paired = any(partner in text for partner in _QUOTE_PARTNERS[sign])
+        return _WRONG if inside_word else 0.0 if paired else 2.5 * _RARE
     if sign in "£€¥¢°§№ºªµ½¼¾²³×±©®™•·´":
         if before.isdigit() or after[0].isdigit():
             return 0.0
-        return _WRONG if after[0].isalpha() else 2 * _RARE if before.isalpha() else _RARE
+        return _WRONG if after[0].isalpha() else 2 * _RARE
     return _WRONG

@@ -1,4 +1,4 @@
-"""Find audio files that hold less than their header promises.
+"""Find audio files that hold less, or more, than their header promises.
 
 libsndfile reads what there is of such a file without complaint, and the transcript would then be
 aligned to half a sentence.
@@ -7,6 +7,8 @@ aligned to half a sentence.
 import os
 import re
 from typing import BinaryIO, Literal
+
+from corpusdb.formats import mp3
 
 # What programs that write to a pipe put in place of a length: ffmpeg, SoX, arecord and others.
 _STREAMED_SIZES = (range(0x7F000000, 0x7F000100), range(0x7FFF0000, 0x80000100), (0xFFFFFFFF,))
@@ -29,20 +31,26 @@ def truncation_fault(file: BinaryIO) -> str | None:
     elif head.startswith(b"NIST_1A"):
         promised = _nist_size(head)
     else:
-        promised = _mp3_size(file, head)
+        promised = mp3.promised_bytes(file)
     # Some writers count a padding byte that they do not write.
     if promised > size + 1:
         return f"its header promises {promised:,} bytes, but the file has {size:,}"
     return None
 
 
-def unfinished_size_at(file: BinaryIO) -> int | None:
-    """Where a WAV counts 0 bytes though samples follow, as a stream or a crashed recorder's does."""
+def with_length(file: BinaryIO) -> bytes | None:
+    """A mended copy of a file whose header understates its length, or None if it does not."""
     file.seek(0)
-    if file.read(4) != b"RIFF" or _seek_chunk(file, b"data", "little") != 0:
+    if file.read(4) != b"RIFF":
+        return mp3.with_frame_count(file)
+    # A stream, or a recorder that crashed, counts 0 bytes though samples follow.
+    if _seek_chunk(file, b"data", "little") != 0:
         return None
-    place = file.tell() - 4
-    return None if file.read(4) in (b"", b"LIST", b"id3 ") else place
+    header_bytes, samples = file.tell(), file.read()
+    if samples[:4] in (b"", b"LIST", b"id3 "):
+        return None
+    file.seek(0)
+    return file.read(header_bytes - 4) + b"\xff" * 4 + samples
 
 
 def _chunk_end(file: BinaryIO, name: bytes, order: Literal["little", "big"]) -> int:
@@ -79,14 +87,3 @@ def _ogg_is_finished(file: BinaryIO, size: int) -> bool:
         return False
     body = 27 + page[26]
     return len(page) >= body + sum(page[27:body])
-
-
-def _mp3_size(file: BinaryIO, head: bytes) -> int:
-    """The byte count in the Xing header of the first frame, where there is one."""
-    if head.startswith(b"ID3"):
-        file.seek(10 + sum(byte << 7 * place for place, byte in enumerate(head[9:5:-1])))
-        head = file.read(64)
-    xing = re.match(rb"\xff[\xe0-\xff].{11,36}?(?:Xing|Info)...(.)(.{4})(.{4})", head, re.DOTALL)
-    if not xing or xing[1][0] & 3 != 3:
-        return 0
-    return int.from_bytes(xing[3])

@@ -66,6 +66,18 @@ def test_streamed_wav_of_unknown_length(saved, size):
     np.testing.assert_array_equal(read_audio(path).samples, TONE)
 
 
+@pytest.mark.parametrize(("rate", "channels"), [(8000, 1), (16_000, 2), (44_100, 1), (48_000, 2)])
+@pytest.mark.parametrize("lead", [0, 0.3])
+def test_variable_rate_mp3_without_its_length_header(tmp_path, lead, rate, channels):
+    samples = np.r_[np.random.default_rng(0).normal(0, lead, 8000), TONE]
+    path = tmp_path / "a.mp3"
+    soundfile.write(path, np.outer(samples, [1] * channels), rate)
+    data = path.read_bytes()
+    path.write_bytes(data[data.index(data[:2], 40) :] + b"TAG" + bytes(125))
+    assert 0 <= len(read_audio(path).samples) - len(samples) < 3 * 1152
+    assert audio_duration_s(path) == len(read_audio(path).samples) / rate
+
+
 @pytest.mark.parametrize("gains", [(1, 1), (1, 1, 1), (1, -1), (1, 0), (0.01, 1)])
 def test_mixing_neither_cancels_nor_halves(saved, gains):
     audio = read_audio(saved(np.outer(TONE, gains)))
