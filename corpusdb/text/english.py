@@ -150,7 +150,11 @@ def _letter(token: Token, word: str) -> Reading | None:
 
 @cache
 def _choices() -> dict[str, list[tuple[str, str]]]:
-    """Words that our own table pronounces: the cues that call for each form, and its phones."""
+    """Words that our own table pronounces: the cues that call for each form, and its phones.
+
+    The first form with a cue from `_cues`, or with "any", is spoken. One marked "heard" is only
+    offered to the aligner.
+    """
     choices: dict[str, list[tuple[str, str]]] = {}
     for word, when, phones in read_table("english_pronunciations.tsv"):
         choices.setdefault(word, []).append((when, phones))

@@ -49,6 +49,8 @@ def test_numbers_agree_with_num2words(n):
         ("go to bed", "to", "t ax"),
         ("go to Ohio", "to", "t uw"),
         ("What is it for?", "for", "f ao r"),
+        ("It came from Rome.", "from", "f er m"),
+        ("Where is it from?", "from", "f r ah m"),
         ("I can go.", "can", "k ax n"),
         ("Kick the can away.", "can", "k ae n"),
         ("Please record a message.", "record", "r ih k ao r d"),
