@@ -11,6 +11,7 @@ from itertools import groupby
 from corpusdb.errors import CorpusError
 from corpusdb.formats.records import Interval, Labels
 from corpusdb.text.edits import share_out
+from corpusdb.text.frontend import FrontEnd
 from corpusdb.text.phonetics import PhoneSet, base_phones, phone_set
 from corpusdb.text.records import PAUSE, Pronunciation, Script, Segment, Sentence, Syllable, Word
 from corpusdb.text.tokens import Span, tokenize, without_notes
@@ -57,6 +58,8 @@ def script_from_labels(
     places = (at for at, segment in enumerate(segments) if segment.phone != PAUSE)
     for number, (phone, at) in enumerate(zip(spoken, places, strict=True)):
         phone.stretch = at - number
+    if sentence is None and inventory.lang == "en":
+        sentence = FrontEnd().transcript(" ".join(word.label for word in labels.words))
     written = _written_words(sentence)
     has_stress = any(phone.stress is not None for phone in spoken)
     if written:

@@ -72,7 +72,8 @@ _ONLY_PUNCTUATION = _OPENERS + _CLOSERS + "|~^"
 def tokenize(spans: Iterable[Span]) -> Iterator[Token]:
     """Each token is given out once the next has begun, so that all that follows it is known."""
     held: Token | None = None
-    opening, unspoken = "", []
+    opening = ""
+    unspoken: list[str] = []
     break_before_s: float | None = None
     for span in spans:
         is_open = held is not None and not held.ends_paragraph

@@ -78,6 +78,11 @@ def test_tiers_win_over_the_transcript():
     assert described(script) == ["gonna, (g ax n)2 (ax)0", "go. (g ow)1"]
 
 
+def test_a_word_tier_stands_in_for_the_transcript():
+    labels = Labels(timed("h ɛ l ow"), words=(Interval("hello", 0, 4),))
+    assert described(script_from_labels(labels, None, "en")) == ["hello (h ɛ)0 (l ow)1"]
+
+
 def test_untimed_syllables_are_named_by_their_phones():
     labels = Labels(
         tuple(map(Interval, ["ih", "n", "ih", "t"])),
