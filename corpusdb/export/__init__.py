@@ -1,0 +1,1 @@
+"""Giving a corpus back in other tools' formats."""
