@@ -8,7 +8,7 @@ import numpy as np
 from corpusdb.align.model import STATES, AcousticModel, observe
 from corpusdb.align.network import Network, build_network
 from corpusdb.align.search import Path, find_path
-from corpusdb.align.verdict import why_mismatched, why_unusable
+from corpusdb.align.verdict import MISMATCH, why_mismatched, why_unusable
 from corpusdb.errors import CorpusError
 from corpusdb.text.records import PAUSE, Script, Segment, Word
 from corpusdb.timing import FRAMES_PER_S
@@ -20,9 +20,14 @@ def align(
     """features is [T, 13] MFCCs. Raises CorpusError if the words are not what was said."""
     if reason := why_unusable(features, words):
         raise CorpusError(reason)
+    if not model.phones:
+        raise CorpusError(
+            f"{MISMATCH}, nor does that of the other recordings: "
+            "check the language, and that the transcripts belong to these files"
+        )
     network = build_network(model, words)
     path = find_path(model, network, observe(features))
-    if reason := why_mismatched(path, model.usual_misfit):
+    if reason := why_mismatched(path, model.misfits):
         raise CorpusError(reason)
     return _script(network, path, words, duration_s)
 

@@ -7,7 +7,7 @@ product, and the sums of the same products are all that estimation needs.
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 from numba import njit
@@ -38,6 +38,13 @@ def observe(mfcc: np.ndarray) -> np.ndarray:
     return features * SCALES
 
 
+class Misfits(NamedTuple):
+    """The median `Path.misfit` of recordings left out of training, by kind of transcript."""
+
+    right: float
+    wrong: float
+
+
 @dataclass(frozen=True)
 class AcousticModel:
     lang: str
@@ -45,8 +52,13 @@ class AcousticModel:
     means: np.ndarray
     """[PAUSE_COMPONENTS + STATES * phones, DIMENSIONS]."""
     covariances: np.ndarray
-    usual_misfit: float = np.inf
-    """The median `Path.misfit` of recordings left out of training; infinite if unknown."""
+    misfits: Misfits | None = None
+    """None if there was too little speech to tell."""
+
+    @classmethod
+    def untrained(cls, lang: str) -> Self:
+        covariances = np.tile(np.eye(DIMENSIONS, dtype=np.float32), (PAUSE_COMPONENTS, 1, 1))
+        return cls(lang, (), np.zeros((PAUSE_COMPONENTS, DIMENSIONS), np.float32), covariances)
 
     def to_arrays(self) -> dict[str, np.ndarray]:
         return {
@@ -54,7 +66,7 @@ class AcousticModel:
             "phones": np.array(self.phones, dtype=str),
             "means": self.means,
             "covariances": self.covariances,
-            "usual_misfit": np.array([self.usual_misfit]),
+            "misfits": np.array(self.misfits or (), dtype=float),
         }
 
     @classmethod
@@ -67,9 +79,9 @@ class AcousticModel:
                 phones,
                 arrays["means"].reshape(shape),
                 arrays["covariances"].reshape(*shape, DIMENSIONS),
-                arrays["usual_misfit"].item(),
+                Misfits(*arrays["misfits"].tolist()) if len(arrays["misfits"]) else None,
             )
-        except (KeyError, ValueError) as error:
+        except (KeyError, TypeError, ValueError) as error:
             raise CorpusError(f"the stored aligner is damaged: {error}") from error
 
     def first_state(self, phone: str) -> int:

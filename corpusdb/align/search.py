@@ -13,9 +13,8 @@ ACOUSTIC_SCALE = 0.12
 ADVANCE_COST = 1.2
 STRAY_SOUND_COST = 12.0
 """A pause can hold any sound, at this much log likelihood a frame below the best state."""
-WIDEST_BAND = 2048
-MAX_CELLS = 200_000_000
-"""Frames times band: one byte each."""
+WIDEST_BAND = 1024
+"""Nodes searched in each frame, about 20 words. Each takes a byte: 250 MB for 20 minutes."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -48,7 +47,7 @@ def find_path(
     as_pause = ratios[:, :PAUSE_COMPONENTS].max(axis=1)
     components[as_pause < -STRAY_SOUND_COST] = -1
     ratios[:, PAUSE_ROW] = np.maximum(as_pause, -STRAY_SOUND_COST)
-    band = min(len(network.rows), WIDEST_BAND, MAX_CELLS // len(ratios))
+    band = min(len(network.rows), WIDEST_BAND)
     nodes, is_complete = trace(
         ratios, scale, network.rows, network.first_arcs, network.sources, network.costs, band, seed
     )

@@ -12,31 +12,39 @@ from corpusdb.analysis.sampling import ANALYSIS_RATE, to_analysis_rate
 from corpusdb.text.phonetics import phone_set
 from corpusdb.text.records import Word
 
+QUIET_SHARE = 0.75
+"""A frame is first taken for a pause when this far down from the peak to the noise floor."""
+LOWEST_LEVEL = -6.5
+"""About 47 dB below the peak."""
 SPHINX_CLIP_S = 40
 SPHINX_CLIP_WORDS = 250
 FRAMES_PER_SPHINX_FRAME = 2
 SPHINX_LAG_FRAMES = 2
 """Its windows start on the grid, where ours are centred on it."""
-SPHINX_SPELLINGS = {"ax": "AH"}
+SPHINX_PHONES = (
+    "aa ae ah ao aw ay b ch d dh eh er ey f g hh ih iy jh k l m n ng ow oy p r s sh t th uh uw v w "
+    "y z zh"
+)
+SPHINX_SPELLINGS = {phone: phone.upper() for phone in SPHINX_PHONES.split()} | {"ax": "AH"}
+SPHINX_KNOWN_SHARE = 0.8
 
 
 def flat_moments(lang: str, phones: tuple[str, ...], examples: list[Example]) -> np.ndarray:
     """From loudness and spectral tilt alone: vowels are loud, sibilants hiss, pauses are quiet."""
     moments = no_moments(phones)
-    kinds = np.zeros((5, moments.shape[1]))
+    kinds = np.zeros((4, moments.shape[1]))
     for example in examples:
         observations = observe(example.load_mfcc())
         level, tilt = observations[:, 0], observations[:, 1]
         loudness = level + tilt
-        floor = max(np.percentile(loudness, 3), loudness.max() - 7)
-        is_quiet = level < 0.75 * max(np.percentile(level, 3), -6.5)
+        is_quiet = level < QUIET_SHARE * max(np.percentile(level, 3), LOWEST_LEVEL)
         if is_quiet.all():
             continue
         hiss = tilt < np.percentile(tilt[~is_quiet], 15)
         loud = loudness > np.median(loudness[~is_quiet])
         add_moments(kinds, observations, np.select([is_quiet, hiss, loud], [0, 1, 2], 3))
         _add_pauses(moments, observations[is_quiet])
-    quiet, hissing, vocalic, weak = kinds[:4] / np.maximum(kinds[:4, :1], 1)
+    quiet, hissing, vocalic, weak = kinds / np.maximum(kinds[:, :1], 1)
     for index, phone in enumerate(phones):
         features = phone_set(lang).features(phone)
         if features.is_vowel:
@@ -50,6 +58,12 @@ def flat_moments(lang: str, phones: tuple[str, ...], examples: list[Example]) ->
         first = PAUSE_COMPONENTS + STATES * index
         moments[first : first + STATES] = mixture * kinds[:, 0].sum() / len(moments)
     return moments
+
+
+def sphinx_knows(lang: str, phones: tuple[str, ...]) -> bool:
+    """English can come in other alphabets, from a lexicon or from eSpeak."""
+    known = sum(phone in SPHINX_SPELLINGS for phone in phones)
+    return phone_set(lang).lang == "en" and known >= SPHINX_KNOWN_SHARE * len(phones)
 
 
 def sphinx_moments(phones: tuple[str, ...], examples: list[Example]) -> np.ndarray:
@@ -97,13 +111,16 @@ def _sphinx_phones(example: Example) -> list[tuple[str | None, int, int]]:
         if len(samples) > SPHINX_CLIP_S * rate:
             heard = [word for word in _decode(decoder, audio) if word.word in names][:-2]
             audio = audio[: (heard[-1].end_frame + 1) * ANALYSIS_RATE // 100]
-            decoder.set_align_text(" ".join(word.word for word in heard))
+            names = [word.word for word in heard]
+            decoder.set_align_text(" ".join(names))
         _decode(decoder, audio)
+        if [word.word for word in decoder.seg() or () if word.word in names] != names:
+            return []
         decoder.set_alignment()
         _decode(decoder, audio)
         return [
             (
-                word.name.split("_")[index] if word.name in names else None,
+                word.name.split("+")[index] if word.name in names else None,
                 phone.start * FRAMES_PER_SPHINX_FRAME + SPHINX_LAG_FRAMES,
                 (phone.start + phone.duration) * FRAMES_PER_SPHINX_FRAME + SPHINX_LAG_FRAMES,
             )
@@ -117,10 +134,10 @@ def _sphinx_phones(example: Example) -> list[tuple[str | None, int, int]]:
 
 def _enter(decoder: Any, word: Word) -> str:
     """Put the word in the decoder's dictionary, named by its phones."""
-    name = "_".join(word.phones)
+    name = "+".join(word.phones)
     if decoder.lookup_word(name) is None:
-        spelling = " ".join(SPHINX_SPELLINGS.get(phone, phone.upper()) for phone in word.phones)
-        decoder.add_word(name, spelling, False)
+        nearest = (phone_set("en").nearest(phone, SPHINX_SPELLINGS)[0] for phone in word.phones)
+        decoder.add_word(name, " ".join(SPHINX_SPELLINGS[phone] for phone in nearest), False)
     return name
 
 

@@ -2,31 +2,39 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
+from itertools import cycle, islice
 
 import numpy as np
 
 from corpusdb.align.estimation import Tying, add_moments, estimate, no_moments
 from corpusdb.align.example import Example
-from corpusdb.align.model import PAUSE_COMPONENTS, AcousticModel, observe
+from corpusdb.align.model import AcousticModel, Misfits, observe
 from corpusdb.align.network import build_network
 from corpusdb.align.search import ACOUSTIC_SCALE, Path, find_path
-from corpusdb.align.seeds import SPHINX_CLIP_S, flat_moments, sphinx_moments
+from corpusdb.align.seeds import flat_moments, sphinx_knows, sphinx_moments
 from corpusdb.align.verdict import why_mismatched, why_unusable
-from corpusdb.errors import CorpusError
 from corpusdb.progress import SILENT, Progress
-from corpusdb.text.phonetics import phone_set
+from corpusdb.text.records import Syllable, Word
 from corpusdb.timing import FRAMES_PER_S
 from corpusdb.workers import Workers
 
 BATCHES = 12
 """Fixed, so that the sums do not depend on the number of workers."""
+FEWEST_BATCHES_TO_SCREEN = 4
 TRAINING_S = 1500
 EARLY_S = 300
 SPHINX_S = 120
+LONG_FRAMES = 30 * FRAMES_PER_S
 RECORDINGS_PER_PHONE = 5
 PAUSE_EDGE_FRAMES = 4
+DECOYS_PER_BATCH = 4
+TELLING_RATIO = 0.75
+"""Right transcripts must misfit less than this times wrong ones for misfit to tell them apart."""
+ENOUGH_TO_TELL_S = 120
+ENOUGH_RECORDINGS_TO_TELL = 30
+GOLDEN_RATIO = (5**0.5 - 1) / 2
 
 
 @dataclass(frozen=True, slots=True)
@@ -37,93 +45,146 @@ class Round:
     is_sampled: bool = False
     seconds: int = EARLY_S
     screens: bool = False
-    """Align each batch by the others' model, and keep mismatched recordings out from then on."""
+    """Align each batch by the other batches' model, which cannot have learnt its mistakes."""
 
 
 FLAT_ROUNDS = (
-    *(Round(Tying.CLASSES, scale, True) for scale in (0.03, 0.03, 0.05)),
-    *(Round(Tying.PHONES, scale, True) for scale in (0.02, 0.02, 0.03, 0.04, 0.06, 0.1)),
+    *(Round(Tying.CLASSES, scale, is_sampled=True) for scale in (0.03, 0.03, 0.05)),
+    *(Round(Tying.PHONES, scale, is_sampled=True) for scale in (0.02, 0.02, 0.03, 0.04, 0.06, 0.1)),
 )
 FINAL_ROUNDS = (
-    Round(),
-    Round(),
+    Round(scale=0.06, is_sampled=True),
+    Round(scale=0.06, is_sampled=True),
+    Round(screens=True),
     Round(seconds=TRAINING_S, screens=True),
     Round(seconds=TRAINING_S, screens=True),
 )
 
 
 @dataclass(frozen=True, slots=True)
-class _Trainer:
-    """What every task needs. Its methods run in workers, where BLAS rounds reproducibly."""
+class _Task:
+    step: Round
+    examples: list[Example]
+    moments: np.ndarray
+    """To estimate the model from. That happens in the worker, where BLAS rounds reproducibly."""
+    misfits: Misfits | None
+    seed: int
 
-    lang: str
-    phones: tuple[str, ...]
 
-    def gather(self, task: tuple[Round, int, np.ndarray, list[Example], float]):
-        step, seed, moments, batch, usual = task
-        model = estimate(self.lang, self.phones, moments, step.tying)
-        frames, rows, misfits = [], [], []
-        for index, example in enumerate(batch):
-            observations = observe(example.load_mfcc())
-            network = build_network(model, example.words)
-            path = find_path(
-                model, network, observations, step.scale, step.is_sampled * (seed + index)
-            )
-            misfits.append(path.misfit)
-            if not (step.screens and why_mismatched(path, usual)):
-                frames.append(observations)
-                rows.append(_training_rows(path))
-        gathered = no_moments(self.phones)
-        if frames:
-            add_moments(gathered, np.vstack(frames), np.concatenate(rows))
-        return gathered, misfits
+@dataclass(slots=True)
+class _Gathered:
+    moments: np.ndarray
+    right_misfits: list[float] = field(default_factory=list)
+    wrong_misfits: list[float] = field(default_factory=list)
 
 
 def train_aligner(
-    examples: Sequence[Example], lang: str, workers: Workers, progress: Progress = SILENT
+    examples: Sequence[Example],
+    lang: str,
+    workers: Workers,
+    progress: Progress = SILENT,
+    *,
+    flat_start: bool = False,
 ) -> AcousticModel:
-    chosen = [e for e in _choose(examples, TRAINING_S) if not why_unusable(e.load_mfcc(), e.words)]
+    """If no transcript fits its audio the model has no phones, and `align` says so."""
+    chosen = _choose(examples)
+    if not chosen:
+        return AcousticModel.untrained(lang)
     phones = tuple(sorted(set().union(*(example.phones for example in chosen))))
-    trainer = _Trainer(lang, phones)
-    batches = [chosen[i::BATCHES] for i in range(min(BATCHES, len(chosen)))]
-
-    def within(seconds):
-        some = {id(e) for e in _choose(chosen, seconds)}
-        return [[e for e in batch if id(e) in some] for batch in batches]
-
-    rounds = FINAL_ROUNDS
-    parts = []
-    if phone_set(lang).lang == "en" and SPHINX_S:
-        parts = list(workers.map(partial(sphinx_moments, phones), within(SPHINX_S)))
+    can_screen = len(chosen) >= FEWEST_BATCHES_TO_SCREEN
+    parts: list[np.ndarray] = []
+    rounds: tuple[Round, ...] = FINAL_ROUNDS
+    if not flat_start and sphinx_knows(lang, phones):
+        parts = list(workers.map(partial(sphinx_moments, phones), _batches(chosen, SPHINX_S)))
+        if not can_screen and not np.any(parts):
+            return AcousticModel.untrained(lang)
     if not np.any(parts):
-        parts = list(workers.map(partial(flat_moments, lang, phones), within(EARLY_S)))
+        parts = list(workers.map(partial(flat_moments, lang, phones), _batches(chosen, EARLY_S)))
         rounds = FLAT_ROUNDS + rounds
-    usual = np.inf
+
+    misfits = None
     for number, step in enumerate(progress.track(rounds, "Training the aligner", len(rounds))):
-        total = sum(parts)
-        screens = step.screens and len(batches) > 2
+        step = replace(step, screens=step.screens and can_screen)
+        total = np.sum(parts, axis=0)
         tasks = [
-            (step, 1 + 1000 * number, total - part if screens else total, batch, usual)
-            for part, batch in zip(parts, within(step.seconds), strict=True)
+            _Task(step, batch, total - part if step.screens else total, misfits, 1 + 1000 * number)
+            for part, batch in zip(parts, _batches(chosen, step.seconds), strict=True)
         ]
-        parts, misfits = zip(*workers.map(trainer.gather, tasks), strict=True)
-        if screens:
-            usual = float(np.median(np.concatenate(misfits)))
-    return replace(estimate(lang, phones, sum(parts)), usual_misfit=usual)
+        gathered = list(workers.map(partial(_gather, lang, phones), tasks))
+        parts = [result.moments for result in gathered]
+        misfits = _calibrate(gathered) if step.screens else None
+
+    seconds = sum(example.frames for example in chosen) / FRAMES_PER_S
+    if misfits is None and seconds > ENOUGH_TO_TELL_S and len(chosen) > ENOUGH_RECORDINGS_TO_TELL:
+        return AcousticModel.untrained(lang)
+    (model,) = workers.map(partial(estimate, lang, phones), [np.sum(parts, axis=0)])
+    return replace(model, misfits=misfits)
 
 
-def _choose(examples: Sequence[Example], seconds: int) -> list[Example]:
-    """An even spread of about this much audio, and more where a phone would be rare in it."""
+def _choose(examples: Sequence[Example]) -> list[Example]:
+    """An even spread of TRAINING_S of audio, then more where a phone would be rare in it."""
     chosen, frames = [], 0
     seen: Counter[str] = Counter()
-    for index in np.argsort(np.arange(len(examples)) * 0.6180339887 % 1, kind="stable"):
+    for index in np.argsort(np.arange(len(examples)) * GOLDEN_RATIO % 1, kind="stable"):
         example = examples[index]
         phones = example.phones
-        if frames < seconds * FRAMES_PER_S or any(seen[p] < RECORDINGS_PER_PHONE for p in phones):
+        is_wanted = frames < TRAINING_S * FRAMES_PER_S or any(
+            seen[phone] < RECORDINGS_PER_PHONE for phone in phones
+        )
+        if is_wanted and not why_unusable(example.load_mfcc(), example.words):
             chosen.append(example)
             frames += example.frames
             seen.update(phones)
     return chosen
+
+
+def _batches(chosen: list[Example], seconds: int) -> list[list[Example]]:
+    """About this much audio, short recordings first. Each is always in the same batch."""
+    count = min(BATCHES, len(chosen))
+    batches: list[list[Example]] = [[] for _ in range(count)]
+    frames = 0
+    for index in sorted(range(len(chosen)), key=lambda i: chosen[i].frames > LONG_FRAMES):
+        if frames < seconds * FRAMES_PER_S or seconds == TRAINING_S or not batches[index % count]:
+            batches[index % count].append(chosen[index])
+            frames += chosen[index].frames
+    return batches
+
+
+def _gather(lang: str, phones: tuple[str, ...], task: _Task) -> _Gathered:
+    model = estimate(lang, phones, task.moments, task.step.tying)
+    gathered = _Gathered(no_moments(phones))
+    frames, rows = [], []
+    for index, example in enumerate(task.examples):
+        observations = observe(example.load_mfcc())
+        seed = task.seed + index if task.step.is_sampled else 0
+        network = build_network(model, example.words)
+        path = find_path(model, network, observations, task.step.scale, seed)
+        if task.step.screens:
+            gathered.right_misfits.append(path.misfit)
+            if index < DECOYS_PER_BATCH:
+                decoy = build_network(model, _decoy(example.words, task.examples[index - 1].words))
+                gathered.wrong_misfits.append(find_path(model, decoy, observations).misfit)
+        if task.misfits is None or not why_mismatched(path, task.misfits):
+            frames.append(observations)
+            rows.append(_training_rows(path))
+    if frames:
+        add_moments(gathered.moments, np.vstack(frames), np.concatenate(rows))
+    return gathered
+
+
+def _decoy(words: tuple[Word, ...], other: tuple[Word, ...]) -> tuple[Word, ...]:
+    """A wrong transcript of the same length, made of another's phones in reverse."""
+    supply = cycle([phone for word in other for phone in word.phones][::-1])
+    return tuple(
+        replace(word, pronunciations=((Syllable(tuple(islice(supply, len(word.phones)))),),))
+        for word in words
+    )
+
+
+def _calibrate(gathered: list[_Gathered]) -> Misfits | None:
+    right = float(np.median([value for result in gathered for value in result.right_misfits]))
+    wrong = float(np.median([value for result in gathered for value in result.wrong_misfits]))
+    return Misfits(right, wrong) if right < TELLING_RATIO * wrong else None
 
 
 def _training_rows(path: Path) -> np.ndarray:
