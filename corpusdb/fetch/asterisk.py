@@ -16,7 +16,6 @@ RATE = 16_000
 _BIT_RATE = 64_000
 _NOT_SPEECH = re.compile(r"silence/.*|beep(err)?|.*-2tone|confbridge-(join|leave)|tt-monkeys")
 _NOTE = re.compile(r"\[[^\]]*\]|\([^)]*\)|<[^>]*>")
-_ENGLISH_KEYS = {"#": " pound ", "*": " star "}
 
 
 def convert(unpacked: Path, folder: Path, lang: str, progress: Progress) -> None:
@@ -58,7 +57,7 @@ def _tidy(text: str, lang: str) -> str:
     """What is said, or "" if nothing is."""
     text = _NOTE.sub(" ", text).replace("|", " ")
     if lang == "en":
-        text = text.translate(str.maketrans(_ENGLISH_KEYS))
+        text = text.replace("#", " pound ").replace("*", " star ")
     # Dots at either end only show that the prompt is joined to another.
     text = re.sub(r"^(\.{3,}|…)|(\.{3,}|…)$", "", " ".join(text.split())).strip()
     return re.sub(r" (?=[.,](?: |$))", "", text) if re.search(r"\w", text) else ""

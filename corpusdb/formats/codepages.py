@@ -140,7 +140,8 @@ def _ideograph_cost(context: str, language: _Language, page: str) -> float:
     code = int.from_bytes(context[1].encode(page, "replace"))
     everyday = any(low <= code <= high for low, high in language.double_bytes)
     alone = context[0].isascii() and context[2].isascii()
-    return 0.0 if everyday and not alone else _WRONG
+    # Two letters of an alphabet cost about this much, as a third of them count as rare.
+    return _RARE / 2 if everyday and not alone else _WRONG
 
 
 def _letter_cost(context: str, language: _Language) -> float:

@@ -22,6 +22,7 @@ _HEADINGS = {
     "start": "start starts starttime begin",
     "end": "end ends endtime stop",
 }
+_ABBREVIATION = re.compile(r"\b(Dr|Mrs?|St)\.")
 _SAMPLE_ROWS = 200
 _PREAMBLE_LINES = 10
 
@@ -118,11 +119,18 @@ def entries_without_header(rows: list[Row], separator: str) -> list[Entry]:
     punctuates = separator in ",;"
     if punctuates and len(columns["text"]) == 1 and _splits_sentences(rows, sample):
         width, columns = 2, {"name": [0], "text": [1]}
+    used = {at for places in columns.values() for at in places}
     entries = []
     for number, cells in rows:
-        if len(cells) == 3 and width == 2 and _same_sentence(cells[1], cells[2], 0.8):
+        if (
+            any(_is_sentence(cell) for at, cell in enumerate(cells[:width]) if at not in used)
+            and len(cells) > 2
+        ):
+            fault = "two columns hold different texts; add a header row that names id and text"
+            entries.append(Entry(number, cells[0].strip(), fault=fault))
+        elif len(cells) == 3 and width == 2 and _same_sentence(cells[1], cells[2], 0.8):
             entries.append(entry_of(number, cells, {"name": [0], "text": [2]}))
-        elif len(cells) == 2 and re.search(r"[.?!]$|(\S+ ){3}", cells[1].strip()):
+        elif len(cells) == 2 and _is_sentence(cells[1]):
             entries.append(entry_of(number, cells, {"name": [0], "text": [1]}))
         elif len(cells) <= width:
             entries.append(entry_of(number, cells, columns))
@@ -150,6 +158,10 @@ def _too_wide(number: int, name: str, cells: list[str], width: int, separator: s
     return Entry(number, name, fault=fault)
 
 
+def _is_sentence(cell: str) -> bool:
+    return cell.rstrip().endswith((".", "?", "!", "。")) or len(cell.split()) > 3
+
+
 def _splits_sentences(rows: list[Row], sample: list[list[str]]) -> bool:
     """Whether commas after the first are the text's own: a space follows them, but not it."""
     spaced = sum(cells[-1][:1] == " " and cells[1][:1] != " " for cells in sample)
@@ -158,13 +170,18 @@ def _splits_sentences(rows: list[Row], sample: list[list[str]]) -> bool:
 
 def _same_sentence(written: str, spoken: str, likeness: float) -> bool:
     """Whether `spoken` may be `written` with its numbers and abbreviations spelled out."""
+    if re.fullmatch(r"[$£€]\d.*|\d[\d,:]*[.?!%]", written.strip()) and not re.search(r"\d", spoken):
+        return True
+    written = _ABBREVIATION.sub(".", written)
     letters, spelled = (re.sub(r"[\W\d_]", "", text[:300].lower()) for text in (written, spoken))
     if len(letters) < 2 or len(spelled) < 2:
         return written.strip() == spoken.strip()
     blocks = SequenceMatcher(None, letters, spelled, autojunk=False).get_matching_blocks()
     shared = sum(block.size for block in blocks if block.size > 1)
-    growth = 8 if re.search(r"\d", written) and len(written.split()) > 1 else 2
-    return shared >= likeness * len(letters) and len(spelled) <= growth * len(letters)
+    # A lone word with digits is more likely a speaker, such as "ann2".
+    figures = len(re.findall(r"[\d$£€%&]", written)) if len(written.split()) > 1 else 0
+    longest = 2 * len(letters) + 12 * figures + 6 * written.count(".")
+    return shared >= likeness * len(letters) and len(spelled) <= longest
 
 
 def _guess_columns(sample: list[list[str]], width: int) -> dict[str, list[int]]:
@@ -194,5 +211,6 @@ def _names_speakers(values: list[str]) -> bool:
     if len(values) > 8 and len(set(values)) == len(values):
         return False
     return not any(
-        len(value.split()) > 3 or re.fullmatch(r"\d+[.,]\d+|.*[?!]", value) for value in values
+        len(value.split()) > 3 or re.fullmatch(r"\d+[.,]\d+|.*([?!。]|\w{3}\.)", value)
+        for value in values
     )

@@ -128,6 +128,34 @@ def test_a_speaker_is_not_taken_for_a_missing_text(source):
     assert "the transcript is missing" in reasons(found)["a2"]
 
 
+def test_two_different_texts_need_a_header(source):
+    rows = "a1|你好。|ni hao ma ni hao\na2|再见。|zai jian le zai jian"
+    assert "add a header" in reasons(source({"metadata.csv": rows}))["a1"]
+    assert texts(source({"metadata.csv": f"id|text|pinyin\n{rows}"}))[0] == ("a1", "你好。")
+
+
+@pytest.mark.parametrize(
+    ("written", "said"),
+    [
+        ("In 1999.", "In nineteen ninety-nine."),
+        ("Dr. Li", "Doctor Li"),
+        ("42.", "forty-two."),
+        ("$5", "five dollars"),
+    ],
+)
+def test_a_short_row_may_grow_much_when_normalized(source, written, said):
+    (found,) = source({"metadata.csv": f"a1|{written}|{said}"}).recordings
+    assert (found.text, found.speaker) == (said, None)
+
+
+@pytest.mark.parametrize(
+    "tiers", [{"phones": [("", 0, 1)]}, {"tones": WORDS}, {"mood": [("glad", 0, 2), ("sad", 2, 4)]}]
+)
+def test_tiers_that_are_not_speech_leave_a_transcript_alone(source, tiers):
+    found = source({"a.TextGrid": textgrid(tiers), "a.txt": "Good day."}, "a.wav")
+    assert cuts(found) == [("a", None, 0, None, "Good day.")]
+
+
 def test_a_missing_file_is_not_replaced_by_its_namesake(source):
     found = source({"metadata.csv": "ann/1.wav|One.\nbob/1.wav|Two."}, "bob/1.wav")
     assert (texts(found), list(reasons(found))) == ([("bob/1", "Two.")], ["ann/1"])

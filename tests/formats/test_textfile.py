@@ -19,6 +19,7 @@ LEGACY = [
     ("de", "Über die Straße läuft ein schöner Bär.", "cp1252 mac_roman cp850"),
     ("es", "¿Mañana estará aquí el camión de tu país?", "cp1252 mac_roman"),
     ("it", "Lunedì", "cp1252 mac_roman"),
+    ("ru", "других участников.", "koi8_r"),
     ("ru", "Добавлено", "cp1251 mac_cyrillic"),
     ("en", "“It never closes", "cp1252"),
     ("en", "He said, “Wait—I can’t.”", "cp1252 mac_roman"),

@@ -24,8 +24,8 @@ _LEVELS = {
     for rank, name in enumerate(names.split())
     for plural in ("", "s")
 }
-_ANONYMOUS = re.compile(r"(default|silences|speech|labels?|annotations?|tier)?[ _]?\d*", re.I)
-_REMARKS = re.compile(r"(note|comment|remark|translation|gloss|noise|tone|event)s?\b", re.I)
+_ANONYMOUS = re.compile(r"(default|speech|labels?|annotations?|tier)?[ _]?\d*", re.I)
+_REMARKS = re.compile(r"(note|comment|remark|translation|gloss|noise|tone|event|silence)s?\b", re.I)
 _STRESS = {"ˈ": 1, "ˌ": 2}
 
 
@@ -41,8 +41,6 @@ class Track:
 
 def tracks_of(path: Path, tiers: list[NamedTier]) -> list[Track]:
     tiers = [tier for tier in tiers if spoken(interval for _, interval in tier.entries)]
-    if not tiers:
-        raise InputError(path, "no interval tier holds a label")
     named = [(meaning, tier) for tier in tiers if (meaning := _meaning(tier.name))]
     speakers: dict[str | None, dict[str, Tier]] = {}
     for (speaker, level, _), tier in sorted(named, key=lambda pair: pair[0][2]):
@@ -74,7 +72,9 @@ def _tidy(tier: NamedTier) -> Tier:
 
 def _guess(path: Path, tiers: list[NamedTier]) -> dict[str | None, dict[str, Tier]]:
     """With no known tier name: one speaker's levels, or else a tier for each speaker."""
-    tiers = [tier for tier in tiers if not _REMARKS.match(tier.name)] or tiers
+    tiers = [tier for tier in tiers if not _REMARKS.match(tier.name)]
+    if not tiers:
+        return {None: {}}
     tidied = [_tidy(tier) for tier in tiers]
     levels = [guess_level(tier) for tier in tidied]
     fine = "phones" in levels or (levels == ["words"] and _ANONYMOUS.fullmatch(tiers[0].name))

@@ -1,5 +1,6 @@
 """Audio beside its own .txt, .lab or .TextGrid file, in folders of any depth."""
 
+import re
 import unicodedata
 from collections.abc import Iterator
 from dataclasses import replace
@@ -17,7 +18,7 @@ from corpusdb.formats.layouts.tree import (
     stem_of,
     suffix_of,
 )
-from corpusdb.formats.records import Interval, Recording, Reject
+from corpusdb.formats.records import Interval, Labels, Recording, Reject
 
 TURN_GAP_S = 0.5
 """With several speakers and no utterance tier, a longer silence ends an utterance."""
@@ -64,6 +65,9 @@ def _cut(whole: Recording, found: Found) -> list[Recording]:
     if not tracks:
         return [whole]
     turns = [(turn, track) for track in tracks for turn in _turns(track, len(tracks) > 1)]
+    only_turns = all(track.labels == Labels() for track in tracks)
+    if only_turns and whole.text and not _are_in(whole.text, [turn for turn, _ in turns]):
+        return [whole]  # the tiers annotate something other than what is said
     if len(turns) <= 1:
         turn, track = turns[0] if turns else (Interval(""), tracks[0])
         whole = replace(whole, text=whole.text or turn.label, speaker=track.speaker)
@@ -80,6 +84,12 @@ def _cut(whole: Recording, found: Found) -> list[Recording]:
         )
         for number, (turn, track) in enumerate(turns, 1)
     ]
+
+
+def _are_in(text: str, turns: list[Interval]) -> bool:
+    words = re.findall(r"\w+", " ".join(turn.label for turn in turns).casefold())
+    text = text.casefold()
+    return 2 * sum(len(word) for word in words if word in text) > sum(map(len, words))
 
 
 def _segment(whole: Recording, turn: Interval, track: Track) -> Recording:

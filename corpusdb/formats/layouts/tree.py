@@ -184,7 +184,7 @@ def _search_path(reference: PurePosixPath, base: Path) -> Iterator[Path]:
         yield base / folder / reference.parent
     yield base / reference.parent
     if reference.parent.name:
-        for ancestor in base.parents[:_ANCESTORS_TRIED]:
+        for ancestor in (*base.parents[:_ANCESTORS_TRIED], Path.cwd()):
             yield ancestor / reference.parent
 
 
