@@ -210,7 +210,5 @@ def _textness(values: list[str]) -> int:
 def _names_speakers(values: list[str]) -> bool:
     if len(values) > 8 and len(set(values)) == len(values):
         return False
-    return not any(
-        len(value.split()) > 3 or re.fullmatch(r"\d+[.,]\d+|.*([?!。]|\w{3}\.)", value)
-        for value in values
-    )
+    odd = sum(_is_sentence(value) or bool(re.fullmatch(r"\d+[.,]\d+", value)) for value in values)
+    return 2 * odd < len(values)

@@ -121,6 +121,12 @@ def test_each_bad_row_has_its_own_reason(source):
     assert all(cause in reasons(found)[name] for name, cause in expected.items())
 
 
+def test_one_odd_speaker_name_does_not_hide_the_column(source):
+    table = "a1|ann|Hi there.\na2|Bob Jr.|Good day to you.\na3|ann|Bye now."
+    found = source({"metadata.csv": table}, "a1.wav a2.wav a3.wav")
+    assert [item.speaker for item in found.recordings] == ["ann", "Bob Jr.", "ann"]
+
+
 def test_a_speaker_is_not_taken_for_a_missing_text(source):
     found = source(
         {"metadata.csv": "a1|ann|Hi there.\na2|bob|\na3|ann|Bye."}, "a1.wav a2.wav a3.wav"

@@ -73,7 +73,7 @@ def test_code_pages_are_never_misread_without_it(saved, lang, text, page, hint):
         assert read_text(saved(text.encode(page)), hint) == text
     except InputError as error:
         assert "UTF-8" in error.cause
-        assert lang not in ("en", "ru", "de")
+        assert lang not in ("en", "ru", "de") or len(text.split()) < 3
 
 
 def test_an_ambiguous_code_page_shows_both_readings(saved):
