@@ -21,9 +21,16 @@ SHARD_COLUMNS = {
 
 
 def connect(
-    root: Path, manifest: Manifest, writable: Collection[str] = ()
+    root: Path,
+    manifest: Manifest,
+    writable: Collection[str] = (),
+    shards: Collection[str] | None = None,
 ) -> duckdb.DuckDBPyConnection:
-    """The files are attached as `catalog` and `notes`, and each table has a view of its name."""
+    """The files are attached as `catalog` and `notes`, and each table has a view of its name.
+
+    `frames` and `pitchmarks` show the given `shards`, or else all of the version's.
+    """
+    shards = manifest.shards if shards is None else shards
     connection = duckdb.connect(
         config={
             "autoinstall_known_extensions": False,
@@ -41,7 +48,7 @@ def connect(
             "WHERE table_name != 'alembic_version' AND regexp_full_match(table_name, '[a-z0-9_]+')"
         ).fetchall()
         views = [f"CREATE VIEW {name} AS FROM {part}.{name};" for part, name in tables]
-        views += [_shard_view(root, manifest, table) for table in SHARD_COLUMNS]
+        views += [_shard_view(root, shards, table) for table in SHARD_COLUMNS]
         views += [(VIEWS / file).read_text(encoding="utf-8") for file in VIEW_FILES]
         connection.execute("\n".join(views))
     except duckdb.Error as error:
@@ -64,12 +71,10 @@ def read_parquet(paths: Collection[Path]) -> str:
     return f"read_parquet([{files}], hive_partitioning = false)"
 
 
-def _shard_view(root: Path, manifest: Manifest, table: str) -> str:
-    if not manifest.shards:
+def _shard_view(root: Path, shards: Collection[str], table: str) -> str:
+    if not shards:
         return f"CREATE VIEW {table} AS SELECT {SHARD_COLUMNS[table]} WHERE false;"
-    files = read_parquet(
-        [root / "shards" / shard / f"{table}.parquet" for shard in manifest.shards]
-    )
+    files = read_parquet([root / "shards" / shard / f"{table}.parquet" for shard in shards])
     # A shard never changes, so it may still hold utterances that were replaced or removed.
     return (
         f"CREATE VIEW {table} AS FROM {files} "

@@ -40,7 +40,8 @@ class Corpus:
         self.path = Path(path).absolute()
         self.manifest = versions.read_manifest(Path(path), version)
         if self.manifest.format != FORMAT_REVISIONS[-1]:
-            raise CorpusError(f"{path} is in an older format: run `corpus migrate`")
+            advice = "migrate" if version is None else f"rollback {version}"
+            raise CorpusError(f"{path} is in an older format: run `corpus {advice}`")
         self.connection = connect(self.path, self.manifest)
 
     def __enter__(self) -> Self:

@@ -63,8 +63,7 @@ class Draft(Corpus):
             self.open()
 
     def copy(self, part: str) -> Path:
-        old = self.path / getattr(self.manifest, part)
-        return shutil.copyfile(old, self._replace(part))
+        return shutil.copyfile(self._verified(part), self._replace(part))
 
     def create(self, part: str) -> None:
         """Put empty tables in place of a part."""
@@ -76,7 +75,7 @@ class Draft(Corpus):
     def start_over(self, part: str) -> None:
         """Like `create`, with the tables as they were attached as `previous`."""
         self._checkpoint()
-        previous = self.path / getattr(self.manifest, part)
+        previous = self._verified(part)
         self.create(part)
         self.open()
         attach(self.connection, previous, "previous", writable=False)
@@ -139,6 +138,22 @@ class Draft(Corpus):
             for path in (self.path / file, self.path / f"{file}.wal"):
                 path.unlink(missing_ok=True)
 
+    def clear_work(self) -> None:
+        """The folder itself stays, since a full disk may have no room to make it again."""
+        for path in (self.path / "work").iterdir():
+            if path.is_dir() and not path.is_symlink():
+                shutil.rmtree(path, ignore_errors=True)
+            else:
+                path.unlink(missing_ok=True)
+
+    def _verified(self, part: str) -> Path:
+        """A copy of a damaged file would get a checksum of its own, and pass for whole."""
+        file = getattr(self.manifest, part)
+        expected = self.manifest.checksums.get(file)
+        if expected and (fault := versions.file_fault(self.path / file, expected)):
+            raise CorpusError(f"{self.path / file} {fault}; run `corpus check`")
+        return Path(self.path, file)
+
     def _checkpoint(self) -> None:
         """Closing does the same, but hides a full disk."""
         if not self._closed:
@@ -165,16 +180,15 @@ def locked_draft(
     *,
     create: bool = False,
     wait_s: float | None = None,
+    may_be_damaged: bool = False,
 ) -> Iterator[Draft]:
     """A draft that is not yet open, for commands that must work on a damaged or older corpus."""
-    if not create or versions.exists(Path(path)):
-        versions.read_manifest(Path(path))
+    _base(Path(path), create, may_be_damaged)  # Fail before any folder is made.
     root = Path(path).absolute()
     try:
         _make_folders(root)
         with writer_lock(root, command, progress, wait_s):
-            manifest = versions.read_manifest(root) if versions.exists(root) else Manifest()
-            draft = Draft(root, command, manifest)
+            draft = Draft(root, command, _base(root, create, may_be_damaged))
             try:
                 yield draft
             finally:
@@ -205,17 +219,24 @@ def change(
         yield draft
 
 
+def _base(root: Path, create: bool, may_be_damaged: bool) -> Manifest:
+    """What the next version starts from."""
+    if may_be_damaged:
+        newest = versions.stored_versions(root)[-1]
+        return versions.readable_manifests(root).get(newest, Manifest(version=newest))
+    has_history = (root / "versions").is_dir() and not versions.is_unborn(root)
+    if not create or has_history or versions.exists(root):
+        return versions.read_manifest(root)
+    ours = {*FOLDERS, LOCK, HOLDER, f"{versions.POINTER}.partial", ".DS_Store"}
+    if root.exists() and (not root.is_dir() or any(p.name not in ours for p in root.iterdir())):
+        raise CorpusError(f"{root} exists and is not a corpus: name a new or empty folder")
+    if not (root / "versions").is_dir() and any(root.glob("*/*")):
+        raise CorpusError(f"{root} holds files and is not a corpus: name a new or empty folder")
+    return Manifest()
+
+
 def _make_folders(root: Path) -> None:
     if "?" in str(root):
         raise CorpusError(f"DuckDB cannot write under a path with a question mark: {root}")
-    if root.exists() and not versions.exists(root):
-        ours = {*FOLDERS, LOCK, HOLDER, f"{versions.POINTER}.partial", ".DS_Store"}
-        if not root.is_dir() or any(path.name not in ours for path in root.iterdir()):
-            raise CorpusError(f"{root} exists and is not a corpus: name a new or empty folder")
-        if len(list((root / "versions").glob("*.json"))) > 1:
-            raise CorpusError(
-                f"{root / versions.POINTER} is missing: "
-                f"it should hold the highest number in {root / 'versions'}"
-            )
     for folder in FOLDERS:
         (root / folder).mkdir(parents=True, exist_ok=True)

@@ -31,11 +31,12 @@ def writer_lock(
         progress.warn(f"{held}; waiting for it")
         lock.acquire()
     try:
-        (root / HOLDER).write_text(
-            f"`corpus {command}` (process {os.getpid()} on {platform.node()}, "
-            f"since {datetime.now():%H:%M:%S})",
-            encoding="utf-8",
-        )
+        with suppress(OSError):  # `compact` must be able to start on a full disk.
+            (root / HOLDER).write_text(
+                f"`corpus {command}` (process {os.getpid()} on {platform.node()}, "
+                f"since {datetime.now():%H:%M:%S})",
+                encoding="utf-8",
+            )
         yield
     finally:
         (root / HOLDER).unlink(missing_ok=True)

@@ -1,7 +1,9 @@
 """Keeping a user's flags and annotations with their units when an utterance is replaced."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from difflib import SequenceMatcher
+from operator import attrgetter
+from typing import NamedTuple
 
 import pyarrow as pa
 
@@ -23,7 +25,25 @@ NOTE_KEYS = {
 }
 """For each table of notes, SQL for the level of a row `n`, and its id column."""
 SAME_TAKE_S = 0.05
+UNMOVED_S = 0.006
 MOVES = pa.schema({"level": pa.string(), "old_id": pa.int64(), "new_id": pa.int64()})
+
+
+class _Unit(NamedTuple):
+    id: int
+    name: str
+    start_s: float
+    end_s: float
+
+
+Key = Callable[[_Unit], Hashable]
+# Times come first, so that a repeated phone or word is not taken for its twin.
+_KEYS: tuple[Key, ...] = (
+    attrgetter("name", "start_s", "end_s"),
+    attrgetter("name", "end_s"),
+    attrgetter("name", "start_s"),
+    attrgetter("name"),
+)
 
 
 def carry_notes(draft: Draft, successors: Mapping[int, int | None]) -> int:
@@ -77,21 +97,45 @@ def _remaining(draft: Draft, level: str, old: int, new: int) -> list[tuple[int, 
     """The old and new id of each unit that both labellings have."""
     if level == "utterance":
         return [(old, new)]
+    if not _is_same_take(draft, old, new):
+        return []
+    return [(a.id, b.id) for a, b in _common(*_units(draft, level, old, new))]
+
+
+def _is_same_take(draft: Draft, old: int, new: int) -> bool:
+    """Converted audio keeps its length, and a segment that is cut anew keeps its phones' times."""
     ((change_s,),) = draft.rows(
         "SELECT abs(a.duration_s - b.duration_s) FROM previous.utterances a, catalog.utterances b "
         "WHERE a.id = ? AND b.id = ?",
         [old, new],
     )
-    if change_s > SAME_TAKE_S:
-        return []
-    before, after = (
-        draft.rows(
-            f"SELECT id, {UNIT_NAMES[level]} FROM {catalog}.{level}s "
-            "WHERE utterance_id = ? ORDER BY id",
-            [id],
-        )
-        for catalog, id in (("previous", old), ("catalog", new))
+    if change_s <= SAME_TAKE_S:
+        return True
+    before, after = _units(draft, "phone", old, new)
+    unmoved = sum(abs(a.end_s - b.end_s) <= UNMOVED_S for a, b in _common(before, after))
+    return 2 * unmoved > min(len(before), len(after))
+
+
+def _units(draft: Draft, level: str, old: int, new: int) -> list[list[_Unit]]:
+    query = (
+        f"SELECT id, {UNIT_NAMES[level]}, round(start_s, 4), round(end_s, 4) "
+        f"FROM {{}}.{level}s WHERE utterance_id = ? ORDER BY id"
     )
-    names = ([name for _, name in units] for units in (before, after))
-    blocks = SequenceMatcher(None, *names, autojunk=False).get_matching_blocks()
-    return [(before[a + k][0], after[b + k][0]) for a, b, size in blocks for k in range(size)]
+    return [
+        [_Unit(*row) for row in draft.rows(query.format(catalog), [id])]
+        for catalog, id in (("previous", old), ("catalog", new))
+    ]
+
+
+def _common(
+    before: Sequence[_Unit], after: Sequence[_Unit], keys: Sequence[Key] = _KEYS
+) -> Iterator[tuple[_Unit, _Unit]]:
+    """Pair by the first key, and what lies between those pairs by the next ones."""
+    if not (keys and before and after):
+        return
+    sides = ([keys[0](unit) for unit in units] for units in (before, after))
+    for kind, a, a_end, b, b_end in SequenceMatcher(None, *sides, autojunk=False).get_opcodes():
+        if kind == "equal":
+            yield from zip(before[a:a_end], after[b:b_end], strict=True)
+        else:
+            yield from _common(before[a:a_end], after[b:b_end], keys[1:])

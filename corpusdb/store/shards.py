@@ -6,8 +6,9 @@ memory and decodes nothing. A 24-bit utterance is followed by the low byte of ea
 
 import itertools
 import json
+import re
 import shutil
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 
@@ -22,6 +23,7 @@ from corpusdb.timing import FRAMES_PER_S
 
 FILES = ("audio.pcm", "frames.parquet", "pitchmarks.parquet")
 FULL_SCALE = 2**15
+_NAME = re.compile(r"\d{8,}-\d{8,}(-[0-9a-f]{12})?")
 
 
 @dataclass(frozen=True)
@@ -62,7 +64,10 @@ class Clip:
     def read(self) -> tuple[np.ndarray, int]:
         """Float32 samples at their full depth, and their rate."""
         path, size = self.shard / "audio.pcm", self.samples * self.bit_depth // 8
-        stored = np.fromfile(path, np.uint8, size, offset=self.offset)
+        try:
+            stored = np.fromfile(path, np.uint8, size, offset=self.offset)
+        except (OSError, ValueError) as error:
+            raise CorpusError(f"cannot read {path}: {error}; run `corpus check`") from error
         if len(stored) != size:
             raise CorpusError(f"{path} is cut short; run `corpus check`")
         samples = stored[: 2 * self.samples].view("<i2").astype(np.float32)
@@ -122,7 +127,29 @@ def write_shard(root: Path, name: str, utterances: Sequence[Contents]) -> list[E
         if not folder.exists():
             raise
         shutil.rmtree(partial)
+        if read_index(folder) != (entries, index["checksums"]):
+            raise CorpusError(
+                f"workers of an interrupted run were still writing {folder}; ingest again"
+            ) from None
     return entries
+
+
+def repack_shard(root: Path, shard: str, kept_ids: Collection[int]) -> list[Entry]:
+    """Write a new shard with only these of its utterances."""
+    folder = root / "shards" / shard
+    frames, marks = read_rows(folder, "frames"), read_rows(folder, "pitchmarks")
+    contents = [
+        Contents(
+            entry,
+            encode_audio(entry.clip(root).read()[0], entry.bit_depth),
+            frames[entry.id],
+            marks[entry.id],
+        )
+        for entry in read_index(folder)[0]
+        if entry.id in kept_ids
+    ]
+    ids = id_range(shard)
+    return write_shard(root, f"{shard_name(ids[0], ids[-1])}-{unique_name()}", contents)
 
 
 def _timed_rows(entry: Entry, times: np.ndarray, columns: Arrays) -> pa.Table:
@@ -158,6 +185,11 @@ def read_rows(folder: Path, table: str) -> dict[int, Arrays]:
 
 def shard_name(first_id: int, last_id: int) -> str:
     return f"{first_id:08d}-{last_id:08d}"
+
+
+def shard_folders(root: Path) -> list[Path]:
+    """Those of any version, and those that an interrupted ingest had finished."""
+    return sorted(path for path in (root / "shards").iterdir() if _NAME.fullmatch(path.name))
 
 
 def id_range(shard: str) -> range:

@@ -13,6 +13,10 @@ from corpusdb.store.constants import FORMAT_REVISIONS
 POINTER = "CURRENT"
 
 
+class NewerFormatError(CorpusError):
+    """Not damage: nothing may try to mend it."""
+
+
 @dataclass(frozen=True)
 class Manifest:
     """Everything that one version consists of. Paths are relative to the corpus."""
@@ -44,15 +48,21 @@ def exists(root: Path) -> bool:
     return (root / POINTER).is_file()
 
 
+def is_unborn(root: Path) -> bool:
+    """Whether a first ingest has begun here, and has not committed."""
+    if exists(root) or not (root / "versions").is_dir():
+        return False
+    numbers = _manifest_numbers(root)
+    return not numbers or (numbers == [1] and _partial(root / POINTER).exists())
+
+
 def current_version(root: Path) -> int:
-    if not exists(root):
+    if not exists(root) and (is_unborn(root) or not _manifest_numbers(root)):
         raise CorpusError(f"no corpus at {root}: make one with `corpus ingest`, or name it by --db")
     try:
         return int((root / POINTER).read_text(encoding="ascii"))
-    except ValueError as error:
-        raise CorpusError(
-            f"{root / POINTER} is damaged: it should hold the highest number in {root / 'versions'}"
-        ) from error
+    except (FileNotFoundError, ValueError) as error:
+        raise CorpusError(f"{root / POINTER} is missing or damaged: run `corpus check`") from error
 
 
 def manifest_path(root: Path, version: int) -> Path:
@@ -60,45 +70,85 @@ def manifest_path(root: Path, version: int) -> Path:
 
 
 def stored_versions(root: Path) -> list[int]:
-    """A manifest past the pointer is what a crash left, not history."""
-    current = current_version(root)
-    names = (path.stem for path in (root / "versions").glob("*.json"))
-    return sorted(int(name) for name in names if name.isdigit() and int(name) <= current)
+    """Oldest first, even if the pointer is lost. A manifest past it is what a crash left."""
+    try:
+        current = current_version(root)
+    except CorpusError:
+        if is_unborn(root) or not (numbers := _manifest_numbers(root)):
+            raise
+        return numbers
+    return [*(number for number in _manifest_numbers(root) if number < current), current]
 
 
 def read_manifest(root: Path, version: int | None = None) -> Manifest:
     if version is not None and version not in (stored := stored_versions(root)):
         raise CorpusError(f"{root} has no version {version}; it has {stored[0]} to {stored[-1]}")
-    path = manifest_path(root, current_version(root) if version is None else version)
+    return _parse_manifest(root, current_version(root) if version is None else version)
+
+
+def _parse_manifest(root: Path, version: int) -> Manifest:
+    path = manifest_path(root, version)
     try:
         fields = json.loads(path.read_text(encoding="utf-8"))
         if fields["format"] not in FORMAT_REVISIONS:
-            raise CorpusError(
+            raise NewerFormatError(
                 f"{root} was written by a newer release of corpusdb (format {fields['format']}; "
                 f"this one reads up to {FORMAT_REVISIONS[-1]}): upgrade corpusdb"
             )
         manifest = Manifest(**fields)
-    except (OSError, ValueError, TypeError, KeyError) as error:
-        raise CorpusError(f"{path} is missing or damaged: {error}") from error
-    # People share corpora, and `compact` deletes what a manifest names.
-    for file in manifest.files():
-        if file.startswith(("/", "\\")) or ".." in file or ":" in file:
-            raise CorpusError(f"{path} names a file outside the corpus: {file}")
+        _validate(manifest, version)
+    except (OSError, ValueError, TypeError, KeyError, AttributeError) as error:
+        raise CorpusError(f"{path} is missing or damaged: {error}; run `corpus check`") from error
     return manifest
+
+
+def readable_manifests(root: Path) -> dict[int, Manifest]:
+    manifests = {}
+    for version in stored_versions(root):
+        try:
+            manifests[version] = _parse_manifest(root, version)
+        except NewerFormatError:
+            raise
+        except CorpusError:
+            continue
+    return manifests
 
 
 def publish(root: Path, manifest: Manifest) -> None:
     """Make it the current version. The pointer's rename is the commit."""
-    write_atomically(manifest_path(root, manifest.version), json.dumps(asdict(manifest), indent=1))
-    write_atomically(root / POINTER, f"{manifest.version}\n")
+    # The pointer is written first, which tells an interrupted first commit from a lost pointer.
+    texts = {
+        root / POINTER: f"{manifest.version}\n",
+        manifest_path(root, manifest.version): json.dumps(asdict(manifest), indent=1),
+    }
+    for path, text in texts.items():
+        _partial(path).write_text(text, encoding="utf-8")
+        flush(_partial(path))
+    for path in reversed(texts):
+        _partial(path).replace(path)
+        flush(path.parent)
 
 
-def write_atomically(path: Path, text: str) -> None:
-    partial = path.with_name(f"{path.name}.partial")
-    partial.write_text(text, encoding="utf-8")
-    flush(partial)
-    partial.replace(path)
-    flush(path.parent)
+def _partial(path: Path) -> Path:
+    return path.with_name(f"{path.name}.partial")
+
+
+def _manifest_numbers(root: Path) -> list[int]:
+    names = (path.stem for path in (root / "versions").glob("*.json"))
+    return sorted(int(name) for name in names if name.isdecimal())
+
+
+def _validate(manifest: Manifest, version: int) -> None:
+    if manifest.version != version:
+        raise ValueError(f"it describes version {manifest.version}")
+    if not all(type(id) is int for id in manifest.next_ids.values()):
+        raise ValueError("an id is not a number")
+    for file in manifest.files():
+        # People share corpora.
+        if file.startswith(("/", "\\")) or ".." in file or ":" in file:
+            raise ValueError(f"it names a file outside the corpus: {file}")
+        if file not in manifest.checksums:
+            raise ValueError(f"it has no checksum for {file}")
 
 
 def flush(path: Path) -> None:
@@ -115,6 +165,15 @@ def flush(path: Path) -> None:
 def checksum(path: Path) -> str:
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def file_fault(path: Path, expected: str | None) -> str | None:
+    try:
+        return None if checksum(path) == expected else "does not match its checksum"
+    except FileNotFoundError:
+        return "is missing"
+    except OSError as error:
+        return f"cannot be read: {error.strerror}"
 
 
 def unique_name() -> str:

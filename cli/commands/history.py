@@ -1,0 +1,83 @@
+"""Looking after a corpus's versions."""
+
+from dataclasses import astuple
+from typing import Annotated
+
+import typer
+
+from corpusdb.errors import CorpusError
+
+from ..options import DEFAULT_DB, Db, Format, TableFormat
+from ..output import CONSOLE, note, print_records, print_rows
+from .export import UtteranceSpeaker, UtteranceWhere
+
+
+def log(format: Format = TableFormat.table, db: Db = DEFAULT_DB) -> None:
+    """List the versions, newest first."""
+    from corpusdb.store import history
+
+    print_records(history.log(db), format)
+
+
+def rollback(
+    version: Annotated[
+        int | None, typer.Argument(help="As `log` lists it; by default the one before the current.")
+    ] = None,
+    db: Db = DEFAULT_DB,
+) -> None:
+    """Go back to an earlier version, by making a new one that equals it."""
+    from corpusdb.store import history
+
+    change = history.rollback(db, version, CONSOLE)
+    print(f"{db}, version {change.version}: {change.summary}")
+
+
+def remove(
+    names: Annotated[
+        list[str] | None, typer.Argument(metavar="[NAME]...", help="Names of utterances.")
+    ] = None,
+    where: UtteranceWhere = None,
+    speaker: UtteranceSpeaker = None,
+    db: Db = DEFAULT_DB,
+) -> None:
+    """Take utterances out. `rollback` brings them back."""
+    if bool(names) == (where is not None):
+        raise typer.BadParameter("give either names or --where")
+    from corpusdb.store import history
+
+    change = history.remove(db, names or (), where, speaker, CONSOLE)
+    print(f"{db}, version {change.version}: {change.summary}")
+
+
+def compact(db: Db = DEFAULT_DB) -> None:
+    """Free space by discarding all history. This cannot be undone."""
+    from corpusdb.store import compaction
+
+    done = compaction.compact(db, CONSOLE)
+    count = f"{done.discarded_versions} earlier version{'s' * (done.discarded_versions != 1)}"
+    print(
+        f"{db}, version {done.version}: history discarded for good ({count}), "
+        f"{done.freed_bytes / 1e6:.1f} MB freed"
+    )
+
+
+def check(format: Format = TableFormat.table, db: Db = DEFAULT_DB) -> None:
+    """List every fault in the files and tables. Changes nothing."""
+    from corpusdb.store.check import check as find_faults
+
+    faults = find_faults(db, CONSOLE)
+    if faults or format != TableFormat.table:
+        print_rows(["versions", "place", "fault"], map(astuple, faults), format)
+    else:
+        print(f"{db}: no faults")
+    if faults:
+        note("`corpus rollback` returns to a whole version; `compact` discards damaged history.")
+        raise CorpusError(f"{db} has {len(faults)} fault{'s' * (len(faults) != 1)}")
+
+
+def migrate(db: Db = DEFAULT_DB) -> None:
+    """Bring a corpus from an earlier release up to this one's format."""
+    from corpusdb.store import history
+
+    change = history.migrate(db, CONSOLE)
+    print(f"{db}, version {change.version}: {change.summary}")

@@ -1,0 +1,109 @@
+"""`corpus export`: choosing the utterances, and filling a folder or leaving it as it was."""
+
+import shutil
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+
+import duckdb
+
+from corpusdb.errors import CorpusError
+from corpusdb.export import festvox, htk, kaldi, lhotse, ljspeech, parquet, praat
+from corpusdb.export.names import INDEX, file_stems, tagged_stem, write_index
+from corpusdb.export.records import Export, Utterance
+from corpusdb.export.textgrid import TIME_DECIMALS
+from corpusdb.progress import SILENT, Progress
+from corpusdb.store.choice import matching_utterances
+from corpusdb.store.corpus import Corpus
+
+WRITERS: dict[str, Callable[[Export], None]] = {
+    "textgrid": praat.write,
+    "htk": htk.write_htk,
+    "hts": htk.write_hts,
+    "festvox": festvox.write,
+    "ljspeech": ljspeech.write,
+    "kaldi": kaldi.write,
+    "lhotse": lhotse.write,
+    "parquet": parquet.write,
+}
+SPLIT_AT_SPACES = ("htk", "hts", "festvox", "kaldi")
+
+
+def export_corpus(
+    corpus: Corpus,
+    format: str,
+    folder: Path,
+    where: str | None = None,
+    speaker: str | None = None,
+    progress: Progress = SILENT,
+) -> int:
+    """Returns the number of utterances that were written."""
+    if format not in WRITERS:
+        raise CorpusError(f"no export format {format!r}; there are {', '.join(WRITERS)}")
+    if folder.resolve().is_relative_to(corpus.path.resolve()):
+        raise CorpusError(f"{folder} lies inside the corpus: export to a folder of its own")
+    utterances = _utterances(corpus, format, matching_utterances(corpus, where, speaker))
+    with _empty_folder(folder):
+        WRITERS[format](Export(corpus, folder.resolve(), utterances, progress))
+        write_index(folder, _index(corpus, utterances))
+    if renamed := sum(utterance.stem != utterance.name for utterance in utterances):
+        progress.warn(f"{renamed} names could not be used as they are; see {folder / INDEX}")
+    return len(utterances)
+
+
+def _utterances(corpus: Corpus, format: str, ids: Sequence[int]) -> list[Utterance]:
+    rows = corpus.records(
+        "SELECT id, name, speaker, text, start_s, sample_rate, bit_depth, samples "
+        "FROM utterances ORDER BY id"
+    )
+    # Named among all utterances, so that a subset's files have the same names as the whole's.
+    stems = file_stems(((r["speaker"], r["name"]) for r in rows), format not in SPLIT_AT_SPACES)
+    chosen = set(ids)
+    utterances = [
+        Utterance(
+            **row | {"text": " ".join(row["text"].split())}, stem=stems[row["speaker"], row["name"]]
+        )
+        for row in rows
+        if row["id"] in chosen
+    ]
+    if format == "kaldi" and not kaldi.sorts_by_speaker(utterances):
+        return [replace(u, stem=tagged_stem(u.speaker, u.name)) for u in utterances]
+    return utterances
+
+
+def _index(corpus: Corpus, utterances: Sequence[Utterance]) -> dict[str, dict[str, str | float]]:
+    ends = dict(corpus.rows("SELECT utterance_id, max(end_s) FROM phones GROUP BY 1"))
+    return {
+        utterance.stem: {
+            "name": utterance.name,
+            "speaker": utterance.speaker,
+            "start_s": utterance.start_s,
+            "labelled_s": round(ends[utterance.id] - utterance.start_s, TIME_DECIMALS),
+        }
+        for utterance in utterances
+    }
+
+
+@contextmanager
+def _empty_folder(folder: Path) -> Iterator[None]:
+    """If filling it fails, what was written goes."""
+    existed = folder.exists()
+    if existed and not (folder.is_dir() and all(p.name == ".DS_Store" for p in folder.iterdir())):
+        raise CorpusError(
+            f"{folder} exists and is not an empty folder; an export never overwrites anything"
+        )
+    folder.mkdir(parents=True, exist_ok=True)
+    try:
+        yield
+    except BaseException as error:
+        for path in list(folder.iterdir()):
+            if path.is_dir():
+                shutil.rmtree(path)
+            else:
+                path.unlink()
+        if not existed:
+            folder.rmdir()
+        if isinstance(error, OSError | duckdb.Error):
+            raise CorpusError(f"cannot export to {folder}: {error}") from error
+        raise

@@ -1,0 +1,82 @@
+"""`corpus compact`: giving back the space of history, dead rows and interrupted commands."""
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+import pyarrow as pa
+
+from corpusdb.progress import SILENT, Progress
+from corpusdb.store import versions
+from corpusdb.store.draft import Draft, change
+from corpusdb.store.integrity import Verifier
+from corpusdb.store.shards import Entry, read_index, repack_shard, shard_folders
+
+# Whatever else a user keeps in these folders is left alone.
+_OUR_FILE = re.compile(r"v\d{6,}_[0-9a-f]{12}\.(duckdb(\.wal)?|npz)")
+_OUR_MANIFEST = re.compile(r"\d{6,}\.json(\.partial)?")
+
+
+@dataclass(frozen=True)
+class Compaction:
+    version: int
+    discarded_versions: int
+    freed_bytes: int
+
+
+def compact(root: Path, progress: Progress = SILENT) -> Compaction:
+    with change(root, "compact", progress) as draft:
+        # History may hold the only good copy of what is damaged.
+        Verifier(root).require_whole(draft.manifest)
+        size, earlier = _size(root), len(versions.stored_versions(root)) - 1
+        # First, because on a full disk the rest needs the room.
+        _delete_unused(draft)
+        if _repack(draft, progress) or earlier:
+            draft.commit(f"history up to version {draft.version} discarded")
+            _delete_unused(draft)
+        return Compaction(draft.version, earlier, max(0, size - _size(root)))
+
+
+def _repack(draft: Draft, progress: Progress) -> bool:
+    live = {id for (id,) in draft.rows("SELECT id FROM utterances")}
+    folders = [draft.path / "shards" / shard for shard in draft.manifest.shards]
+    holed = [path for path in folders if any(e.id not in live for e in read_index(path)[0])]
+    if not holed:
+        return False
+    moved: list[Entry] = []
+    for folder in progress.track(holed, "Repacking", len(holed)):
+        moved += repack_shard(draft.path, folder.name, live)
+    rows = [{"id": e.id, "shard": e.shard, "audio_offset": e.audio_offset} for e in moved]
+    draft.edit("catalog")
+    draft.execute(
+        "UPDATE catalog.utterances u SET shard = m.shard, audio_offset = m.audio_offset "
+        "FROM moved m WHERE m.id = u.id",
+        moved=pa.Table.from_pylist(rows),
+    )
+    shards = draft.rows("SELECT DISTINCT shard FROM utterances ORDER BY 1")
+    draft.update(shards=[shard for (shard,) in shards])
+    return True
+
+
+def _delete_unused(draft: Draft) -> None:
+    """Manifests go before their files, so that every version that a crash leaves is whole."""
+    root, kept = draft.path, {draft.path / file for file in draft.manifest.files()}
+    kept.add(versions.manifest_path(root, draft.version))
+    for path in sorted((root / "versions").iterdir()):
+        if _OUR_MANIFEST.fullmatch(path.name) and path not in kept:
+            path.unlink()
+    versions.flush(root / "versions")
+    for folder in ("catalog", "notes", "models"):
+        for path in (root / folder).iterdir():
+            if _OUR_FILE.fullmatch(path.name) and path not in kept:
+                path.unlink()
+    draft.clear_work()
+    for path in shard_folders(root):
+        if path.name not in draft.manifest.shards:
+            # An ingest may take up any shard that it finds, so none is left half deleted.
+            path.rename(root / "work" / path.name)
+    draft.clear_work()
+
+
+def _size(root: Path) -> int:
+    return sum(path.stat().st_size for path in root.rglob("*") if path.is_file())
