@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from corpusdb.align.model import STATES, AcousticModel, observe
+from corpusdb.align.model import STATES, AcousticModel, lacks_treble, observe
 from corpusdb.align.network import Network, build_network
 from corpusdb.align.search import Path, find_path
 from corpusdb.align.verdict import MISMATCH, why_mismatched, why_unusable
@@ -27,6 +27,8 @@ def align(
         )
     network = build_network(model, words)
     path = find_path(model, network, observe(features))
+    if why_mismatched(path, model.misfits) and lacks_treble(features):
+        path = find_path(model.without_treble, network, observe(features))
     if reason := why_mismatched(path, model.misfits):
         raise CorpusError(reason)
     return _script(network, path, words, duration_s)

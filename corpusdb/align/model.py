@@ -5,14 +5,14 @@ product, and the sums of the same products are all that estimation needs.
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple, Self
 
 import numpy as np
 from numba import njit
 
-from corpusdb.analysis.mfcc import MFCC_SIZE, with_deltas
+from corpusdb.analysis.mfcc import BANDS_TO_MFCC, MFCC_SIZE, MFCC_TO_BANDS, with_deltas
 from corpusdb.analysis.sampling import chunks
 from corpusdb.errors import CorpusError
 from corpusdb.text.phonetics import phone_set
@@ -28,14 +28,27 @@ SCALES = np.outer([4.0, 25.0, 70.0], [0.15, 0.25, 0.4, 0.5, *[1.0] * 9]).ravel()
 """Bring each feature of ordinary speech near unit variance."""
 VARIANCE_FLOOR = 0.01
 PEAK_FRAMES = 20
+TELEPHONE_BANDS = 19
+"""The mel bands that audio sampled at 8 kHz has."""
+EMPTY_BAND_DEPTH = 5.0
+"""In natural log of power: how far the top bands' peak lies below the others' in such audio."""
 
 
 def observe(mfcc: np.ndarray) -> np.ndarray:
     """[T, 13] to [T, DIMENSIONS], the same whatever the recording's gain."""
     features = with_deltas(mfcc)
-    loud = max(PEAK_FRAMES, len(features) // 30)
-    features[:, 0] -= np.sort(features[:, 0])[-loud:].mean()
+    features[:, 0] -= _peak_level(mfcc, slice(TELEPHONE_BANDS))
     return features * SCALES
+
+
+def lacks_treble(mfcc: np.ndarray) -> bool:
+    top = _peak_level(mfcc, slice(TELEPHONE_BANDS + 2, None))
+    return top < _peak_level(mfcc, slice(TELEPHONE_BANDS)) - EMPTY_BAND_DEPTH
+
+
+def _peak_level(mfcc: np.ndarray, bands: slice) -> float:
+    levels = np.sort(mfcc @ MFCC_TO_BANDS[:, bands].mean(axis=1))
+    return float(levels[-max(PEAK_FRAMES, len(levels) // 30) :].mean())
 
 
 class Misfits(NamedTuple):
@@ -96,6 +109,15 @@ class AcousticModel:
         for chunk in chunks(len(observations), CHUNK_FRAMES):
             np.matmul(products(observations[chunk]), self._weights, out=result[chunk])
         return result
+
+    @cached_property
+    def without_treble(self) -> Self:
+        """The same model, indifferent to what lies above the telephone band."""
+        treble = BANDS_TO_MFCC[TELEPHONE_BANDS:]
+        # Steps up from each band, so that the bands vary together. Slopes vary less than levels.
+        steps = np.cumsum(treble[::-1], axis=0)
+        doubt = np.kron(np.diag([16.0, 0.1, 0.01]), steps.T @ steps) * np.outer(SCALES, SCALES)
+        return replace(self, covariances=self.covariances + doubt)
 
     @cached_property
     def _rows(self) -> dict[str, int]:

@@ -18,8 +18,11 @@ SKIP_COST = 4.0
 SHORTEST_PAUSE_FRAMES = 10
 LONGEST_CLOSURE_FRAMES = 20
 """Beside a stop, a silence no longer than this belongs to the stop."""
-PAUSE_COST = 4.0
+ADVANCE_COST = 0.6
+"""Of each node of a phone. It sets the pace where the sound gives no lead."""
+PAUSE_COST = 12.0
 """Where the text has no punctuation. Costs are negative natural logs of probability."""
+PUNCTUATED_PAUSE_COST = 5.0
 ALTERNATIVE_COST = 1.5
 MAX_PRONUNCIATIONS = 32
 START = -1
@@ -58,13 +61,14 @@ def build_network(model: AcousticModel, words: tuple[Word, ...]) -> Network:
 
     def add(slot: Slot, slot_rows: list[int], entries: list[int], cost: float) -> list[int]:
         first, count = len(rows), len(slot_rows)
+        advance = 0.0 if slot.phone == PAUSE else ADVANCE_COST
         first_arcs.append(len(sources))
         sources.extend(entries)
-        costs.extend([cost] * len(entries))
+        costs.extend([cost + advance] * len(entries))
         for before in range(count - 1):
             first_arcs.append(len(sources))
             sources.append(first + before)
-            costs.append(0.0)
+            costs.append(advance)
             if before in SKIPPABLE_NODES and slot.phone != PAUSE:
                 sources.append(first + before - 1)
                 costs.append(SKIP_COST)
@@ -87,7 +91,7 @@ def build_network(model: AcousticModel, words: tuple[Word, ...]) -> Network:
             frames, cost = STATES, 0.0
         else:
             frames = _shortest_pause(model.lang, words[index + 1])
-            cost = 0.0 if word.punctuation else PAUSE_COST
+            cost = PUNCTUATED_PAUSE_COST if word.punctuation else PAUSE_COST
         ends += add(Slot(PAUSE), [PAUSE_ROW] * frames, ends, cost)
     first_arcs += [len(sources), len(sources) + len(ends)]
     return Network(

@@ -10,7 +10,6 @@ from corpusdb.align.network import PAUSE_ROW, START, Network
 
 ACOUSTIC_SCALE = 0.12
 """Frames overlap, so their likelihoods overstate the evidence."""
-ADVANCE_COST = 1.2
 STRAY_SOUND_COST = 12.0
 """A pause can hold any sound, at this much log likelihood a frame below the best state."""
 WIDEST_BAND = 1024
@@ -91,7 +90,7 @@ def trace(
         for node in range(new_low + band - 1, new_low - 1, -1):
             total, choice = totals[node], 0
             for arc in range(first_arcs[node], first_arcs[node + 1]):
-                other = totals[sources[arc]] - costs[arc] - ADVANCE_COST
+                other = totals[sources[arc]] - costs[arc]
                 if seed and abs(other - total) < 6:
                     odds = np.exp(other - total)
                     total += np.log(1 + odds)

@@ -27,6 +27,8 @@ TRAINING_S = 1500
 EARLY_S = 300
 SPHINX_S = 120
 LONG_FRAMES = 30 * FRAMES_PER_S
+OPENING_FRAMES = 60 * FRAMES_PER_S
+"""Rough models lose their way in a long recording, so they learn from its opening."""
 RECORDINGS_PER_PHONE = 5
 PAUSE_EDGE_FRAMES = 4
 DECOYS_PER_BATCH = 4
@@ -156,6 +158,8 @@ def _gather(lang: str, phones: tuple[str, ...], task: _Task) -> _Gathered:
     frames, rows = [], []
     for index, example in enumerate(task.examples):
         observations = observe(example.load_mfcc())
+        if task.step.is_sampled and len(observations) > 2 * OPENING_FRAMES:
+            observations = observations[:OPENING_FRAMES]
         seed = task.seed + index if task.step.is_sampled else 0
         network = build_network(model, example.words)
         path = find_path(model, network, observations, task.step.scale, seed)

@@ -21,6 +21,10 @@ HIGHEST_HZ = 7600
 PRE_EMPHASIS = 0.97
 DELTA_REACH = 2
 CHUNK_FRAMES = 256
+BANDS_TO_MFCC = (
+    np.cos(np.outer(np.arange(BANDS) + 0.5, np.arange(MFCC_SIZE)) * np.pi / BANDS) / BANDS
+)
+MFCC_TO_BANDS = np.linalg.pinv(BANDS_TO_MFCC)
 
 
 def mfcc(samples: np.ndarray, rate: int) -> np.ndarray:
@@ -66,9 +70,8 @@ def _matrices() -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         np.log1p(LOWEST_HZ / 700), np.log1p(HIGHEST_HZ / 700), BANDS + 2, retstep=True
     )
     bands = np.maximum(0, 1 - np.abs(mels[:, None] - edges[1:-1]) / spacing)
-    cosines = np.cos(np.outer(np.arange(BANDS) + 0.5, np.arange(MFCC_SIZE)) * np.pi / BANDS)
     return (
         taper.astype(np.float32),
         (bands / bands.sum(axis=0)).astype(np.float32),
-        (cosines / BANDS).astype(np.float32),
+        BANDS_TO_MFCC.astype(np.float32),
     )
