@@ -1,5 +1,6 @@
 """Looking at a corpus."""
 
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -22,13 +23,28 @@ def sql(
         print_rows(*plain_rows(corpus.run_query(query)), format)
 
 
-def stats(format: Format = TableFormat.table, at: At = None, db: Db = DEFAULT_DB) -> None:
+def stats(
+    plot: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Also draw durations, F0 and diphones: PNG, SVG or PDF."),
+    ] = None,
+    speaker: Annotated[str | None, typer.Option(metavar="NAME", help="Whose to draw.")] = None,
+    format: Format = TableFormat.table,
+    at: At = None,
+    db: Db = DEFAULT_DB,
+) -> None:
     """Show the corpus at a glance."""
     from corpusdb.queries.summary import summarize
     from corpusdb.store.corpus import Corpus
 
+    if speaker is not None and plot is None:
+        raise typer.BadParameter("--speaker is for --plot; the table counts every speaker")
     with Corpus(db, at) as corpus:
         summary = summarize(corpus)
+        if plot is not None:
+            from corpusdb.queries.plot import plot_corpus
+
+            plot_corpus(corpus, corpus.choose_speaker(speaker), plot)
     if format == TableFormat.table:
         print_rows(["measure", "value"], summary.items(), format)
     else:

@@ -113,7 +113,7 @@ def _store_flags(
 
 def _utterances_by_speaker(draft: Draft) -> dict[str, list[int]]:
     query = "SELECT speaker, list(id ORDER BY id) FROM utterances GROUP BY 1 ORDER BY 1"
-    return {speaker: ids for speaker, ids in draft.rows(query)}
+    return dict(draft.rows(query))
 
 
 def _stamp(draft: Draft) -> Arrays:

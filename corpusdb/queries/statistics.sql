@@ -20,3 +20,24 @@ SELECT * EXCLUDE (level) RENAME (name AS phone) FROM unit_stats WHERE level = 'p
 CREATE VIEW diphone_stats AS SELECT * EXCLUDE (level) FROM unit_stats WHERE level = 'diphone';
 
 CREATE VIEW syllable_stats AS SELECT * EXCLUDE (level) FROM unit_stats WHERE level = 'syllable';
+
+CREATE MACRO batch_units(batch) AS TABLE
+FROM read_csv(
+    CASE WHEN lower(batch) LIKE '%.csv' THEN batch ELSE batch || '/manifest.csv' END,
+    header = true, delim = ',', quote = '"', escape = '"', hive_partitioning = false,
+    types = {
+        'id': 'VARCHAR', 'unit': 'VARCHAR', 'word': 'VARCHAR', 'utterance': 'VARCHAR',
+        'source_word': 'VARCHAR', 'start_s': 'DOUBLE', 'end_s': 'DOUBLE',
+        'join_cost': 'DOUBLE', 'target_cost': 'DOUBLE'
+    }
+);
+
+CREATE MACRO unit_usage(batch) AS TABLE
+SELECT h.id AS halfphone_id, h.phone_id, h.name, h.diphone, h.word, h.utterance_id, h.start_s,
+    h.end_s, h.duration_s, uses
+FROM halfphones h JOIN (
+    SELECT id, count(*) AS uses FROM (
+        SELECT unnest(range(first_halfphone_id, last_halfphone_id + 1)) AS id
+        FROM batch_units(batch)
+    ) GROUP BY id
+) USING (id);

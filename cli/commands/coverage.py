@@ -1,0 +1,90 @@
+"""What a corpus lacks, and what to record next."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ..options import DEFAULT_DB, At, Db, Format, Speaker, TableFormat
+from ..output import CONSOLE, note, print_records, print_rows
+
+DEFAULT_PROMPTS = 100
+
+
+def coverage(
+    texts: Annotated[
+        Path | None, typer.Argument(help="What the voice must say: one `id|text` or text a line.")
+    ] = None,
+    level: Annotated[
+        str, typer.Option("--level", metavar="LEVEL", help="diphone, phone, syllable or word.")
+    ] = "diphone",
+    min_count: Annotated[
+        int, typer.Option(min=1, metavar="N", help="A type with fewer units is thin.")
+    ] = 5,
+    summary: Annotated[bool, typer.Option("--summary", help="Only the totals.")] = False,
+    speaker: Speaker = None,
+    format: Format = TableFormat.table,
+    at: At = None,
+    db: Db = DEFAULT_DB,
+) -> None:
+    """List missing and thin units, the most needed first."""
+    from corpusdb.curation.coverage import COLUMNS, measure_coverage
+    from corpusdb.store.corpus import Corpus
+
+    with Corpus(db, at) as corpus:
+        chosen = corpus.choose_speaker(speaker)
+        found = measure_coverage(corpus, chosen, texts, level, min_count, CONSOLE)
+    if summary:
+        print_records([found.summary], format)
+        return
+    print_rows(COLUMNS, found.gaps, format)
+    note(
+        "Of {needed_types} {level} types, {missing_types} are missing and {thin_types} thin. "
+        "{back_off_share:.1%} of the {level}s needed would back off, "
+        "{missing_share:.1%} with no unit at all.".format_map(found.summary)
+    )
+
+
+def select(
+    pool: Annotated[
+        Path | None,
+        typer.Argument(help="Texts to choose from, one a line. Without it, the recordings."),
+    ] = None,
+    minutes: Annotated[float | None, typer.Option(metavar="X", help="The most speech.")] = None,
+    count: Annotated[
+        int | None,
+        typer.Option(
+            min=1, metavar="N", help=f"The most sentences: {DEFAULT_PROMPTS} if no limit."
+        ),
+    ] = None,
+    lang: Annotated[
+        str | None, typer.Option(metavar="CODE", help="Plan a new corpus in this language instead.")
+    ] = None,
+    speaker: Speaker = None,
+    format: Format = TableFormat.table,
+    at: At = None,
+    db: Db = DEFAULT_DB,
+) -> None:
+    """Pick the sentences to record next, or the best subset of the corpus."""
+    from corpusdb.curation.prompts import COLUMNS, Prompt, pick, pool_prompts, recorded_prompts
+    from corpusdb.store.corpus import Corpus
+    from corpusdb.text.frontend import FrontEnd
+
+    recorded: list[Prompt] = []
+    if lang is None:
+        with Corpus(db, at) as corpus:
+            prompts = recorded_prompts(corpus, corpus.choose_speaker(speaker))
+            if pool is not None:
+                recorded = prompts
+                prompts = pool_prompts(pool, corpus.front_end(), recorded, CONSOLE)
+    elif pool is not None:
+        prompts = pool_prompts(pool, FrontEnd(lang), recorded, CONSOLE)
+    else:
+        raise typer.BadParameter("--lang needs a pool of texts")
+    limit = DEFAULT_PROMPTS if count is None and minutes is None else count
+    rows = list(pick(prompts, recorded, minutes, limit))
+    print_rows(COLUMNS, rows, format)
+    note(
+        f"{len(rows)} of {len(prompts)} sentences, {sum(row[2] for row in rows) / 60:.1f} minutes, "
+        f"add {sum(row[3] for row in rows)} diphone types."
+    )

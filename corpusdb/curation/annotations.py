@@ -1,0 +1,155 @@
+"""Storing and removing lessemes and a user's own labels."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, replace
+from pathlib import Path
+
+import pyarrow as pa
+
+from corpusdb.curation.chosen import ID_IN_UNITS, check_level, choose, unknown_ids
+from corpusdb.curation.label_files import LESSEME, LabelReader
+from corpusdb.curation.lessemes import Lesseme, LessemeInventory, read_inventory
+from corpusdb.curation.placing import Placed, Placer
+from corpusdb.errors import CorpusError, InputError
+from corpusdb.formats.labels.tiers import is_silence
+from corpusdb.progress import SILENT, Progress
+from corpusdb.store.draft import Draft
+
+
+class Annotator:
+    """Labels of one name on the units of one level. Each method returns how many it changed."""
+
+    def __init__(
+        self,
+        draft: Draft,
+        name: str = LESSEME,
+        level: str | None = None,
+        inventory: Path | None = None,
+        progress: Progress = SILENT,
+    ) -> None:
+        self.name = LESSEME if name.lower() in (LESSEME, f"{LESSEME}s") else name
+        self.level, self._any_level = level or "phone", level is None
+        check_level(self.level)
+        if not name.strip():
+            raise CorpusError("a label's name cannot be empty")
+        if self.name == LESSEME and self.level != "phone":
+            raise CorpusError(f"lessemes label phones; give --name for a label on a {level}")
+        if self.name != LESSEME and inventory is not None:
+            raise CorpusError(f"--inventory is for lessemes, not for {name!r}")
+        self._entries = read_inventory(inventory) if inventory else []
+        self._draft, self._progress = draft, progress
+        draft.edit("notes")
+
+    def read(
+        self,
+        source: Path,
+        *,
+        tier: str | None = None,
+        utterance: str | None = None,
+        speaker: str | None = None,
+        value: str | None = None,
+    ) -> int:
+        """From a file or a folder of files."""
+        placer = Placer(self._draft, self.level, speaker, self.name == LESSEME, self._progress)
+        reader = LabelReader(placer, self.name, tier, utterance, value)
+        placed = reader.read(source)
+        if unknown := unknown_ids(self._draft, self.level, [item.unit_id for item in placed]):
+            first = next(item for item in placed if item.unit_id == unknown[0])
+            raise InputError(first.path, f"no {self.level} has the id {unknown[0]}", first.line)
+        if reader.skipped:
+            self._progress.warn(
+                f"{len(reader.skipped)} of the label files name no utterance and were left out: "
+                f"{', '.join(reader.skipped[:5])}"
+            )
+        choose(self._draft, self.level, [item.unit_id for item in placed], None)
+        if self.name == LESSEME:
+            return self._store_lessemes({item.unit_id: item for item in placed}, reader.listed)
+        rows = pa.table({"id": [p.unit_id for p in placed], "value": [p.label for p in placed]})
+        self._delete([self.level])
+        return self._draft.execute(
+            "INSERT INTO notes.annotations SELECT ?, id, ?, value FROM given ORDER BY id",
+            [self.level, self.name],
+            given=rows,
+        )
+
+    def set(self, value: str, ids: Sequence[int] = (), where: str | None = None) -> int:
+        if not value:
+            raise CorpusError("the value is empty; use --remove to take labels away")
+        choose(self._draft, self.level, ids, where)
+        if self.name == LESSEME:
+            return self._store_lessemes(value, {})
+        self._delete([self.level])
+        return self._draft.execute(
+            "INSERT INTO notes.annotations SELECT ?, id, ?, ? FROM chosen ORDER BY id",
+            [self.level, self.name, value],
+        )
+
+    def remove(self, ids: Sequence[int] = (), where: str | None = None) -> int:
+        """With neither, all labels of this name. Ids are of one level; otherwise, unless a level
+        was given, labels go at every level."""
+        levels = list(ID_IN_UNITS) if self._any_level and not ids else [self.level]
+        if self.name == LESSEME:
+            levels = [self.level]
+        if not ids and where is None:
+            return self._delete(levels, None)
+        # The condition may ask about these very labels, so all choosing comes first.
+        for level in levels:
+            choose(self._draft, level, ids, where)
+            self._draft.execute(f"CREATE OR REPLACE TEMP TABLE chosen_{level} AS FROM chosen")
+        return sum(self._delete([level], f"chosen_{level}") for level in levels)
+
+    def _delete(self, levels: list[str], chosen: str | None = "chosen") -> int:
+        key = "phone_id" if self.name == LESSEME else "unit_id"
+        named = f"{key} IN (FROM {chosen})" if chosen else "true"
+        if self.name == LESSEME:
+            return self._draft.execute(f"DELETE FROM notes.lesseme_records WHERE {named}")
+        return self._draft.execute(
+            f"DELETE FROM notes.annotations WHERE name = ? AND level IN ? AND {named}",
+            [self.name, levels],
+        )
+
+    def _store_lessemes(
+        self, labels: Mapping[int, Placed] | str, listed: Mapping[int, Lesseme]
+    ) -> int:
+        inventory = LessemeInventory(self._entries)
+        phones = self._draft.connection.execute(
+            "SELECT id, base_phone, is_vowel, is_pause FROM phones SEMI JOIN chosen USING (id) "
+            "ORDER BY id"
+        ).fetchall()
+        ids, places, mismatched = [], [], []
+        parsed: dict[tuple[str, str, bool], Lesseme] = {}
+        distinct: dict[Lesseme, int] = {}
+        for id, phone, is_vowel, is_pause in phones:
+            label = labels if isinstance(labels, str) else labels[id].label
+            if is_pause and (isinstance(labels, str) or is_silence(label)):
+                continue
+            try:
+                if is_pause:
+                    raise CorpusError(f"phone {id} is a pause, and cannot be the lesseme {label!r}")
+                if id not in listed and (label, phone, is_vowel) not in parsed:
+                    parsed[label, phone, is_vowel] = inventory.parse(label, phone, is_vowel)
+            except CorpusError as error:
+                if isinstance(labels, str):
+                    raise
+                raise InputError(labels[id].path, str(error), labels[id].line) from error
+            lesseme = listed.get(id) or parsed[label, phone, is_vowel]
+            if lesseme.is_vowel is None:
+                lesseme = replace(lesseme, is_vowel=is_vowel)
+            if lesseme.is_vowel != is_vowel:
+                mismatched.append(f"{label!r} on phone {id}, {phone!r}")
+            ids.append(id)
+            places.append(distinct.setdefault(lesseme, len(distinct)))
+        if mismatched:
+            self._progress.warn(
+                f"{len(mismatched)} lessemes put a vowel on a consonant or the reverse, "
+                f"first {mismatched[0]}"
+            )
+        if ids:
+            self._delete([self.level])
+            rows = pa.Table.from_pylist([asdict(lesseme) for lesseme in distinct]).take(places)
+            self._draft.execute(
+                "INSERT INTO notes.lesseme_records BY NAME "
+                "SELECT *, 'imported' AS source FROM given",
+                given=rows.append_column("phone_id", pa.array(ids)),
+            )
+        return len(ids)

@@ -1,0 +1,50 @@
+"""The units that a user names, by their ids or by a condition."""
+
+from collections.abc import Sequence
+
+import pyarrow as pa
+
+from corpusdb.errors import CorpusError
+from corpusdb.store.draft import Draft
+from corpusdb.store.sql import condition, reported
+
+ID_IN_UNITS = {
+    "utterance": "utterance_id",
+    "word": "word_id",
+    "syllable": "syllable_id",
+    "phone": "phone_id",
+    "halfphone": "halfphone_id",
+    "diphone": "CASE WHEN diphone IS NOT NULL THEN (halfphone_id - 1) // 2 END",
+}
+"""For each level, the id of the unit that holds a row of `units`."""
+LARGEST_ID = 2**63 - 1
+
+
+def check_level(level: str) -> None:
+    if level not in ID_IN_UNITS:
+        raise CorpusError(f"no level {level!r}; choose {', '.join(ID_IN_UNITS)}")
+
+
+def unknown_ids(draft: Draft, level: str, ids: Sequence[int]) -> list[int]:
+    possible = pa.table({"id": pa.array([i for i in ids if 0 <= i <= LARGEST_ID], pa.int64())})
+    with draft.connection.cursor() as cursor:
+        cursor.register("asked", possible)
+        found = cursor.execute(f"SELECT id FROM {level}s SEMI JOIN asked USING (id)").fetchall()
+    known = {id for (id,) in found}
+    return [id for id in ids if id not in known]
+
+
+def choose(draft: Draft, level: str, ids: Sequence[int], where: str | None) -> int:
+    """Put their ids in the temporary table `chosen`, and count them. Call it after `edit`."""
+    check_level(level)
+    if bool(ids) == (where is not None):
+        raise CorpusError(f"give either {level} ids or --where")
+    create = "CREATE OR REPLACE TEMP TABLE chosen AS SELECT DISTINCT id FROM"
+    if where is None:
+        if unknown := unknown_ids(draft, level, ids):
+            raise CorpusError(f"no {level} has the id {', '.join(map(str, unknown[:10]))}")
+        return draft.execute(f"{create} asked", asked=pa.table({"id": ids}))
+    checked = condition(draft.connection, where, "units")
+    matching = f"SELECT {ID_IN_UNITS[level]} AS id FROM (FROM units WHERE {checked})"
+    with reported("--where failed"):
+        return draft.execute(f"{create} ({matching}) WHERE id IS NOT NULL")

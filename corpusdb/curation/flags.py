@@ -1,0 +1,66 @@
+"""A user's decisions about phones. They outrank the automatic flags, and touch only the notes."""
+
+import math
+from collections.abc import Sequence
+
+from corpusdb.curation.chosen import choose
+from corpusdb.errors import CorpusError
+from corpusdb.store.draft import Draft
+
+DEFAULT_KIND = "manual"
+AUTOMATIC_KINDS = ("outlier", "alignment", "duration", "clipping", "pitch", "noise")
+_OF_CHOSEN = "phone_id IN (FROM chosen) AND ($kind::VARCHAR IS NULL OR kind = $kind)"
+
+
+def flag(
+    draft: Draft,
+    ids: Sequence[int] = (),
+    where: str | None = None,
+    kind: str = DEFAULT_KIND,
+    score: float = 1.0,
+) -> int:
+    """Returns how many phones were named."""
+    if not kind.strip():
+        raise CorpusError("a flag's kind cannot be empty")
+    if not math.isfinite(score):
+        raise CorpusError(f"a flag's score must be a finite number, not {score}")
+    draft.edit("notes")
+    count = choose(draft, "phone", ids, where)
+    _drop_user_flags(draft, kind)
+    draft.execute(
+        "INSERT INTO notes.flag_records SELECT id, ?, ?, 'user' FROM chosen ORDER BY id",
+        [kind, score],
+    )
+    return count
+
+
+def unflag(
+    draft: Draft,
+    ids: Sequence[int] = (),
+    where: str | None = None,
+    kind: str | None = None,
+    *,
+    reset: bool = False,
+) -> int:
+    """Clear flags of one kind or of all, for good. With `reset`, only take back what `flag` and
+    `unflag` did. Returns how many phones were named."""
+    used = [name for (name,) in draft.rows("SELECT DISTINCT kind FROM flag_records ORDER BY 1")]
+    if kind is not None and kind not in (kinds := dict.fromkeys((*AUTOMATIC_KINDS, *used))):
+        raise CorpusError(f"no flag has the kind {kind!r}; there are {', '.join(kinds)}")
+    draft.edit("notes")
+    count = choose(draft, "phone", ids, where)
+    _drop_user_flags(draft, kind)
+    draft.execute(f"DELETE FROM notes.kept_phones WHERE {_OF_CHOSEN}", {"kind": kind})
+    if not reset and kind in (None, *AUTOMATIC_KINDS):
+        draft.execute("INSERT INTO notes.kept_phones SELECT id, ? FROM chosen ORDER BY id", [kind])
+    return count
+
+
+def flagged_phones(draft: Draft) -> int:
+    return int(draft.rows("SELECT count(DISTINCT phone_id) FROM flags")[0][0])
+
+
+def _drop_user_flags(draft: Draft, kind: str | None) -> None:
+    draft.execute(
+        f"DELETE FROM notes.flag_records WHERE source = 'user' AND {_OF_CHOSEN}", {"kind": kind}
+    )

@@ -1,0 +1,191 @@
+"""Reading labels for stored units from TextGrids, timed label files and tables."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from corpusdb.curation.lessemes import FIELDS, Lesseme, lesseme_of
+from corpusdb.curation.placing import Placed, Placer
+from corpusdb.curation.sheets import Row, heading_key, read_sheet
+from corpusdb.errors import CorpusError, InputError
+from corpusdb.formats.labels import read_label_set, read_tiers
+from corpusdb.formats.labels.htk import is_htk, parse_audacity, parse_htk
+from corpusdb.formats.labels.mlf import is_mlf
+from corpusdb.formats.labels.textgrid import is_textgrid
+from corpusdb.formats.labels.tiers import Tier, parse_time
+from corpusdb.formats.labels.xlabel import is_xlabel, parse_xlabel
+from corpusdb.formats.records import Interval
+from corpusdb.formats.textfile import checked_lines, read_text
+
+LESSEME = "lesseme"
+SUFFIXES = (".textgrid", ".lab", ".mlf", ".ctm", ".tsv", ".csv", ".txt")
+"""Of a folder, the files of the first of these kinds that it has are read."""
+_NAME_HEADINGS = ("utterance", "utterance_name", "name", "file")
+_TIME_HEADINGS = (("start_s", "end_s"), ("start", "end"))
+
+
+@dataclass
+class LabelReader:
+    placer: Placer
+    name: str
+    """What the labels are of. It finds the tier or the column, unless `tier` does."""
+    tier: str | None = None
+    utterance: str | None = None
+    """Whose labels a lone file holds, if not those of the utterance that it is named after."""
+    value: str | None = None
+    """The label for every row of a table."""
+    listed: dict[int, Lesseme] = field(default_factory=dict)
+    """By phone id, the lessemes whose fields a table gave beside them."""
+    skipped: list[str] = field(default_factory=list)
+    """Files and entries that name no utterance."""
+
+    def read(self, source: Path) -> list[Placed]:
+        if source.is_dir():
+            if self.utterance is not None:
+                raise CorpusError(f"--utterance is for one file, and {source} is a folder")
+            files = _label_files(source)
+        else:
+            files = {source: self.utterance or source.stem}
+        placed: dict[int, Placed] = {}
+        for path, name in files.items():
+            for new in self._read_file(path, name):
+                if (old := placed.setdefault(new.unit_id, new)).label != new.label:
+                    raise InputError(
+                        new.path,
+                        f"{self.placer.level} {new.unit_id} is labelled {new.label!r} here and "
+                        f"{old.label!r} in {old.path}{f', line {old.line}' if old.line else ''}",
+                        new.line,
+                    )
+        if not placed and self.skipped:
+            cause = f"no utterance is named {self.skipped[0]!r}; rename the file or use --utterance"
+            raise InputError(source, cause)
+        if not placed:
+            raise InputError(source, f"it holds no label that falls on a {self.placer.level}")
+        return list(placed.values())
+
+    def _read_file(self, path: Path, name: str) -> Iterator[Placed]:
+        text = read_text(path)
+        headings = {*_NAME_HEADINGS, *self._id_headings(), "utterance_id", "start_s", "start"}
+        tiers: dict[str, Tier] = {}
+        if is_textgrid(text) or path.suffix.lower() == ".textgrid":
+            # A file of another corpus need not have the tier.
+            tiers[name] = self._tier_of(path) if self.placer.utterances(name) else ()
+        elif is_mlf(lines := checked_lines(path, text)) or path.suffix.lower() == ".ctm":
+            for entry, labels in read_label_set(path).items():
+                if isinstance(labels, InputError):
+                    raise labels
+                tiers[entry] = labels.phones or labels.words
+        elif timed := parse_audacity(path, lines):
+            tiers[name] = timed
+        elif is_xlabel(lines):
+            tiers[name] = parse_xlabel(path, lines).phones
+        elif rows := read_sheet(path, headings):
+            yield from self._table(rows, name)
+        elif is_htk(lines) or (lines and path.suffix.lower() == ".lab"):
+            tiers[name] = parse_htk(path, lines).phones
+        else:
+            raise InputError(path, f"not a TextGrid, timed labels or a table. {self._table_help()}")
+        if tiers and self.value is not None:
+            raise InputError(path, "--value is for a table of units, and this file has labels")
+        for entry, tier in tiers.items():
+            if ids := self.placer.utterances(entry):
+                yield from self.placer.place(path, ids, tier)
+            else:
+                self.skipped.append(entry)
+
+    def _tier_of(self, path: Path) -> Tier:
+        tiers, wanted = read_tiers(path), self.tier or self.name
+        if wanted in tiers:
+            return tiers[wanted]
+        for name, tier in tiers.items():
+            if heading_key(name).removesuffix("s") == heading_key(wanted).removesuffix("s"):
+                return tier
+        if len(tiers) == 1 and self.tier is None:
+            return next(iter(tiers.values()))
+        raise InputError(
+            path, f"no tier {wanted!r}; choose with --tier among {', '.join(map(repr, tiers))}"
+        )
+
+    def _id_headings(self) -> tuple[str, ...]:
+        return f"{self.placer.level}_id", "unit_id", "id"
+
+    def _table_help(self) -> str:
+        return (
+            f"A table's header names `label`, and `{self.placer.level}_id`, or `utterance` "
+            "with `position` or with `start_s` and `end_s`"
+        )
+
+    def _table(self, rows: list[Row], file_name: str) -> Iterator[Placed]:
+        path, headings, level = rows[0].path, rows[0].cells, self.placer.level
+
+        def first(*choices: str) -> str | None:
+            return next((choice for choice in choices if choice in headings), None)
+
+        wanted = [self.tier] if self.tier else [self.name, f"{self.name}s", "label", "value"]
+        column = first(*map(heading_key, wanted))
+        if column is None and self.value is None:
+            raise InputError(path, f"no column is headed {' or '.join(wanted)}")
+        by_name, by_id = first(*_NAME_HEADINGS), first(*self._id_headings())
+        if level == "utterance" and by_id == "id":
+            if not by_name and all(row["id"].isdigit() for row in rows):
+                cause = "`id` may be either; head the column `utterance` (names) or `utterance_id`"
+                raise InputError(path, cause)
+            by_name, by_id = by_name or "id", None
+        times = next((pair for pair in _TIME_HEADINGS if set(pair) <= set(headings)), None)
+        if not (by_id or times or "position" in headings or level == "utterance"):
+            raise InputError(path, f"no column says which {level} is meant. {self._table_help()}")
+        labelled = [(row, label) for row in rows if (label := self.value or row[column or ""])]
+        if by_id:
+            placed = [Placed(row.integer(by_id), label, path, row.line) for row, label in labelled]
+        else:
+            groups: dict[tuple[int, ...], list[tuple[Row, str]]] = {}
+            for row, label in labelled:
+                ids = self._utterances_of(row, by_name, file_name)
+                groups.setdefault(ids, []).append((row, label))
+            placed = [p for ids, own in groups.items() for p in self._place_rows(ids, own, times)]
+        if self.name == LESSEME and first(*FIELDS[1:]):
+            by_line = {row.line: row for row in rows}
+            self.listed |= {p.unit_id: lesseme_of(by_line[p.line or 0], p.label) for p in placed}
+        yield from placed
+
+    def _utterances_of(self, row: Row, by_name: str | None, file_name: str) -> tuple[int, ...]:
+        if by_name is None and "utterance_id" in row.cells:
+            if not self.placer.exists(id := row.integer("utterance_id")):
+                raise row.fault(f"no utterance has the id {id}")
+            return (id,)
+        name = row[by_name] if by_name else file_name
+        if not (ids := self.placer.utterances(name)):
+            raise row.fault(f"no utterance is named {name!r}")
+        return tuple(ids)
+
+    def _place_rows(
+        self, ids: tuple[int, ...], rows: list[tuple[Row, str]], times: tuple[str, str] | None
+    ) -> Iterator[Placed]:
+        path = rows[0][0].path
+        if self.placer.level == "utterance":
+            yield from (Placed(id, label, path, row.line) for row, label in rows for id in ids)
+        elif times:
+            timed = []
+            for row, label in rows:
+                start_s, end_s = (parse_time(path, row[heading], row.line) for heading in times)
+                if not 0 <= start_s < end_s:
+                    raise row.fault(f"the label {label!r} runs from {start_s:g} to {end_s:g} s")
+                timed.append((start_s, end_s, label, row.line))
+            timed.sort()
+            tier = tuple(Interval(label, start_s, end_s) for start_s, end_s, label, _ in timed)
+            yield from self.placer.place(path, ids, tier, [line for *_, line in timed])
+        else:
+            units = self.placer.units(ids)
+            for row, label in rows:
+                if (position := row.integer("position")) >= len(units):
+                    raise row.fault(f"position {position} is past the last, {len(units) - 1}")
+                yield Placed(units[position].id, label, path, row.line)
+
+
+def _label_files(folder: Path) -> dict[Path, str]:
+    """Each with the utterance name that its path gives."""
+    files = sorted(p for p in folder.rglob("*") if p.is_file() and not p.name.startswith("."))
+    for suffix in SUFFIXES:
+        if found := [path for path in files if path.suffix.lower() == suffix]:
+            return {path: path.relative_to(folder).with_suffix("").as_posix() for path in found}
+    raise InputError(folder, f"the folder holds no label files ({', '.join(SUFFIXES)})")

@@ -1,0 +1,78 @@
+"""A picture of one speaker's phone durations, F0 and diphones."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from corpusdb.errors import CorpusError, import_extra
+from corpusdb.store.corpus import Corpus
+from corpusdb.text.ipa import MANNERS
+
+SUFFIXES = (".png", ".svg", ".pdf")
+VOWEL, CONSONANT = "#d95f02", "#1f6fa8"
+_OWN = "utterance_id IN (SELECT id FROM utterances WHERE speaker = ?)"
+
+
+def plot_corpus(corpus: Corpus, speaker: str, path: Path) -> None:
+    if path.suffix.lower() not in SUFFIXES:
+        raise CorpusError(f"cannot draw {path}: its name must end in {', '.join(SUFFIXES)}")
+    figure = import_extra("matplotlib.figure", "plot").Figure((15, 8.5), layout="constrained")
+    axes = figure.subplot_mosaic([["durations", "diphones"], ["f0", "diphones"]])
+    phones = corpus.records(
+        "SELECT base_phone, any_value(manner) AS manner, "
+        "quantile_cont(1000 * duration_s, [0.05, 0.25, 0.5, 0.75, 0.95]) AS ms "
+        f"FROM phones WHERE {_OWN} GROUP BY 1",
+        [speaker],
+    )
+    phones.sort(key=lambda phone: (MANNERS.index(phone["manner"]), phone["base_phone"]))
+    _durations(axes["durations"], [phone for phone in phones if phone["manner"] != "pause"])
+    _f0(axes["f0"], corpus, speaker)
+    _diphones(axes["diphones"], corpus, speaker, [phone["base_phone"] for phone in phones])
+    figure.suptitle(f"{corpus.path.name}, speaker {speaker}", parse_math=False)
+    try:
+        figure.savefig(path, dpi=110)
+    except OSError as error:
+        raise CorpusError(f"cannot write {path}: {error.strerror}") from error
+
+
+def _names(axis: Any, names: list[str], rotation: int = 0) -> None:
+    size = min(8, 400 / len(names))
+    axis.set_ticks(range(len(names)), names, fontsize=size, rotation=rotation, parse_math=False)
+
+
+def _durations(axes: Any, phones: list[dict[str, Any]]) -> None:
+    low, lower, median, upper, high = np.array([phone["ms"] for phone in phones]).T
+    colours = [VOWEL if phone["manner"] == "vowel" else CONSONANT for phone in phones]
+    places = np.arange(len(phones))
+    axes.vlines(places, low, high, colours, linewidth=1)
+    axes.bar(places, upper - lower, 0.7, lower, color=colours)
+    axes.hlines(median, places - 0.35, places + 0.35, "black")
+    _names(axes.xaxis, [phone["base_phone"] for phone in phones], 90)
+    axes.set(title="Duration: median, quartiles, 5% to 95%", ylabel="ms", ylim=(0, None))
+
+
+def _f0(axes: Any, corpus: Corpus, speaker: str) -> None:
+    bins = corpus.arrays(
+        "SELECT round(24 * log2(f0)) AS step, count(*) AS count FROM phones "
+        f"WHERE is_vowel AND f0 > 0 AND {_OWN} GROUP BY 1",
+        [speaker],
+    )
+    low, high = 2 ** ((bins["step"] - 0.5) / 24), 2 ** ((bins["step"] + 0.5) / 24)
+    axes.bar(low, bins["count"], high - low, align="edge", color=VOWEL, edgecolor="white")
+    axes.set(title="F0 of the vowels, in quarter tones", xlabel="Hz", ylabel="vowels")
+
+
+def _diphones(axes: Any, corpus: Corpus, speaker: str, names: list[str]) -> None:
+    counts, place = np.full((len(names), len(names)), np.nan), {n: i for i, n in enumerate(names)}
+    for left, right, count in corpus.rows(
+        f"SELECT left_phone, right_phone, count(*) FROM diphones WHERE {_OWN} GROUP BY ALL",
+        [speaker],
+    ):
+        counts[place[left], place[right]] = count
+    image = axes.imshow(counts, norm="log", vmin=1, vmax=np.nanmax(counts, initial=10))
+    axes.figure.colorbar(image, ax=axes, shrink=0.6, label="units")
+    _names(axes.xaxis, names, 90)
+    _names(axes.yaxis, names)
+    title = f"Diphones: {np.isfinite(counts).sum()} types; white is missing"
+    axes.set(title=title, xlabel="second phone", ylabel="first phone")
