@@ -91,12 +91,12 @@ def _own_fields(
 ) -> tuple[str, str, str, str]:
     """The phone's place in its syllable, and the fields B, E and H."""
     if phone["is_pause"]:
-        return "x_x", "x-x-x@x-x&x-x#x-x$x-x!x-x;x-x|x", "x+x@x+x&x+x#x+x", "x=x@x=x|0"
+        return "x_x", "x-x-x@x-x&x-x#x-x$x-x!x-x;x-x|x", "x+x@x+x&x+x#x+x", f"x=x@1={phrases}|0"
     syllable = phone["syllable_at"], phone["syllable_in_phrase"], phone["phrase_syllables"]
     word = phone["word_at"], phone["word_in_phrase"], phone["phrase_words"]
-    stress_counts, stress_distances = _marked(stressed, *syllable, "-")
-    accent_counts, accent_distances = _marked(accented, *syllable, "-")
-    content_counts, content_distances = _marked(content, *word, "+")
+    stress_counts, stress_distances = _marked(stressed, *syllable, "-", 1)
+    accent_counts, accent_distances = _marked(accented, *syllable, "-", 1)
+    content_counts, content_distances = _marked(content, *word, "+", 0)
     return (
         _place(phone["position_in_syllable"], phone["syllable_phones"], "_"),
         f"{phone['stress']}-{phone['accent']}-{phone['syllable_phones']}"
@@ -115,12 +115,17 @@ def _place(index: int, size: int, separator: str) -> str:
     return f"{index + 1}{separator}{size - index}"
 
 
-def _marked(marks: list[int], at: int, index: int, size: int, separator: str) -> tuple[str, str]:
-    """How many marked ones its phrase has before and after it, and how far the nearest are."""
+def _marked(
+    marks: list[int], at: int, index: int, size: int, separator: str, least_after: int
+) -> tuple[str, str]:
+    """How many marked ones its phrase has before and after it, and how far the nearest are.
+
+    HTS's own labels count from 1, except for the content words that follow.
+    """
     before = marks[bisect_left(marks, at - index) : bisect_left(marks, at)]
     after = marks[bisect_right(marks, at) : bisect_left(marks, at - index + size)]
     back, forward = at - before[-1] if before else 0, after[0] - at if after else 0
-    return f"{len(before)}{separator}{len(after)}", f"{back}{separator}{forward}"
+    return f"{len(before) + 1}{separator}{len(after) + least_after}", f"{back}{separator}{forward}"
 
 
 def _joined(phone: Phone | None, columns: Sequence[str], separator: str) -> str:

@@ -8,7 +8,7 @@ import numpy as np
 
 from corpusdb.align import AcousticModel, Example, train_aligner
 from corpusdb.analysis.mfcc import mfcc
-from corpusdb.ingestion.plan import Job, digest
+from corpusdb.ingestion.job import Job, digest
 from corpusdb.ingestion.work import by_shard, entry_of, writing
 from corpusdb.progress import Progress
 from corpusdb.store.arrow import Arrays, load_arrays, save_arrays

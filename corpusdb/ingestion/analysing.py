@@ -12,10 +12,18 @@ from corpusdb.analysis.world import analyze, estimate_f0_range
 from corpusdb.errors import CorpusError
 from corpusdb.formats.audio import Audio, audio_duration_s, read_audio
 from corpusdb.formats.records import Recording, Reject
-from corpusdb.ingestion.plan import Job, shard_folders
+from corpusdb.ingestion.job import Job, reject
 from corpusdb.progress import Progress
 from corpusdb.store.draft import Draft
-from corpusdb.store.shards import Contents, Entry, encode_audio, id_range, shard_name, write_shard
+from corpusdb.store.shards import (
+    Contents,
+    Entry,
+    encode_audio,
+    id_range,
+    shard_folders,
+    shard_name,
+    write_shard,
+)
 from corpusdb.workers import Workers
 
 F0Range = tuple[float, float]
@@ -72,7 +80,7 @@ def analyse(
             if isinstance(outcome, Entry):
                 ready.append(replace(job, entry=outcome))
             else:
-                rejects.append(job.reject(outcome))
+                rejects.append(reject(job.recording, outcome))
     return sorted(ready, key=lambda job: job.entry.id if job.entry else 0), rejects
 
 

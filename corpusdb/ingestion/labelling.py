@@ -16,7 +16,7 @@ from corpusdb.errors import CorpusError
 from corpusdb.formats.labels import check_labels
 from corpusdb.formats.records import Labels, Reject
 from corpusdb.ingestion.aligners import Aligners, aligner_features, load_aligner
-from corpusdb.ingestion.plan import Job, digest
+from corpusdb.ingestion.job import Job, digest, reject
 from corpusdb.ingestion.work import by_shard, entry_of, writing
 from corpusdb.progress import Progress
 from corpusdb.store.draft import Draft
@@ -71,7 +71,7 @@ def label(
             if reason is None:
                 labelled.jobs.append(job)
             else:
-                labelled.rejects.append(job.reject(reason))
+                labelled.rejects.append(reject(job.recording, reason))
     return labelled
 
 
@@ -156,7 +156,7 @@ _cached_aligner = lru_cache(maxsize=4)(load_aligner)
 def _script(task: _Task, job: Job, samples: np.ndarray) -> Script:
     entry, labels = entry_of(job), job.recording.labels
     if job.is_supplied and labels is not None:
-        return supplied_script(labels, job.sentence, task.lang, entry, job.recording.start_s)
+        return supplied_script(labels, job.sentence, task.lang, entry, job.offset_s)
     if example := task.examples.get(entry.id):
         stacked = np.load(example.features, mmap_mode="r")
         features = stacked[example.first_frame : example.first_frame + example.frames]

@@ -1,7 +1,6 @@
 """`corpus ingest`: from a source folder to one new version."""
 
 import os
-import shutil
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -15,8 +14,9 @@ from corpusdb.formats.layouts import read_source
 from corpusdb.formats.records import Reject
 from corpusdb.ingestion.aligners import prepare_aligners
 from corpusdb.ingestion.analysing import F0Range, analyse, f0_ranges
+from corpusdb.ingestion.job import Job
 from corpusdb.ingestion.labelling import Labelled, label
-from corpusdb.ingestion.plan import Job, Planner
+from corpusdb.ingestion.plan import Planner
 from corpusdb.ingestion.work import entry_of
 from corpusdb.progress import SILENT, Progress
 from corpusdb.store import versions
@@ -81,6 +81,10 @@ def run_ingest(
     finish: Callable[[Draft], bool] = lambda draft: False,
 ) -> IngestReport:
     """`finish` may add to the draft before it is committed, and says whether it did."""
+    if options.speaker is not None and not (
+        options.speaker.strip() and options.speaker.isprintable()
+    ):
+        raise CorpusError(f"--speaker needs a name, not {options.speaker!r}")
     stored_lang = versions.read_manifest(db).lang if versions.exists(db) else None
     lang = options.lang or stored_lang or "en"
     entries = read_lexicon(options.lexicon, lang) if options.lexicon else {}
@@ -103,7 +107,13 @@ def run_ingest(
         rejects += _checked(labelled.rejects, options)
         if labelled.jobs:
             _add_to_catalog(draft, labelled, ranges, workers, progress)
-        taken = [*plan.unchanged, *(job.recording.name for job in labelled.jobs)]
+            _record_places(draft, plan.unchanged)
+        taken = [job.recording.name for job in (*plan.unchanged, *labelled.jobs)]
+        if lost := sorted(set(plan.losing_labels) & set(taken)):
+            progress.warn(
+                f"alignment replaced the supplied or corrected labels of {_some(lost)}; "
+                f"version {draft.version} still has them"
+            )
         changed |= _record_rejects(draft, rejects, taken) or bool(labelled.jobs)
         if taken:
             if options.speaker not in (None, draft.manifest.speaker):
@@ -114,11 +124,11 @@ def run_ingest(
         added = len(labelled.jobs) - replaced
         if changed:
             draft.commit(
-                f"{path.resolve().name}: {added} added, {replaced} replaced, "
+                f"{_printable(path.resolve().name)}: {added} added, {replaced} replaced, "
                 f"{len(rejects)} rejected"
             )
         draft.close()
-        shutil.rmtree(draft.path / "work", ignore_errors=True)
+        draft.clear_work()
     if not taken:
         raise CorpusError(f"nothing in {path} could be ingested:\n{list_rejects(rejects)}")
     seconds = sum(entry_of(job).duration_s for job in labelled.jobs)
@@ -130,6 +140,10 @@ def list_rejects(rejects: Sequence[Reject]) -> str:
     if len(rejects) > LISTED_REJECTS:
         lines.append(f"  and {len(rejects) - LISTED_REJECTS} more")
     return "\n".join(lines)
+
+
+def _printable(name: str) -> str:
+    return name.encode(errors="replace").decode()
 
 
 def _checked(rejects: Sequence[Reject], options: Options) -> list[Reject]:
@@ -155,8 +169,11 @@ def _warn_of_unspoken(jobs: Sequence[Job], progress: Progress) -> None:
         for piece in job.sentence.unspoken
     ]
     if unspoken:
-        more = f" and {len(unspoken) - 5} more" if len(unspoken) > 5 else ""
-        progress.warn(f"taken as not spoken: {', '.join(unspoken[:5])}{more}")
+        progress.warn(f"taken as not spoken: {_some(unspoken)}")
+
+
+def _some(items: Sequence[str]) -> str:
+    return ", ".join(items[:5]) + (f" and {len(items) - 5} more" if len(items) > 5 else "")
 
 
 def _add_to_catalog(
@@ -177,6 +194,22 @@ def _add_to_catalog(
     rows = [{"name": n, "f0_floor": ranges[n][0], "f0_ceiling": ranges[n][1]} for n in sorted(new)]
     draft.insert("catalog.speakers", pa.Table.from_pylist(rows))
     curate_new_utterances(draft, [entry_of(job).id for job in labelled.jobs], workers, progress)
+
+
+def _record_places(draft: Draft, unchanged: Sequence[Job]) -> None:
+    """Untouched files beside a correction must not count as news after a later correction."""
+    rows = [
+        {"utterance_id": job.replaces, "place": place, "fingerprint": fingerprint}
+        for job in unchanged
+        for place, fingerprint in job.places.items()
+    ]
+    if rows:
+        seen = pa.Table.from_pylist(rows)
+        draft.execute(
+            "DELETE FROM catalog.ingested WHERE utterance_id IN (SELECT utterance_id FROM seen)",
+            seen=seen,
+        )
+        draft.insert("catalog.ingested", seen)
 
 
 def _record_rejects(draft: Draft, rejects: Sequence[Reject], taken: Sequence[str]) -> bool:

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from itertools import groupby
 from pathlib import Path
 
-from corpusdb.ingestion.plan import Job
+from corpusdb.ingestion.job import Job
 from corpusdb.store.shards import Entry
 from corpusdb.store.versions import flush, unique_name
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
+from unicodedata import normalize
 
 from corpusdb.errors import CorpusError
 from corpusdb.store.corpus import Corpus
@@ -29,7 +30,7 @@ def named_utterances(corpus: Corpus, names: Sequence[str], speaker: str | None =
     """Each name must mean exactly one utterance."""
     if speaker is not None:
         corpus.choose_speaker(speaker)
-    owners: dict[str, dict[str, int]] = {name: {} for name in names}
+    owners: dict[str, dict[str, int]] = {normalize("NFC", name): {} for name in names}
     for id, name, who in corpus.rows("SELECT id, name, speaker FROM utterances"):
         if name in owners and speaker in (None, who):
             owners[name][who] = id

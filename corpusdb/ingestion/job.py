@@ -1,0 +1,38 @@
+"""A recording on its way through an ingest."""
+
+import hashlib
+from dataclasses import dataclass
+
+from corpusdb.formats.records import Recording, Reject
+from corpusdb.store.shards import Entry
+from corpusdb.text.records import Sentence
+
+
+@dataclass(frozen=True)
+class Job:
+    recording: Recording
+    speaker: str
+    text: str
+    sentence: Sentence | None
+    is_supplied: bool
+    """Its labels are used as given."""
+    offset_s: float
+    """The time at which those labels have its audio start."""
+    audio_hash: str
+    fingerprint: str
+    places: dict[str, str]
+    """The rows of `ingested` that it will have."""
+    replaces: int | None = None
+    entry: Entry | None = None
+    """Its audio in a shard, once it is there."""
+
+
+def reject(recording: Recording, cause: object) -> Reject:
+    where, reason = recording.origin, str(cause)
+    # A path need not be Unicode text, and a table's must be.
+    reason = reason.encode(errors="backslashreplace").decode()
+    return Reject(recording.name, reason if where in reason else f"{reason} ({where})")
+
+
+def digest(*parts: object) -> str:
+    return hashlib.sha256(repr(parts).encode(errors="replace")).hexdigest()[:24]
