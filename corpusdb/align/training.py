@@ -32,7 +32,7 @@ OPENING_FRAMES = 60 * FRAMES_PER_S
 RECORDINGS_PER_PHONE = 5
 PAUSE_EDGE_FRAMES = 4
 DECOYS_PER_BATCH = 4
-TELLING_RATIO = 0.75
+TELLING_RATIO = 0.65
 """Right transcripts must misfit less than this times wrong ones for misfit to tell them apart."""
 ENOUGH_TO_TELL_S = 120
 ENOUGH_RECORDINGS_TO_TELL = 30

@@ -26,6 +26,8 @@ ENERGY_WINDOW = 400
 CHUNK_FRAMES = 3000
 CHUNK_MARGIN_FRAMES = 60
 DIO_DECIMATION = 4
+PASSBAND_HZ = 7300
+"""The envelope is held level above this, where resamplers and codecs roll off differently."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -73,6 +75,8 @@ def analyze(samples: np.ndarray, rate: int, f0_range: tuple[float, float]) -> Fr
         # StoneMask goes astray where the voice starts and stops.
         refined = np.where(np.abs(refined - rough) < 0.06 * rough, refined, rough)
         envelope = pyworld.cheaptrick(wave, refined, times, ANALYSIS_RATE, fft_size=fft_size)
+        top = PASSBAND_HZ * fft_size // ANALYSIS_RATE
+        envelope[:, top:] = envelope[:, top, None]
         f0[chunk] = refined
         mcep[chunk] = envelope_to_mcep(envelope + NOISE_POWER)
     return Frames(f0, energy, mcep)
