@@ -39,7 +39,7 @@ def curate_new_utterances(
                 label_prominence(draft, fitted, every)
             else:
                 label_prominence(draft, model, new)
-        model = draft.model(speaker, "outliers")
+        model = draft.model(speaker, "flags")
         if model is None or _is_stale(draft, speaker, model):
             _flag_speaker(draft, speaker, every, None, False, workers, progress)
         else:
@@ -76,13 +76,13 @@ def _flag_speaker(
     progress: Progress,
 ) -> None:
     if alpha is None:
-        before = draft.model(speaker, "outliers")
+        before = draft.model(speaker, "flags")
         alpha = ALPHA if before is None else float(before["alpha"])
     phones = Outliers(draft, speaker, None, workers, progress)
     model, scores = phones.fit()
-    draft.put_model(speaker, "outliers", model | _stamp(draft) | {"alpha": alpha})
+    draft.put_model(speaker, "flags", model | _stamp(draft) | {"alpha": alpha})
     if exact:
-        _, scores = phones.fit(references=None)
+        scores["outlier"] = phones.fit(references=None)[1]["outlier"]
     _store_flags(draft, speaker, utterance_ids, phones.ids, scores, alpha)
 
 
@@ -91,7 +91,7 @@ def _store_flags(
     speaker: str,
     utterance_ids: Sequence[int],
     phone_ids: np.ndarray,
-    scores: np.ndarray,
+    scores: Arrays,
     alpha: float | np.ndarray,
 ) -> None:
     judged = pa.table({"id": pa.array(utterance_ids, pa.int64())})
@@ -100,10 +100,12 @@ def _store_flags(
         "(SELECT id FROM phones WHERE utterance_id IN (SELECT id FROM judged_utterances))",
         judged_utterances=judged,
     )
-    draft.execute(
-        "INSERT INTO notes.flag_records SELECT id, 'outlier', round(score, 2), 'auto' FROM found",
-        found=pa.table({"id": phone_ids[scores > alpha], "score": scores[scores > alpha]}),
-    )
+    for kind, own in scores.items():
+        draft.execute(
+            "INSERT INTO notes.flag_records SELECT id, ?, round(score, 2), 'auto' FROM found",
+            [kind],
+            found=pa.table({"id": phone_ids[own > alpha], "score": own[own > alpha]}),
+        )
     draft.execute(
         f"INSERT INTO notes.flag_records BY NAME {FAULTS}",
         {"speaker": speaker, "alpha": float(alpha)},

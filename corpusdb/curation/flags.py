@@ -8,7 +8,7 @@ from corpusdb.errors import CorpusError
 from corpusdb.store.draft import Draft
 
 DEFAULT_KIND = "manual"
-AUTOMATIC_KINDS = ("outlier", "alignment", "duration", "clipping", "pitch", "noise")
+AUTOMATIC_KINDS = ("outlier", "alignment", "duration", "clipping", "pitch", "noise", "frication")
 _OF_CHOSEN = "phone_id IN (FROM chosen) AND ($kind::VARCHAR IS NULL OR kind = $kind)"
 
 

@@ -12,6 +12,7 @@ from pathlib import Path
 import numpy as np
 
 from corpusdb.curation.dtw import FEATURE_SIZE, Tracks, distances
+from corpusdb.curation.spectra import frication, gaussian, noise_floors
 from corpusdb.progress import Progress
 from corpusdb.store.arrow import Arrays
 from corpusdb.store.corpus import Corpus
@@ -21,6 +22,13 @@ from corpusdb.workers import Workers
 REFERENCES = 128
 FEWEST_INSTANCES = 10
 """With fewer, a type has no meaningful deviation and is not judged."""
+FEWEST_FOR_GAUSSIAN = 20
+ROWS_AT_ONCE = 500
+KINDS = ("outlier", "noise", "frication")
+SMALLEST_SDS = (1e-3, 4.0)
+"""Of the distance, and of the noise floor in dB: a steady floor makes no small rise a burst."""
+FRICATION_UNIT = 0.8
+"""The log likelihood ratio a frame that counts as one deviation."""
 
 
 @dataclass(frozen=True)
@@ -34,18 +42,17 @@ class _Part:
     start_s: np.ndarray
     end_s: np.ndarray
     level_db: np.ndarray
+    rates: np.ndarray
 
-    def tracks(self) -> Tracks:
-        frames = read_rows(self.folder, "frames")
-        return Tracks.join(
-            [
-                Tracks.cut(
-                    frames[self.utterance_ids[own[0]]],
-                    *(self.start_s[own], self.end_s[own], self.level_db[own[0]]),
-                )
-                for own in _runs(self.utterance_ids)
-            ]
-        )
+    def read(self) -> tuple[Tracks, np.ndarray]:
+        """The phones' features, and their noise floors."""
+        frames, tracks, floors = read_rows(self.folder, "frames"), [], []
+        for own in _runs(self.utterance_ids):
+            first = own[0]
+            spans = frames[self.utterance_ids[first]], self.start_s[own], self.end_s[own]
+            tracks.append(Tracks.cut(*spans, self.level_db[first]))
+            floors.append(noise_floors(*spans, self.level_db[first], self.rates[first]))
+        return Tracks.join(tracks), np.concatenate(floors)
 
 
 class Outliers:
@@ -61,8 +68,9 @@ class Outliers:
     ) -> None:
         self._workers, self._progress = workers, progress
         table = corpus.table(
-            "SELECT p.id, p.utterance_id, p.base_phone, p.start_s - u.start_s AS start_s, "
-            "p.end_s - u.start_s AS end_s FROM phones p JOIN utterances u ON u.id = p.utterance_id "
+            "SELECT p.id, p.utterance_id, p.base_phone, p.manner, "
+            "p.start_s - u.start_s AS start_s, p.end_s - u.start_s AS end_s "
+            "FROM phones p JOIN utterances u ON u.id = p.utterance_id "
             "WHERE u.speaker = $1 AND NOT p.is_pause "
             "AND ($2::BIGINT[] IS NULL OR u.id IN (SELECT unnest($2::BIGINT[]))) "
             "ORDER BY u.id, p.id",
@@ -71,6 +79,8 @@ class Outliers:
         coded = table["base_phone"].combine_chunks().dictionary_encode()
         self._names = np.array(coded.dictionary.to_pylist(), str)
         self._types = coded.indices.to_numpy()
+        firsts = np.unique(self._types, return_index=True)[1]
+        self._manners = np.array(table["manner"].take(firsts).to_pylist(), str)
         self.ids, utterance, start_s, end_s = (
             table[name].to_numpy() for name in ("id", "utterance_id", "start_s", "end_s")
         )
@@ -82,13 +92,13 @@ class Outliers:
             _Part(
                 corpus.path / "shards" / shards[shard_of[rows[own[0]]]],
                 *(column[own] for column in (self.ids, self._types, utterance, start_s, end_s)),
-                stored["level_db"][rows[own]],
+                *(stored[column][rows[own]] for column in ("level_db", "sample_rate")),
             )
             for own in _runs(shard_of[rows])
         ]
 
-    def fit(self, references: int | None = REFERENCES) -> tuple[Arrays, np.ndarray]:
-        """A model, and each phone's score by it. With `references` None, every phone is one."""
+    def fit(self, references: int | None = REFERENCES) -> tuple[Arrays, Arrays]:
+        """A model, and the scores by it. With `references` None, every phone is one."""
         chosen = np.zeros(len(self.ids), bool)
         for own in _groups(self._types):
             # Evenly through the durations, which is a fairer sample than a random one.
@@ -105,6 +115,7 @@ class Outliers:
         sample = Tracks.join(kept)
         model = {
             "names": self._names,
+            "manners": self._manners,
             "deviations": np.sqrt((means[:, 1] - means[:, 0] ** 2).clip(1e-6)),
             "ids": self.ids[chosen],
             "types": self._types[chosen],
@@ -112,33 +123,38 @@ class Outliers:
             "offsets": sample.offsets,
             "duration_s": sample.duration_s,
         }
-        found = self._mean_distances(model)
-        model["mean"], model["sd"] = np.full((2, len(self._names)), np.nan)
+        found = self._measure(model)
+        model["mean"], model["sd"] = np.full((2, len(self._names), len(KINDS)), np.nan)
         for kind, own in enumerate(_groups(self._types)):
-            if len(own) >= FEWEST_INSTANCES and found[own].std() > 0:
-                model["mean"][kind], model["sd"][kind] = found[own].mean(), found[own].std()
-        return model, (found - model["mean"][self._types]) / model["sd"][self._types]
+            if len(own) >= FEWEST_INSTANCES:
+                model["mean"][kind] = *found[own, :2].mean(axis=0), 0
+                model["sd"][kind] = *found[own, :2].std(axis=0).clip(SMALLEST_SDS), FRICATION_UNIT
+        return model, self._standardized(model, found)
 
-    def scores(self, model: Arrays) -> np.ndarray:
-        """Each phone's mean distance, in deviations above its type's. NaN if it has no model."""
+    def scores(self, model: Arrays) -> Arrays:
+        """For each of KINDS, [phones] deviations above the type's mean. NaN if it has no model."""
+        return self._standardized(model, self._measure(model))
+
+    def _standardized(self, model: Arrays, found: np.ndarray) -> Arrays:
         types = self._in_model(model)[self._types]
-        mean, sd = (np.append(model[name], np.nan)[types] for name in ("mean", "sd"))
-        return np.asarray((self._mean_distances(model) - mean) / sd)
+        scores = (found - model["mean"][types]) / model["sd"][types]
+        scores[types < 0] = np.nan
+        return dict(zip(KINDS, scores.T, strict=True))
 
     def _in_model(self, model: Arrays) -> np.ndarray:
         places = {name: place for place, name in enumerate(model["names"].tolist())}
         return np.array([places.get(name, -1) for name in self._names.tolist()], int)
 
-    def _mean_distances(self, model: Arrays) -> np.ndarray:
+    def _measure(self, model: Arrays) -> np.ndarray:
         results = self._workers.map(partial(_compare, model, self._in_model(model)), self._parts)
         tracked = self._progress.track(results, "Finding outliers", len(self._parts))
-        return np.concatenate([np.empty(0), *tracked])
+        return np.concatenate([np.empty((0, len(KINDS))), *tracked])
 
 
 def _survey(type_count: int, task: tuple[_Part, np.ndarray]) -> tuple[Tracks, np.ndarray]:
     """The chosen phones, and [type, power 0 to 2, feature or duration] sums over all phones."""
     part, chosen = task
-    tracks, sums = part.tracks(), np.zeros((type_count, 3, FEATURE_SIZE + 1))
+    tracks, sums = part.read()[0], np.zeros((type_count, 3, FEATURE_SIZE + 1))
     for own in _groups(part.types):
         units = tracks.take(own)
         known, values = np.isfinite(units.features), np.nan_to_num(units.features).astype(float)
@@ -151,14 +167,28 @@ def _survey(type_count: int, task: tuple[_Part, np.ndarray]) -> tuple[Tracks, np
 
 
 def _compare(model: Arrays, in_model: np.ndarray, part: _Part) -> np.ndarray:
-    tracks, found = part.tracks(), np.full(len(part.ids), np.nan)
+    """[phones, KINDS] as measured."""
+    tracks, floors = part.read()
+    found = np.full((len(part.ids), len(KINDS)), np.nan)
+    found[:, 1] = floors
     sample = Tracks(model["features"], model["offsets"], model["duration_s"])
+    references = list(_groups(model["types"]))
+    fricatives = [
+        gaussian(sample.take(own))
+        for own, manner in zip(references, model["manners"], strict=True)
+        if manner in ("fricative", "affricate") and len(own) >= FEWEST_FOR_GAUSSIAN
+    ]
     for own in _groups(part.types):
-        kind = in_model[part.types[own[0]]]
-        if len(references := np.flatnonzero(model["types"] == kind)):
-            apart = distances(tracks.take(own), sample.take(references), model["deviations"][kind])
-            is_other = part.ids[own, None] != model["ids"][references]
-            found[own] = (apart * is_other).sum(axis=1) / is_other.sum(axis=1).clip(1)
+        if (kind := in_model[part.types[own[0]]]) < 0:
+            continue
+        units, others = tracks.take(own), sample.take(references[kind])
+        for rows in np.array_split(np.arange(len(own)), 1 + len(own) // ROWS_AT_ONCE):
+            apart = distances(units.take(rows), others, model["deviations"][kind])
+            is_other = part.ids[own[rows], None] != model["ids"][references[kind]]
+            found[own[rows], 0] = (apart * is_other).sum(axis=1) / is_other.sum(axis=1).clip(1)
+        is_known = len(references[kind]) >= FEWEST_FOR_GAUSSIAN
+        if model["manners"][kind] == "vowel" and is_known and fricatives:
+            found[own, 2] = frication(units, gaussian(others), fricatives)
     return found
 
 

@@ -4,6 +4,7 @@ import csv
 import re
 from collections.abc import Collection
 from dataclasses import dataclass
+from itertools import zip_longest
 from pathlib import Path
 
 from corpusdb.errors import InputError
@@ -35,7 +36,7 @@ class Row:
 
 
 def heading_key(heading: str) -> str:
-    """ "Start (s)" is start_s."""
+    """The heading "Start (s)" is start_s."""
     return re.sub(r"[\W_]+", "_", heading.lower()).strip("_")
 
 
@@ -63,12 +64,12 @@ def _rows(path: Path, lines: list[str], first: int, separator: str, keys: list[s
     try:
         for raw in reader:
             cells = [_plain(cell.strip()) for cell in raw]
-            if any(cell for at, cell in enumerate(cells) if at >= len(keys) or (at and not keys[at])):
+            # A first column with no heading is the row numbers that pandas and R write.
+            if any(cell and not key for key, cell in zip_longest(keys[1:], cells[1:])):
                 cause = f"more cells than headings; put a cell that holds {separator!r} in quotes"
                 raise InputError(path, cause, line)
             if any(cells) and list(map(heading_key, cells)) != keys:
-                padded = [*cells, *[""] * len(keys)]
-                rows.append(Row(path, line, dict(zip(keys, padded, strict=False))))
+                rows.append(Row(path, line, dict(zip_longest(keys, cells, fillvalue=""))))
             line = first + reader.line_num + 1
     except csv.Error as error:
         raise InputError(path, f"a quote is misplaced or never closes ({error})", line) from error
