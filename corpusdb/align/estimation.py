@@ -79,6 +79,7 @@ def estimate(
         phones,
         _mean(moments, priors, MEAN_PRIOR_FRAMES).astype(np.float32),
         (covariances + VARIANCE_FLOOR * np.eye(DIMENSIONS)).astype(np.float32),
+        durations=np.zeros((len(moments), 2)),
     )
 
 

@@ -5,6 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from corpusdb.align.durations import REACH_FRAMES, refine_edges, visits
 from corpusdb.align.model import STATES, AcousticModel, lacks_treble, observe
 from corpusdb.align.network import Network, build_network
 from corpusdb.align.search import Path, find_path
@@ -31,29 +32,33 @@ def align(
         path = find_path(model.without_treble, network, observe(features))
     if reason := why_mismatched(path, model.misfits):
         raise CorpusError(reason)
-    return _script(network, path, words, duration_s)
+    return _script(model, network, path, words, duration_s)
 
 
-def _script(network: Network, path: Path, words: tuple[Word, ...], duration_s: float) -> Script:
-    frame_slots = network.node_slots[path.nodes]
-    edges = np.flatnonzero(np.diff(frame_slots, prepend=-1, append=-1)).tolist()
+def _script(
+    model: AcousticModel, network: Network, path: Path, words: tuple[Word, ...], duration_s: float
+) -> Script:
+    rows, edges = visits(network, path)
+    slots = network.node_slots[path.nodes[edges[:-1]]]
+    edges = refine_edges(path.ratios, rows, edges, model.durations, REACH_FRAMES)
+    ratios = path.ratios[np.arange(edges[-1]), np.repeat(rows, np.diff(edges))]
     # A change of state lies midway between two frames' centres.
-    times = [0.0, *((np.arange(1, len(frame_slots)) - 0.5) / FRAMES_PER_S).tolist(), duration_s]
+    times = [0.0, *((np.arange(1, edges[-1]) - 0.5) / FRAMES_PER_S).tolist(), duration_s]
     segments, choices = [], {}
-    for start, end in pairwise(edges):
-        slot = network.slots[frame_slots[start]]
+    for first, last in pairwise(np.flatnonzero(np.diff(slots, prepend=-1, append=-1))):
+        slot = network.slots[slots[first]]
+        start, *ends = edges[first : last + 1].tolist()
         if slot.phone == PAUSE:
-            inner = [start + (end - start) * state // STATES for state in range(1, STATES)]
+            ends = [start + (ends[0] - start) * (state + 1) // STATES for state in range(STATES)]
         else:
-            inner = list(start + 1 + np.flatnonzero(np.diff(path.rows[start:end])))
             choices[slot.word] = slot.pronunciation
         segments.append(
             Segment(
                 slot.phone,
                 start_s=times[start],
-                end_s=times[end],
-                state_ends_s=tuple(times[frame] for frame in (*inner, end)),
-                score=float(path.ratios[start:end].mean()),
+                end_s=times[ends[-1]],
+                state_ends_s=tuple(times[end] for end in ends),
+                score=float(ratios[start : ends[-1]].mean()),
             )
         )
     return Script(tuple(_prefer(word, choices[i]) for i, word in enumerate(words)), tuple(segments))

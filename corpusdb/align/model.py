@@ -65,13 +65,16 @@ class AcousticModel:
     means: np.ndarray
     """[PAUSE_COMPONENTS + STATES * phones, DIMENSIONS]."""
     covariances: np.ndarray
+    durations: np.ndarray
+    """[rows, 2]: the mean and the precision of each state's log(1 + frames)."""
     misfits: Misfits | None = None
     """None if there was too little speech to tell."""
 
     @classmethod
     def untrained(cls, lang: str) -> Self:
         covariances = np.tile(np.eye(DIMENSIONS, dtype=np.float32), (PAUSE_COMPONENTS, 1, 1))
-        return cls(lang, (), np.zeros((PAUSE_COMPONENTS, DIMENSIONS), np.float32), covariances)
+        means = np.zeros((PAUSE_COMPONENTS, DIMENSIONS), np.float32)
+        return cls(lang, (), means, covariances, np.zeros((PAUSE_COMPONENTS, 2)))
 
     def to_arrays(self) -> dict[str, np.ndarray]:
         return {
@@ -79,6 +82,7 @@ class AcousticModel:
             "phones": np.array(self.phones, dtype=str),
             "means": self.means,
             "covariances": self.covariances,
+            "durations": self.durations,
             "misfits": np.array(self.misfits or (), dtype=float),
         }
 
@@ -92,6 +96,7 @@ class AcousticModel:
                 phones,
                 arrays["means"].reshape(shape),
                 arrays["covariances"].reshape(*shape, DIMENSIONS),
+                arrays["durations"].reshape(shape[0], 2),
                 Misfits(*arrays["misfits"].tolist()) if len(arrays["misfits"]) else None,
             )
         except (KeyError, TypeError, ValueError) as error:

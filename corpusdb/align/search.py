@@ -23,13 +23,13 @@ class Path:
     rows: np.ndarray
     """[T]: the row of the model that explains each frame, or -1 for a stray sound."""
     ratios: np.ndarray
-    """[T]: log likelihood less that of the best state of all."""
+    """[T, rows]: every state's log likelihood less the best one's. PAUSE_ROW is the pause's."""
     is_pause: np.ndarray
     """[T]."""
     is_complete: bool
     """False if the audio ended before the text."""
     misfit: float
-    """The mean of -ratios, pauses that sound like pauses aside."""
+    """The mean of -ratios along the path, pauses that sound like pauses aside."""
 
 
 def find_path(
@@ -56,7 +56,7 @@ def find_path(
     rows = np.where(is_pause, components, rows)
     sounding = ~is_pause | (rows < 0)
     misfit = -float(along[sounding].sum()) / max(1, sounding.sum())
-    return Path(nodes, rows, along, is_pause, is_complete, misfit)
+    return Path(nodes, rows, ratios, is_pause, is_complete, misfit)
 
 
 @njit(cache=True)

@@ -8,6 +8,7 @@ from itertools import cycle, islice
 
 import numpy as np
 
+from corpusdb.align.durations import add_durations, estimate_durations, visits
 from corpusdb.align.estimation import Tying, add_moments, estimate, no_moments
 from corpusdb.align.example import Example
 from corpusdb.align.model import AcousticModel, Misfits, observe
@@ -76,6 +77,7 @@ class _Task:
 @dataclass(slots=True)
 class _Gathered:
     moments: np.ndarray
+    duration_sums: np.ndarray
     right_misfits: list[float] = field(default_factory=list)
     wrong_misfits: list[float] = field(default_factory=list)
 
@@ -120,7 +122,8 @@ def train_aligner(
     if misfits is None and seconds > ENOUGH_TO_TELL_S and len(chosen) > ENOUGH_RECORDINGS_TO_TELL:
         return AcousticModel.untrained(lang)
     (model,) = workers.map(partial(estimate, lang, phones), [np.sum(parts, axis=0)])
-    return replace(model, misfits=misfits)
+    durations = estimate_durations(np.sum([result.duration_sums for result in gathered], axis=0))
+    return replace(model, durations=durations, misfits=misfits)
 
 
 def _choose(examples: Sequence[Example]) -> list[Example]:
@@ -154,7 +157,7 @@ def _batches(chosen: list[Example], seconds: int) -> list[list[Example]]:
 
 def _gather(lang: str, phones: tuple[str, ...], task: _Task) -> _Gathered:
     model = estimate(lang, phones, task.moments, task.step.tying)
-    gathered = _Gathered(no_moments(phones))
+    gathered = _Gathered(no_moments(phones), np.zeros((len(model.means), 3)))
     frames, rows = [], []
     for index, example in enumerate(task.examples):
         observations = observe(example.load_mfcc())
@@ -169,6 +172,7 @@ def _gather(lang: str, phones: tuple[str, ...], task: _Task) -> _Gathered:
                 decoy = build_network(model, _decoy(example.words, task.examples[index - 1].words))
                 gathered.wrong_misfits.append(find_path(model, decoy, observations).misfit)
         if task.misfits is None or not why_mismatched(path, task.misfits):
+            add_durations(gathered.duration_sums, *visits(network, path))
             frames.append(observations)
             rows.append(_training_rows(path))
     if frames:

@@ -1,8 +1,10 @@
 from collections import Counter
+from itertools import pairwise, product
 
 import numpy as np
 import pytest
 
+from corpusdb.align.durations import SOUND_WEIGHT, add_durations, estimate_durations, refine_edges
 from corpusdb.align.estimation import add_moments, estimate, no_moments
 from corpusdb.align.model import DIMENSIONS, PAUSE_COMPONENTS
 from corpusdb.align.network import START, build_network
@@ -89,3 +91,31 @@ def test_a_band_follows_the_path(model):
     nodes, is_complete = search(network, scores, band=64)
     assert is_complete and (network.rows[nodes] == rows).all()
     assert not search(network, scores[:200], band=64)[1]
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_refined_edges_are_the_best_within_reach(seed):
+    random = np.random.default_rng(seed)
+    scores = random.normal(0, 10, (14, 8)).astype(np.float32)
+    durations = random.uniform(1, 3, (8, 2))
+    rows, edges = np.array([4, 5, 6, 7], np.int32), np.array([0, 1, 6, 12, 14])
+
+    def fit(moved):
+        return sum(
+            SOUND_WEIGHT * scores[start:end, row].sum()
+            - 0.5 * durations[row, 1] * (np.log1p(end - start) - durations[row, 0]) ** 2
+            for row, (start, end) in zip(rows, pairwise(moved), strict=True)
+        )
+
+    options = [(0, *inner, 14) for inner in product(*(range(e - 3, e + 4) for e in edges[1:-1]))]
+    best = max((moved for moved in options if (np.diff(moved) > 0).all()), key=fit)
+    assert tuple(refine_edges(scores, rows, edges, durations, 3)) == best
+
+
+def test_learnt_durations_settle_a_boundary_that_the_sound_leaves_open():
+    sums, rows = np.zeros((6, 3)), np.array([4, 5], np.int32)
+    for _ in range(500):
+        add_durations(sums, rows, np.array([0, 4, 16]))
+    silent = np.zeros((16, 6), np.float32)
+    edges = refine_edges(silent, rows, np.array([0, 15, 16]), estimate_durations(sums), 20)
+    assert edges.tolist() == [0, 4, 16]
