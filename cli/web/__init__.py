@@ -1,0 +1,1 @@
+"""`corpus serve`: the HTTP API, and in static/ the workbench that uses it."""

@@ -1,0 +1,101 @@
+"""What every request must pass before a route sees it."""
+
+import hmac
+import re
+from dataclasses import dataclass
+from ipaddress import ip_address
+
+from fastapi import HTTPException, Request
+from fastapi.responses import JSONResponse
+from starlette.datastructures import MutableHeaders
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+MAX_BODY_BYTES = 2**21
+TOO_LARGE = f"the request is larger than {MAX_BODY_BYTES // 2**20} MiB"
+RESPONSE_HEADERS = {
+    "Content-Security-Policy": "default-src 'self'; base-uri 'none'; frame-ancestors 'none'",
+    "Cross-Origin-Resource-Policy": "same-origin",
+    "X-Content-Type-Options": "nosniff",
+    "Referrer-Policy": "same-origin",
+    "Cache-Control": "no-cache",
+}
+_HOST = re.compile(r"(?:\[([0-9a-f:.]+)\]|([a-z0-9._-]+))(?::\d+)?")
+
+
+@dataclass(frozen=True)
+class Access:
+    token: str | None = None
+    names: frozenset[str] = frozenset()
+    """What the Host header may say, besides `localhost` and loopback addresses."""
+    is_exposed: bool = False
+    """Then any IP address may stand there too: only a name can be pointed here by a stranger."""
+
+    def knows(self, host: str) -> bool:
+        match = _HOST.fullmatch(host.lower())
+        if not match:
+            return False
+        name = match[1] or match[2]
+        try:
+            return ip_address(name).is_loopback or self.is_exposed or name in self.names
+        except ValueError:
+            return name == "localhost" or name in self.names
+
+
+class Guard:
+    def __init__(self, app: ASGIApp, access: Access) -> None:
+        self.app, self.access = app, access
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        if scope["type"] != "http":
+            await self.app(scope, receive, send)
+            return
+        size = 0
+
+        async def counted() -> Message:
+            nonlocal size
+            message = await receive()
+            size += len(message.get("body", b""))
+            if size > MAX_BODY_BYTES:
+                raise HTTPException(413, TOO_LARGE)
+            return message
+
+        async def with_headers(message: Message) -> None:
+            if message["type"] == "http.response.start":
+                MutableHeaders(scope=message).update(RESPONSE_HEADERS)
+            await send(message)
+
+        app = self.app
+        if refusal := self._refusal(Request(scope)):
+            status, reason = refusal
+            challenge = {"WWW-Authenticate": "Bearer"} if status == 401 else None
+            app = JSONResponse({"detail": reason}, status, challenge)
+        await app(scope, counted, with_headers)
+
+    def _refusal(self, request: Request) -> tuple[int, str] | None:
+        headers, path = request.headers, request.scope["path"]
+        host = headers.get("host", "")
+        if not self.access.knows(host):
+            return 403, f"this server is not {host!r}; --allow-host gives it another name"
+        if request.method in ("GET", "HEAD") and (path == "/" or path.startswith("/static/")):
+            return None
+        origin = headers.get("origin")
+        if headers.get("sec-fetch-site", "none") not in ("none", "same-origin") or (
+            origin is not None and origin.partition("://")[2].lower() != host.lower()
+        ):
+            return 403, "requests from other sites are refused"
+        if not self._has_token(request):
+            return 401, "this server needs its token: send `Authorization: Bearer TOKEN`"
+        if int(headers.get("content-length", 0)) > MAX_BODY_BYTES:
+            return 413, TOO_LARGE
+        is_json = headers.get("content-type", "").lower().startswith("application/json")
+        if request.method == "POST" and path.startswith("/api/") and not is_json:
+            return 415, "send JSON, with the header `Content-Type: application/json`"
+        return None
+
+    def _has_token(self, request: Request) -> bool:
+        if self.access.token is None:
+            return True
+        scheme, _, given = request.headers.get("authorization", "").partition(" ")
+        if scheme.lower() != "bearer":
+            given = request.query_params.get("token", "")
+        return hmac.compare_digest(given.encode(), self.access.token.encode())

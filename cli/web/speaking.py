@@ -1,0 +1,86 @@
+"""Text in, speech out."""
+
+import base64
+from typing import Any
+from urllib.parse import quote
+
+from fastapi import APIRouter, HTTPException
+from pydantic import BaseModel, Field
+
+from synth.speech import Speech, joined
+from synth.targets.requests import PITCHES, RATES
+
+from ..output import to_json
+from .audio import RETURNS_WAV, Wav, wav_bytes
+from .workbench import Bench, Body, Workbench
+
+MAX_TEXT_CHARS = 5000
+MAX_SPEECH_S = 600
+PHONE_S = 0.08
+"""For guessing the length before any work is done."""
+MAX_HEADER_CHARS = 300
+
+router = APIRouter(prefix="/api", tags=["speech"])
+
+
+class Saying(Body):
+    text: str = Field(max_length=MAX_TEXT_CHARS, description="Plain text or SSML")
+    method: str | None = Field(None, description="One of the `methods` of /api/status")
+    speaker: str | None = None
+    version: int | None = Field(None, description="Of the corpus; by default the newest")
+    rate: float = Field(1.0, ge=RATES[0], le=RATES[1], description="Speed, as a factor")
+    pitch: float = Field(0.0, ge=PITCHES[0], le=PITCHES[1], description="Shift in semitones")
+
+
+class Timed(BaseModel):
+    label: str
+    start_s: float
+    end_s: float
+
+
+class Explanation(BaseModel):
+    version: int
+    audio: str = Field(description="A WAV file in Base64")
+    words: list[Timed]
+    phones: list[Timed]
+    units: list[dict[str, Any]] = Field(description="The rows of `corpus explain`")
+    warnings: list[str]
+
+
+@router.post("/synth", **RETURNS_WAV)
+def synth(saying: Saying, bench: Bench) -> Wav:
+    """Speak a text. The header `Corpus-Version` names the version that spoke, and
+    `Corpus-Warnings` holds any warnings, percent-encoded."""
+    speech, version = speak(saying, bench)
+    headers = {"Corpus-Version": str(version)}
+    if speech.warnings:
+        headers["Corpus-Warnings"] = quote("; ".join(speech.warnings)[:MAX_HEADER_CHARS], " ;,'")
+    return Wav(wav_bytes(speech.samples, speech.sample_rate), headers=headers)
+
+
+@router.post("/explain")
+def explain(saying: Saying, bench: Bench) -> Explanation:
+    """Speak a text, and list the chosen units with their sources, costs and back-off levels."""
+    speech, version = speak(saying, bench)
+    words, phones = (
+        [Timed.model_validate(interval, from_attributes=True) for interval in tier]
+        for tier in (speech.words, speech.phones)
+    )
+    return Explanation(
+        version=version,
+        audio=base64.b64encode(wav_bytes(speech.samples, speech.sample_rate)).decode(),
+        words=words,
+        phones=phones,
+        units=to_json(speech.units.to_pylist()),
+        warnings=list(speech.warnings),
+    )
+
+
+def speak(saying: Saying, bench: Workbench) -> tuple[Speech, int]:
+    with bench.voices.borrow(saying.method, saying.speaker, saying.version) as voice:
+        requests = list(voice.requests(saying.text))
+        # A short text can ask for much: by SSML breaks, or by long numbers.
+        if sum(r.pause_s.sum() + len(r.pause_s) * PHONE_S for r in requests) > MAX_SPEECH_S:
+            raise HTTPException(413, f"that is over {MAX_SPEECH_S} s of speech: use `corpus synth`")
+        parts = list(voice.speak_requests(requests, saying.rate, saying.pitch))
+        return joined(parts), voice.corpus.version

@@ -1,0 +1,145 @@
+// The SQL page: an editor, the schema, the cookbook, and results that can be heard.
+
+import { api } from "./api.js";
+import { playPlace, widened } from "./audio.js";
+import { button, clamp, empty, failure, fill, h, markCurrent, placeAddress } from "./dom.js";
+import { plural, recall, remember, table } from "./dom.js";
+
+const SHOWN_ROWS = 1000;
+const CONTEXT_S = 0.3;
+const MAX_CELL_CHARS = 400;
+const FIRST_QUERY = `-- The longest vowels. A row with utterance_id, start_s and end_s can be played.
+SELECT p.utterance_id, p.start_s, p.end_s, p.phone, w.word, p.stress, p.duration_s, p.f0
+FROM phones p JOIN words w ON w.id = p.word_id
+WHERE p.is_vowel
+ORDER BY p.duration_s DESC
+LIMIT 50`;
+
+export async function show(page) {
+  const editor = h("textarea.editor", {
+    value: page.parameters.query ?? recall("query", FIRST_QUERY),
+    spellcheck: false,
+    "aria-label": "Query",
+    oninput: () => remember("query", editor.value),
+    onkeydown: (event) => event.key === "Enter" && (event.ctrlKey || event.metaKey) && run(),
+  });
+  const [outcome, results, side] = [h("span.muted", { role: "status" }), h(".scroll"), h(".list")];
+  let [rows, places, current, latest] = [[], [], -1, 0];
+
+  async function run() {
+    const [query, turn] = [editor.value, ++latest];
+    remember("query", query);
+    page.bookmark({ query });
+    fill(outcome, "Running…");
+    const answer = await api("sql", { query, limit: SHOWN_ROWS }).catch((error) => error);
+    if (turn !== latest) return;
+    [rows, places, current] = [[], [], -1];
+    if (answer instanceof Error) return fill(outcome), fill(results, failure(answer));
+    const size = `${answer.truncated ? "The first " : ""}${plural(answer.rows.length, "row")}`;
+    fill(outcome, `${size} · ${Math.round(answer.elapsed_s * 1000)} ms`);
+    if (!answer.rows.length) return fill(results, empty("No rows", "The query ran, and nothing matched."));
+    places = answer.rows.map((row) => locator(answer.columns, row));
+    const isNumber = answer.columns.map((_, n) => answer.rows.some((row) => isNumeric(row[n])));
+    const hasUnits = places.some(Boolean);
+    rows = answer.rows.map((row, index) =>
+      h(
+        "tr",
+        { onclick: () => markCurrent(rows, (current = index)) },
+        hasUnits && h("td.actions", {}, places[index] && actions(index)),
+        row.map((value, n) => cell(value, isNumber[n])),
+      ),
+    );
+    const headings = answer.columns.map((name, n) => (isNumber[n] ? `>${name}` : ` ${name}`));
+    fill(results, table(hasUnits ? ["", ...headings] : headings, rows)).scrollTo(0, 0);
+  }
+
+  async function hear(index, context_s = 0) {
+    const place = await places[index]?.();
+    if (place) playPlace(place.start_s === undefined ? place : { ...place, ...widened(place, context_s) });
+  }
+  const open = async (index) => places[index] && (location.hash = placeAddress(await places[index]()));
+  const actions = (index) => [
+    button("▶", () => hear(index), ".quiet", { title: "Play", "aria-label": "Play" }),
+    button("Open", () => open(index), ".quiet", { title: "Open in its utterance" }),
+  ];
+  const step = (by) => {
+    markCurrent(rows, (current = clamp(current + by, 0, rows.length - 1)));
+    hear(current);
+  };
+  const insert = (text) => {
+    editor.setRangeText(text, editor.selectionStart, editor.selectionEnd, "end");
+    editor.focus();
+  };
+  const load = (query) => ((editor.value = query), run());
+
+  const controls = h(".toolbar", {}, button("Run", run, ".primary"), h("kbd", {}, "Ctrl+Enter"), outcome);
+  fill(
+    page.root,
+    h("aside.card", {}, side),
+    h(".stage", {}, h(".card", {}, editor, controls), h(".card.grow.results", {}, results)),
+  );
+  page.keys([
+    ["row", { ArrowUp: () => step(-1), ArrowDown: () => step(1) }],
+    ["play", { " ": () => hear(current) }],
+    ["with context", { c: () => hear(current, CONTEXT_S) }],
+    ["open", { Enter: () => open(current) }],
+    ["edit", { e: () => editor.focus() }],
+    ["leave the editor", { Escape: () => {} }],
+  ]);
+  run();
+  const { tables, recipes } = await api("schema");
+  fill(
+    side,
+    h("h2", {}, "Tables"),
+    tables.map((own) => describe(own, insert, load)),
+    h("h2", {}, "Cookbook"),
+    recipes.map(({ title, sql }) => button(title, () => load(`-- ${title}\n${sql}`), ".recipe")),
+  );
+}
+
+function describe({ name, columns }, insert, load) {
+  const column = (own) =>
+    button([own.name, h("small.muted", {}, own.type.toLowerCase())], () => insert(own.name), ".column", {
+      title: own.doc ?? "",
+    });
+  const sample = button("Show rows", () => load(`FROM ${name} LIMIT 100`), ".quiet");
+  return h("details", {}, h("summary", {}, name), sample, columns.map(column));
+}
+
+const isNumeric = (value) => ["number", "bigint"].includes(typeof value);
+
+function cell(value, isNumber) {
+  if (value === null) return h(isNumber ? "td.number.null" : "td.null", {}, "NULL");
+  const text = shown(value);
+  const cut = text.length > MAX_CELL_CHARS && !text.includes("\n");
+  return h(isNumber ? "td.number" : "td.value", {}, cut ? `${text.slice(0, MAX_CELL_CHARS)}…` : text);
+}
+
+function shown(value) {
+  if (Array.isArray(value)) return `[${value.map(shown).join(", ")}]`;
+  if (value && typeof value === "object") {
+    return `{${Object.entries(value).map(([key, own]) => `${key}: ${shown(own)}`).join(", ")}}`;
+  }
+  const isFraction = typeof value === "number" && !Number.isInteger(value);
+  return String(isFraction ? Number(value.toPrecision(8)) : value);
+}
+
+// A function that finds where a row's unit is, or null if the row names none.
+function locator(columns, values) {
+  const row = Object.fromEntries(columns.map((name, n) => [name, values[n]]).reverse());
+  const has = (...names) => names.every((name) => typeof row[name] === "number");
+  const times = has("start_s", "end_s") ? { start_s: row.start_s, end_s: row.end_s } : null;
+  const instant = has("time_s") && widened({ start_s: row.time_s, end_s: row.time_s }, 0.05);
+  if (has("utterance_id") && (times || instant)) {
+    return async () => ({ utterance_id: row.utterance_id, ...(times ?? instant) });
+  }
+  // A bare `id` is trusted only beside columns that show which table it is from.
+  const isOnly = (own, others) => has("id") && own in row && !others.some((name) => name in row);
+  const isPhone = ["phone", "base_phone"].some((own) => isOnly(own, ["text", "word", "name"]));
+  if (has("phone_id") || isPhone) {
+    return async () => ({ ...(await api(`phones/${row.phone_id ?? row.id}`)), ...times });
+  }
+  if (has("utterance_id")) return async () => ({ utterance_id: row.utterance_id });
+  if (isOnly("text", ["phone", "base_phone", "word"])) return async () => ({ utterance_id: row.id });
+  return null;
+}

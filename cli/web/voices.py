@@ -1,0 +1,134 @@
+"""The voices that are kept open between requests."""
+
+import threading
+import time
+from collections import OrderedDict
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from corpusdb.errors import CorpusError
+from corpusdb.queries.lookup import DIPHONE, HALFPHONE
+from corpusdb.store.corpus import Corpus
+from synth.methods.method import built_in_methods, load_method
+from synth.voice import Voice
+
+from ..output import CONSOLE
+
+OPEN_VOICES = 6
+IDLE_S = 2.0
+PREFETCHED_HALFPHONES = 400_000
+"""About four hours of speech. A larger corpus is fetched as sentences need it."""
+
+
+class _Key(NamedTuple):
+    method: str
+    speaker: str | None
+    version: int | None
+    """None follows the newest."""
+
+
+@dataclass
+class _Seat:
+    voice: Voice | None = None
+    lock: threading.Lock = field(default_factory=threading.Lock)
+
+    def replace(self, voice: Voice | None) -> None:
+        if self.voice is not None:
+            self.voice.close()
+        self.voice = voice
+
+
+class Voices:
+    """Lends each voice to one thread at a time. As a context manager, it also readies the default
+    voice of each new version in the background."""
+
+    def __init__(self, newest: Callable[[], Corpus], method: str, speaker: str | None) -> None:
+        load_method(method)
+        if speaker is not None:
+            newest().choose_speaker(speaker)
+        self.methods = list(dict.fromkeys([method, *built_in_methods()]))
+        """The default first. A client cannot name a file."""
+        self.speaker = speaker
+        self._newest, self._path = newest, newest().path
+        self._seats: OrderedDict[_Key, _Seat] = OrderedDict()
+        self._lock, self._stopped = threading.Lock(), threading.Event()
+        self._last_use = 0.0
+        self._readier = threading.Thread(target=self._keep_ready, daemon=True)
+
+    def __enter__(self) -> None:
+        self._readier.start()
+
+    def __exit__(self, *error: object) -> None:
+        self._stopped.set()
+        self._readier.join()
+
+    @contextmanager
+    def borrow(
+        self, method: str | None = None, speaker: str | None = None, version: int | None = None
+    ) -> Iterator[Voice]:
+        key = _Key(method or self.methods[0], speaker or self.speaker, version)
+        if key.method not in self.methods:
+            raise CorpusError(f"no method {method!r}; choose {', '.join(self.methods)}")
+        seat = self._seat(key)
+        with seat.lock:
+            voice = seat.voice
+            if voice is None or (version is None and not self._is_newest(voice)):
+                voice = self._open(key)
+                seat.replace(voice)
+            self._trim()
+            self._last_use = time.monotonic()
+            yield voice
+
+    def _seat(self, key: _Key) -> _Seat:
+        with self._lock:
+            seat = self._seats.setdefault(key, _Seat())
+            self._seats.move_to_end(key)
+            return seat
+
+    def _trim(self) -> None:
+        with self._lock:
+            for key, seat in list(self._seats.items()):
+                is_spare = seat.voice is None or len(self._seats) > OPEN_VOICES
+                if is_spare and seat.lock.acquire(blocking=False):
+                    self._seats.pop(key).replace(None)
+                    seat.lock.release()
+
+    def _open(self, key: _Key) -> Voice:
+        return Voice(self._path, **key._asdict(), progress=CONSOLE)
+
+    def _is_newest(self, voice: Voice) -> bool:
+        return voice.corpus.manifest == self._newest().manifest
+
+    def _keep_ready(self) -> None:
+        key, readied = _Key(self.methods[0], self.speaker, None), None
+        while True:
+            # Whatever is wrong with the corpus, the next request will report it.
+            with suppress(CorpusError):
+                manifest = self._newest().manifest
+                if manifest != readied and time.monotonic() - self._last_use > IDLE_S:
+                    readied, voice = manifest, self._open(key)
+                    _prefetch(voice)
+                    seat = self._seat(key)
+                    with seat.lock:
+                        seat.replace(voice)
+            if self._stopped.wait(IDLE_S / 2):
+                return
+
+
+def _prefetch(voice: Voice) -> None:
+    """Run the candidate queries, and load the kernels and the lexicon, before anyone waits."""
+    corpus = voice.corpus
+    if corpus.rows("SELECT count(*) FROM halfphones")[0][0] <= PREFETCHED_HALFPHONES:
+        for level in (DIPHONE, HALFPHONE):
+            keys = corpus.rows(
+                f"SELECT DISTINCT {', '.join(level.keys)} FROM halfphones "
+                "WHERE speaker = ? AND diphone IS NOT NULL",
+                [voice.speaker],
+            )
+            voice.inventory.pools(level, keys)
+    # An untrained voice would train, and merely looking at a corpus must not change it.
+    if voice.speaker in corpus.manifest.models:
+        with suppress(CorpusError):
+            voice.speak(corpus.rows("SELECT left(max(text), 60) FROM utterances")[0][0])

@@ -1,0 +1,211 @@
+"""Running SQL from someone who may read the corpus and do nothing else.
+
+Queries run in processes of their own, because DuckDB can neither interrupt every function nor
+count all the memory that one takes. A question and its answer are one line of JSON each.
+"""
+
+import json
+import os
+import re
+import subprocess
+import sys
+import tempfile
+import threading
+import time
+from contextlib import suppress
+from dataclasses import dataclass
+from decimal import Decimal
+from pathlib import Path
+from queue import Empty, LifoQueue
+from typing import Any, Self
+
+import duckdb
+
+from corpusdb.errors import CorpusError
+from corpusdb.queries.rows import plain_rows
+from corpusdb.store import versions
+from corpusdb.store.corpus import Corpus
+
+MAX_ROWS = 10_000
+MAX_RESULT_BYTES = 8 * 2**20
+MAX_ERROR_CHARS = 2000
+TIME_LIMIT_S = 10.0
+MEMORY_LIMIT_BYTES = 2**30
+"""For DuckDB's operators. On Linux, the whole process is also held to twice this."""
+PROCESSES = 2
+THREADS = 2
+HARMLESS_TABLE_FUNCTIONS = re.compile(
+    r"range|generate_series|unnest|repeat|repeat_row|summary|json_each|json_tree"
+    r"|duckdb_\w+|pragma_(table_info|show|version|database_size|storage_info)"
+)
+"""Others read files, run SQL from a string, or change settings in spite of their lock."""
+
+
+@dataclass(frozen=True)
+class Result:
+    version: int
+    columns: list[str]
+    rows: list[list[Any]]
+    truncated: bool
+    elapsed_s: float
+
+
+class Sandbox:
+    """Queries the newest version of a corpus. Any thread may use it."""
+
+    def __init__(self, path: Path, time_limit_s: float = TIME_LIMIT_S) -> None:
+        self._time_limit_s = time_limit_s
+        self._runners = [_Runner(path) for _ in range(PROCESSES)]
+        self._idle: LifoQueue[_Runner] = LifoQueue()
+        for runner in self._runners:
+            self._idle.put(runner)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        for runner in self._runners:
+            runner.stop()
+
+    def run(self, query: str, limit: int = MAX_ROWS) -> Result:
+        try:
+            runner = self._idle.get(timeout=3 * TIME_LIMIT_S)
+        except Empty:
+            raise CorpusError("too many queries are waiting; try again") from None
+        try:
+            answer = runner.ask({"query": query, "limit": limit}, self._time_limit_s)
+        finally:
+            self._idle.put(runner)
+        if "error" in answer:
+            raise CorpusError(answer["error"])
+        return Result(**answer)
+
+
+class _Runner:
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        self._process: Any = None
+
+    def ask(self, question: dict[str, Any], time_limit_s: float) -> dict[str, Any]:
+        if self._process is None or self._process.poll() is not None:
+            self._start()
+        process, started, line = self._process, time.monotonic(), b""
+        timer = threading.Timer(time_limit_s, process.kill)
+        timer.start()
+        with suppress(OSError, ValueError):
+            process.stdin.write(json.dumps(question).encode() + b"\n")
+            process.stdin.flush()
+            line = process.stdout.readline()
+        timer.cancel()
+        if line.endswith(b"\n"):
+            return dict(json.loads(line))
+        self.stop()
+        cause = "it ran out of memory or crashed"
+        if time.monotonic() - started >= time_limit_s:
+            cause = f"it took more than {time_limit_s:g} s"
+        raise CorpusError(f"the query was stopped: {cause}. `corpus sql` has no limits")
+
+    def stop(self) -> None:
+        process, self._process = self._process, None
+        if process is not None:
+            process.kill()
+            with suppress(OSError), process:
+                pass
+
+    def _start(self) -> None:
+        self.stop()
+        self._process = subprocess.Popen(
+            [sys.executable, "-P", "-m", __name__, str(self._path)],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.DEVNULL,
+            env={**os.environ, "OPENBLAS_NUM_THREADS": "1"},
+        )
+        # It says when it is ready, so that starting does not count against a query.
+        self._process.stdout.readline()
+
+
+def _open_confined(path: Path) -> Corpus:
+    corpus = Corpus(path)
+    settings = {
+        "threads": THREADS,
+        "memory_limit": f"{MEMORY_LIMIT_BYTES}B",
+        "temp_directory": "",
+        "autoload_known_extensions": False,
+        "allowed_directories": [str(path / "shards")],
+        "enable_external_access": False,
+        "lock_configuration": True,
+    }
+    for name, value in settings.items():
+        corpus.connection.execute(f"SET {name} = ?", [value])
+    return corpus
+
+
+def _forbidden_calls() -> re.Pattern[str]:
+    """Errs towards refusing: it looks inside strings and comments too."""
+    with duckdb.connect(config={"threads": 1}) as connection:
+        rows = connection.execute(
+            "SELECT DISTINCT function_name FROM duckdb_functions() WHERE function_type = 'table'"
+        ).fetchall()
+    names = [name for (name,) in rows if not HARMLESS_TABLE_FUNCTIONS.fullmatch(name)]
+    either = "|".join([*names, "json_serialize_plan", "write_log"])
+    return re.compile(rf"\b({either})[^\w',]*?(\(|--|/\*)", re.ASCII | re.IGNORECASE)
+
+
+def _answer(corpus: Corpus, query: str, limit: int) -> str:
+    started, size, truncated = time.monotonic(), 0, False
+    kept: list[list[Any]] = []
+    with corpus.run_query(query) as cursor:
+        columns, rows = plain_rows(cursor)
+        for row in rows:
+            size += len(json.dumps(row, default=_plain))
+            if truncated := len(kept) == limit or size > MAX_RESULT_BYTES:
+                break
+            kept.append(row)
+    if truncated and not kept:
+        raise CorpusError(f"the first row is larger than {MAX_RESULT_BYTES // 2**20} MiB")
+    result = Result(corpus.version, columns, kept, truncated, time.monotonic() - started)
+    return json.dumps(vars(result), default=_plain)
+
+
+def _plain(value: Any) -> float | str:
+    return float(value) if isinstance(value, Decimal) else str(value)
+
+
+def _limit_process() -> None:
+    if sys.platform != "win32":
+        import resource
+
+        resource.setrlimit(resource.RLIMIT_FSIZE, (0, 0))
+        resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+        if sys.platform == "linux":
+            # Fails only where a lower limit is already in force.
+            with suppress(ValueError):
+                resource.setrlimit(resource.RLIMIT_DATA, (2 * MEMORY_LIMIT_BYTES,) * 2)
+
+
+def _serve(path: Path) -> None:
+    # Python finds its temporary folder by writing there, and cuts .pyc files short if it cannot.
+    tempfile.gettempdir()
+    sys.dont_write_bytecode = True
+    forbidden, corpus = _forbidden_calls(), None
+    _limit_process()
+    print(flush=True)
+    for line in sys.stdin:
+        question = json.loads(line)
+        try:
+            if call := forbidden.search(question["query"]):
+                raise CorpusError(f"{call[1]}() is not allowed here; `corpus sql` allows it")
+            if corpus is None or corpus.manifest != versions.read_manifest(path):
+                corpus = _open_confined(path)
+            answer = _answer(corpus, **question)
+        except Exception as error:
+            # After some errors DuckDB refuses all further work on the database.
+            corpus = None
+            cause = "the query ran out of memory" if isinstance(error, MemoryError) else str(error)
+            answer = json.dumps({"error": cause[:MAX_ERROR_CHARS]})
+        print(answer, flush=True)
+
+
+if __name__ == "__main__":
+    _serve(Path(sys.argv[1]))
