@@ -14,6 +14,8 @@ END_TONES = {
     "question": "H-H%",
     "wh-question": "L-L%",
 }
+FUNCTION_WORDS = {"conj": "cc", "det": "det", "modal": "md", "prep": "in", "pron": "pps"}
+"""The nearest of the classes that HTS's question sets ask about."""
 UNDEFINED = "x"
 
 Phone = dict[str, Any]
@@ -82,7 +84,9 @@ def _group(phones: Sequence[Phone], column: str, key: str) -> _Level:
                 level.members.append([])
             level.members[-1].append(phone)
         phone[key] = len(level.members) - 1
-        phone["gpos"] = "content" if phone["is_content"] else _in_context(phone["pos"] or "func")
+        phone["gpos"] = (
+            "content" if phone["is_content"] else FUNCTION_WORDS.get(phone["pos"], "aux")
+        )
     return level
 
 

@@ -16,6 +16,7 @@ from corpusdb.export.textgrid import TIME_DECIMALS
 from corpusdb.progress import SILENT, Progress
 from corpusdb.store.choice import matching_utterances
 from corpusdb.store.corpus import Corpus
+from corpusdb.store.sql import interruptible
 
 WRITERS: dict[str, Callable[[Export], None]] = {
     "textgrid": praat.write,
@@ -44,7 +45,7 @@ def export_corpus(
     if folder.resolve().is_relative_to(corpus.path.resolve()):
         raise CorpusError(f"{folder} lies inside the corpus: export to a folder of its own")
     utterances = _utterances(corpus, format, matching_utterances(corpus, where, speaker))
-    with _empty_folder(folder):
+    with _empty_folder(folder), interruptible():
         WRITERS[format](Export(corpus, folder.resolve(), utterances, progress))
         write_index(folder, _index(corpus, utterances))
     if renamed := sum(utterance.stem != utterance.name for utterance in utterances):

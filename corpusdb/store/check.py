@@ -14,6 +14,7 @@ from corpusdb.store.constants import FORMAT_REVISIONS
 from corpusdb.store.integrity import Verifier
 from corpusdb.store.notes import NOTE_KEYS, UNIT_NAMES
 from corpusdb.store.shards import read_index
+from corpusdb.store.sql import interruptible
 from corpusdb.store.versions import Manifest
 from corpusdb.timing import FRAMES_PER_S
 
@@ -81,7 +82,7 @@ def _table_faults(root: Path, manifest: Manifest, bad: set[str]) -> Iterator[tup
         if not is_listed:
             yield manifest.catalog, str(error).splitlines()[0]
         return
-    with connection:
+    with connection, interruptible():
         for table, query in _rules(manifest):
             try:
                 yield from ((table, fault) for (fault,) in connection.execute(query).fetchall())

@@ -1,6 +1,7 @@
 """Changing a corpus: write new files beside the old, then switch the pointer."""
 
 import os
+import re
 import shutil
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
@@ -20,6 +21,7 @@ from corpusdb.store.connection import attach, connect
 from corpusdb.store.constants import FORMAT_REVISIONS
 from corpusdb.store.corpus import Corpus, Parameters
 from corpusdb.store.lock import HOLDER, LOCK, writer_lock
+from corpusdb.store.sql import interruptible
 from corpusdb.store.versions import Manifest
 
 FOLDERS = ("versions", "catalog", "notes", "models", "shards", "work")
@@ -133,6 +135,8 @@ class Draft(Corpus):
     def discard(self) -> None:
         """Delete the new files that no version names."""
         with suppress(duckdb.Error):
+            if not self._closed:
+                self.connection.interrupt()  # After Ctrl-C, closing would wait for the statement.
             self.close()
         for file in self._new_files:
             for path in (self.path / file, self.path / f"{file}.wal"):
@@ -187,7 +191,7 @@ def locked_draft(
     root = Path(path).absolute()
     try:
         _make_folders(root)
-        with writer_lock(root, command, progress, wait_s):
+        with writer_lock(root, command, progress, wait_s), interruptible():
             draft = Draft(root, command, _base(root, create, may_be_damaged))
             try:
                 yield draft
@@ -236,7 +240,7 @@ def _base(root: Path, create: bool, may_be_damaged: bool) -> Manifest:
 
 
 def _make_folders(root: Path) -> None:
-    if "?" in str(root):
-        raise CorpusError(f"DuckDB cannot write under a path with a question mark: {root}")
+    if re.search("[?\ud800-\udfff]", str(root)):
+        raise CorpusError(f"DuckDB cannot write under a path that has a ? or is not UTF-8: {root}")
     for folder in FOLDERS:
         (root / folder).mkdir(parents=True, exist_ok=True)

@@ -18,11 +18,19 @@ STORAGE_VERSION = "v1.5.0"
 SCRIPTS = str(files("corpusdb.migrations"))
 
 
+_empty_files: dict[str, bytes] = {}
+
+
 def create(path: Path, part: str) -> None:
+    """The revisions run once in a process, since every rewrite of the catalog starts here."""
+    if part in _empty_files:
+        path.write_bytes(_empty_files[part])
+        return
     with duckdb.connect() as connection:
         options = f"BLOCK_SIZE {BLOCK_BYTES[part]}, STORAGE_VERSION '{STORAGE_VERSION}'"
         connection.execute(f"ATTACH {literal(str(path))} AS new ({options})")
     upgrade(path, part)
+    _empty_files[part] = path.read_bytes()
 
 
 def upgrade(path: Path, part: str) -> None:

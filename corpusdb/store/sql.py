@@ -21,9 +21,21 @@ def literals(texts: Iterable[str]) -> str:
 def reported(subject: str) -> Iterator[None]:
     """Turn DuckDB's complaint about a user's SQL into our own error."""
     try:
-        yield
+        with interruptible():
+            yield
     except duckdb.Error as error:
         raise CorpusError(f"{subject}: {error}") from error
+
+
+@contextmanager
+def interruptible() -> Iterator[None]:
+    """DuckDB reports Ctrl-C as an error of its own."""
+    try:
+        yield
+    except RuntimeError as error:
+        if isinstance(error.__cause__, KeyboardInterrupt):
+            raise KeyboardInterrupt from None
+        raise
 
 
 def require_query(connection: duckdb.DuckDBPyConnection, sql: str) -> None:
