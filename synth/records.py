@@ -29,6 +29,8 @@ class Request:
     pause_s: np.ndarray
     """[P] length of each pause; 0 for a phone."""
     unspoken: tuple[str, ...] = ()
+    recorded: "Targets | None" = None
+    """Measured from a recording, and used in place of the method's own."""
 
 
 @dataclass(frozen=True)

@@ -15,8 +15,9 @@ from corpusdb.progress import SILENT, Progress
 from corpusdb.store.corpus import Corpus
 from corpusdb.text.frontend import FrontEnd
 from corpusdb.text.records import Script
+from synth.candidates.frames import CorpusFrames
 from synth.candidates.inventory import Inventory
-from synth.explanation import back_off_warnings, explain
+from synth.explanation import back_off_warnings, dropped_phone_warnings, explain
 from synth.methods.method import DEFAULT_METHOD, Method, built_in_methods, load_method
 from synth.methods.stages import Stages, build_stages
 from synth.models.library import Models
@@ -100,6 +101,10 @@ class Voice:
         return build_stages(self)
 
     @cached_property
+    def frames(self) -> CorpusFrames:
+        return CorpusFrames(self.inventory)
+
+    @cached_property
     def front_end(self) -> FrontEnd:
         return self.corpus.front_end()
 
@@ -133,7 +138,7 @@ class Voice:
         return find(requests) if find else [[] for _ in requests]
 
     def choose(self, request: Request, slots: list[Slot]) -> tuple[Targets, Selection | None]:
-        targets = self.stages.targets(request)
+        targets = request.recorded or self.stages.targets(request)
         if (durations := given_durations(request)) is not None:
             targets = replace(targets, duration_s=np.maximum(durations, 0.001))
         return targets, select(self.stages, targets, Lattice.of(slots)) if slots else None
@@ -151,6 +156,7 @@ class Voice:
         units = explain(targets, selection, self.inventory, bounds_s) if selection else {}
         warnings = [f"cannot speak {piece!r}" for piece in request.unspoken]
         warnings += back_off_warnings(units) if units else []
+        warnings += dropped_phone_warnings(targets, selection) if selection else []
         return Speech(samples, self.sample_rate, *_tiers(request, bounds_s), (*warnings,), units)
 
     def _tuned(self, method: Method) -> Method:

@@ -28,6 +28,7 @@ from ..options import (
 from ..output import CONSOLE, note, print_records
 
 if TYPE_CHECKING:
+    from corpusdb.text.records import Script
     from synth.output import Output
     from synth.records import Request
     from synth.voice import Voice
@@ -45,6 +46,10 @@ Phones = Annotated[
 ]
 LabelFile = Annotated[
     Path | None, typer.Option("--labels", help="Speak a label file, with or without times.")
+]
+Target = Annotated[
+    Path | None,
+    typer.Option(metavar="FILE", help="Imitate this recording of the text, or of timed --labels."),
 ]
 SkipLts = Annotated[
     bool,
@@ -65,6 +70,7 @@ def synth(
     file: TextFile = None,
     phones: Phones = None,
     labels: LabelFile = None,
+    target: Target = None,
     method: Method = "hybrid",
     where: Where = None,
     skip_lts: SkipLts = False,
@@ -87,6 +93,8 @@ def synth(
 ) -> None:
     """Speak a text, or a batch of them."""
     _require_one(TEXT=text, batch=batch, file=file, phones=phones, labels=labels)
+    if batch and target:
+        raise typer.BadParameter("--target is a recording of one text, not of a --batch")
     if str(out) == "-" and (batch or textgrid):
         raise typer.BadParameter("--batch and --textgrid cannot go to standard output")
     from synth.output import Output, write_speech
@@ -96,7 +104,7 @@ def synth(
         if batch is not None:
             _speak_batch(voice, batch, out, output, jobs, scheduler)
             return
-        requests = read_requests(voice, text, file, phones, labels)
+        requests = read_requests(voice, text, file, phones, labels, target)
         if str(out) == "-":
             # A header holds the length, which is known only at the end.
             with tempfile.TemporaryDirectory() as folder:
@@ -116,6 +124,7 @@ def explain(
     file: TextFile = None,
     phones: Phones = None,
     labels: LabelFile = None,
+    target: Target = None,
     method: Method = "hybrid",
     where: Where = None,
     skip_lts: SkipLts = False,
@@ -130,7 +139,8 @@ def explain(
     with open_voice(db, method, speaker, where, skip_lts, at) as voice:
         if not voice.method.candidates:
             raise CorpusError(f"the method {method} selects no units")
-        for speech in voice.speak_requests(read_requests(voice, text, file, phones, labels)):
+        requests = read_requests(voice, text, file, phones, labels, target)
+        for speech in voice.speak_requests(requests):
             records += speech.units.to_pylist()
             for warning in speech.warnings:
                 CONSOLE.warn(warning)
@@ -158,14 +168,36 @@ def open_voice(
 
 
 def read_requests(
-    voice: "Voice", text: str | None, file: Path | None, phones: str | None, labels: Path | None
+    voice: "Voice",
+    text: str | None,
+    file: Path | None,
+    phones: str | None,
+    labels: Path | None,
+    target: Path | None = None,
 ) -> Iterator["Request"]:
-    from corpusdb.formats.textfile import read_text
     from synth.targets.requests import script_request
 
+    if phones is not None and target is not None:
+        raise typer.BadParameter("--target needs the words that it says, or timed --labels")
+    said = _read_input(voice, text, file, phones, labels)
+    if target is not None:
+        from synth.targets.recording import recorded_request
+
+        yield recorded_request(voice, target, said)
+    elif isinstance(said, str):
+        yield from voice.requests(said)
+    else:
+        yield script_request(said, voice.lang)
+
+
+def _read_input(
+    voice: "Voice", text: str | None, file: Path | None, phones: str | None, labels: Path | None
+) -> "str | Script":
+    from corpusdb.formats.textfile import read_text
+
     if phones is not None:
-        yield script_request(voice.front_end.phones(phones), voice.lang)
-    elif labels is not None:
+        return voice.front_end.phones(phones)
+    if labels is not None:
         from corpusdb.formats.labels import read_labels
         from corpusdb.text.matching import script_from_labels
 
@@ -174,16 +206,15 @@ def read_requests(
             raise CorpusError(f"{labels} has no phones")
         words = " ".join(word.label for word in tiers.words)
         sentence = voice.front_end.transcript(words) if words else None
-        yield script_request(script_from_labels(tiers, sentence, voice.lang), voice.lang)
-    elif file is not None:
-        yield from voice.requests(read_text(file, voice.lang))
-    elif text == "-":
+        return script_from_labels(tiers, sentence, voice.lang)
+    if file is not None:
+        return read_text(file, voice.lang)
+    if text == "-":
         with tempfile.TemporaryDirectory() as folder:
             piped = Path(folder) / "standard input"
             piped.write_bytes(sys.stdin.buffer.read())
-            yield from voice.requests(read_text(piped, voice.lang))
-    else:
-        yield from voice.requests(text or "")
+            return read_text(piped, voice.lang)
+    return text or ""
 
 
 def _require_one(**inputs: object) -> None:

@@ -12,7 +12,7 @@ from corpusdb.store.sql import literal, literals
 from corpusdb.store.versions import Manifest, unique_name
 
 VIEWS = Path(__file__).parents[1] / "queries"
-VIEW_FILES = ("curation.sql", "units.sql", "statistics.sql")
+VIEW_FILES = ("curation.sql", "units.sql", "backoff.sql", "statistics.sql")
 SHARD_COLUMNS = {
     "frames": "0::BIGINT utterance_id, 0::DOUBLE time_s, 0::FLOAT f0, 0::FLOAT energy, "
     "[]::FLOAT[] mcep",

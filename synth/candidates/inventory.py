@@ -32,6 +32,16 @@ class Pool:
     flagged: np.ndarray
 
 
+@dataclass(frozen=True)
+class Lookup:
+    """A query that ran."""
+
+    level: str
+    sql: str
+    found: dict[str, np.ndarray]
+    """For each key that it asked for, the first half-phone ids of the units that it gave."""
+
+
 EMPTY = Pool(np.empty(0, np.int64), np.empty(0, np.int64))
 
 
@@ -43,6 +53,8 @@ class Inventory:
         self.levels = Levels(corpus)
         self.allowed = None if where is None else self._allow(where)
         """SQL for the ids of the half-phones that --where lets through."""
+        self.trace: list[Lookup] | None = None
+        """If it is a list, each query for candidates is added to it."""
         self.symbols: list[str] = []
         self._codes: dict[str, int] = {}
         self._columns: Arrays = {}
@@ -117,6 +129,9 @@ class Inventory:
         keys = "".join(f", {key} AS key_{n}" for n, key in enumerate(level.keys))
         sql = level.sql(self.speaker, values, _columns() + keys, self.allowed, exact=exact)
         table = self.corpus.table(sql)
+        if self.trace is not None:
+            ids, names = table["id"].to_numpy(), table["key_0"].to_numpy()
+            self.trace.append(Lookup(level.name, sql, {v: ids[names == v] for v in sorted(values)}))
         if not table.num_rows:
             return {}
         rows = self._append(table)

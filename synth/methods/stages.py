@@ -16,18 +16,32 @@ if TYPE_CHECKING:
 STAGES = {
     "targets": {
         "network": "targets.network:NetworkTargets",
+        "averages": "targets.averages:AverageTargets",
+        "state-trees": "targets.states:StateTreeTargets",
+        "prosody-hmms": "targets.prosody:HmmTargets",
+        "prosody-trees": "targets.prosody:PhoneTreeTargets",
     },
     "candidates": {
         "halfphones": "candidates.halfphones:HalfphoneCandidates",
         "lessemes": "candidates.lessemes:LessemeCandidates",
+        "diphones": "candidates.diphones:DiphoneCandidates",
+        "dual-diphones": "candidates.diphones:DualDiphoneCandidates",
+        "clusters": "candidates.clusters:ClusterCandidates",
+        "syllables": "candidates.syllables:SyllableCandidates",
     },
     "target_costs": {
         "likelihood": "costs.likelihood:LikelihoodCost",
         "context": "costs.context:ContextCost",
         "lessemes": "costs.lessemes:LessemeCost",
+        "trajectory": "costs.trajectory:TrajectoryCost",
+        "warped": "costs.warped:WarpedCost",
+        "euclidean": "costs.euclidean:EuclideanCost",
+        "differences": "costs.differences:DifferenceCost",
     },
     "join_costs": {
         "edges": "costs.edges:EdgeCost",
+        "cepstra": "costs.cepstra:CepstralCost",
+        "transitions": "costs.transitions:TransitionCost",
     },
     "search": {
         "unpruned": "search.pruning:Unpruned",
@@ -36,6 +50,12 @@ STAGES = {
     },
     "renderer": {
         "smooth": "renderers.smooth:SmoothRenderer",
+        "vocoder": "renderers.vocoder:Vocoder",
+        "blend": "renderers.blend:BlendRenderer",
+        "crossfade": "renderers.coupling:CrossfadeRenderer",
+        "zero-crossing": "renderers.coupling:ZeroCrossingRenderer",
+        "coupling": "renderers.coupling:CouplingRenderer",
+        "harmonic": "renderers.harmonic:HarmonicRenderer",
     },
 }
 

@@ -23,6 +23,14 @@ class Trainer:
 TRAINERS = {
     "network": Trainer("models.acoustic:train"),
     "pauses": Trainer("models.pauses:train"),
+    "averages": Trainer("models.averages:train"),
+    "state-trees": Trainer("models.state_trees:train"),
+    "prosody-hmms": Trainer("models.prosody:train_hmms"),
+    "prosody-trees": Trainer("models.prosody:train_trees"),
+    "clusters": Trainer("models.clusters:train", tolerance=0),
+    "differences": Trainer("models.differences:train"),
+    "transitions": Trainer("models.transitions:train"),
+    "harmonics": Trainer("models.harmonic:train"),
 }
 DEFAULT_MODELS = ("network", "pauses")
 

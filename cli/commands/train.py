@@ -1,0 +1,31 @@
+"""Training the models of methods ahead of their first use."""
+
+from typing import Annotated
+
+import typer
+
+from ..options import DEFAULT_DB, Db, Format, Speaker, TableFormat
+from ..output import CONSOLE, print_records
+
+
+def train(
+    method: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="NAME", help="A method or a TOML file; may be repeated. [default: hybrid]"
+        ),
+    ] = None,
+    all_methods: Annotated[bool, typer.Option("--all", help="Every built-in method.")] = False,
+    force: Annotated[
+        bool, typer.Option("--force", help="Also models that still fit, as after many new flags.")
+    ] = False,
+    speaker: Speaker = None,
+    format: Format = TableFormat.table,
+    db: Db = DEFAULT_DB,
+) -> None:
+    """Train the models that a method needs, and store them in the corpus."""
+    from synth.methods.method import DEFAULT_METHOD, built_in_methods
+    from synth.methods.training import train_methods
+
+    methods = [*(built_in_methods() if all_methods else ()), *(method or ())] or [DEFAULT_METHOD]
+    print_records(train_methods(db, methods, speaker, force, CONSOLE), format)

@@ -1,0 +1,68 @@
+"""Whole phones from the cluster that a tree picks for the context (cmu-2007, 2.1)."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from corpusdb.queries.backoff import CLUSTER, PHONE_CLUSTER
+from synth.candidates.halfphones import spoken_halves
+from synth.candidates.units import Unit, UnitFinder
+from synth.models.clusters import type_name, unit_types
+from synth.models.symbols import Symbols, request_context
+from synth.models.tree import Forest
+from synth.records import Request, Slot
+
+if TYPE_CHECKING:
+    from synth.voice import Voice
+
+FORESTS = {CLUSTER: "tagged", PHONE_CLUSTER: "plain"}
+
+
+class ClusterCandidates:
+    """A cluster with under `fewest_candidates` gives way to one that ignores the tags, and that
+    to half-phones. A unit's name is its type and the number of its leaf."""
+
+    def __init__(self, voice: "Voice") -> None:
+        self._finder, self._model = UnitFinder(voice), voice.models["clusters"]
+        self._symbols = Symbols(voice.lang, self._model)
+        self._fewest = max(1, voice.method.settings["fewest_candidates"])
+
+    def __call__(self, requests: Sequence[Request]) -> list[list[Slot]]:
+        proposed = [self._propose(request) for request in requests]
+        chosen: list[dict[int, Unit]] = [{} for _ in requests]
+        for level, forest in FORESTS.items():
+            wanted = [
+                (own, unit, leaf)
+                for units, own in zip(proposed, chosen, strict=True)
+                for unit, leaf in units
+                if unit.level == level and unit.first not in own
+            ]
+            leaves = {unit.name: leaf for _, unit, leaf in wanted if self._finder.is_new(unit)}
+            ids, homes = self._model["phone_ids"], self._model[f"{forest}_leaves"]
+            self._finder.look_up_members(
+                level, {n: ids[homes == leaf] for n, leaf in leaves.items()}
+            )
+            for own, unit, _ in wanted:
+                if self._finder.count(unit) >= self._fewest:
+                    own[unit.first] = unit
+        needed = [spoken_halves(request.context) for request in requests]
+        return self._finder.slots(requests, [list(own.values()) for own in chosen], needed)
+
+    def _propose(self, request: Request) -> list[tuple[Unit, int]]:
+        symbols, context = self._symbols, request_context(request)
+        codes = symbols(context, self._model["features"].tolist())
+        phones, types = context["base_phone"], unit_types(symbols, context)
+        is_known = np.isin(phones.astype(str), symbols.phones) & ~context["is_pause"]
+        trees = {
+            CLUSTER: (types, [type_name(symbols, type) for type in types.tolist()]),
+            PHONE_CLUSTER: (symbols.phone_codes(phones), phones.tolist()),
+        }
+        units = []
+        for level, (groups, names) in trees.items():
+            leaves = Forest.of(self._model, FORESTS[level]).leaves(codes, groups)
+            units += [
+                (Unit(level, f"{names[n]} {leaves[n]}", 2 * n, 2), int(leaves[n]))
+                for n in np.flatnonzero(is_known & (leaves >= 0)).tolist()
+            ]
+        return units

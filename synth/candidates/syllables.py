@@ -1,0 +1,110 @@
+"""A frequent word, else runs of syllables, syllables, and approximate ones (iiit-2008, 3, 4.1)."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import groupby
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from corpusdb.queries.backoff import APPROXIMATE_SYLLABLE, SYLLABLE, SYLLABLE_RUN, frequent_word
+from corpusdb.store.arrow import Arrays
+from synth.candidates.units import Unit, UnitFinder
+from synth.records import Request, Slot
+
+if TYPE_CHECKING:
+    from synth.voice import Voice
+
+
+@dataclass(frozen=True)
+class Syllable:
+    first: int
+    """Its first phone in the sentence."""
+    phones: tuple[str, ...]
+    onset_size: int
+
+
+def runs(syllables: Sequence[Syllable]) -> list[Unit]:
+    """Those that start with the first syllable, the longest first."""
+    return [
+        Unit(
+            SYLLABLE_RUN if count > 1 else SYLLABLE,
+            " . ".join(" ".join(syllable.phones) for syllable in syllables[:count]),
+            2 * syllables[0].first,
+            2 * sum(len(syllable.phones) for syllable in syllables[:count]),
+        )
+        for count in range(len(syllables), 0, -1)
+    ]
+
+
+def approximations(syllable: Syllable) -> list[Unit]:
+    """The syllable less some outer consonants: as much of the onset as can be had, counting from
+    the vowel, and then as much of the coda."""
+    phones, size = syllable.phones, len(syllable.phones)
+    return [
+        Unit(APPROXIMATE_SYLLABLE, " ".join(phones[a:b]), 2 * (syllable.first + a), 2 * (b - a))
+        for a in range(syllable.onset_size + 1)
+        for b in range(size, syllable.onset_size, -1)
+        if b - a < size
+    ]
+
+
+class SyllableCandidates:
+    """The consonants that an approximate syllable lacks are left unspoken, if they are no more
+    than `most_dropped_phones`. Else they come from half-phones, as does a missing vowel."""
+
+    def __init__(self, voice: "Voice") -> None:
+        self._finder, settings = UnitFinder(voice), voice.method.settings
+        self._word_level = frequent_word(settings["frequent_word_count"])
+        self._most_dropped = settings["most_dropped_phones"]
+
+    def __call__(self, requests: Sequence[Request]) -> list[list[Slot]]:
+        finder = self._finder
+        chosen: list[list[Unit]] = [[] for _ in requests]
+        needed = [set(np.flatnonzero(~r.context["is_pause"].repeat(2)).tolist()) for r in requests]
+        words = [(n, *word) for n, r in enumerate(requests) for word in self._words(r.context)]
+        finder.look_up(unit for _, unit, _ in words)
+        rare = []
+        for sentence, unit, syllables in words:
+            if finder.count(unit):
+                chosen[sentence].append(unit)
+            else:
+                rare.append((sentence, syllables))
+        finder.look_up(u for _, own in rare for n in range(len(own)) for u in runs(own[n:]))
+        missing = []
+        for sentence, syllables in rare:
+            end = 0
+            for index, syllable in enumerate(syllables):
+                if 2 * syllable.first < end:
+                    continue
+                if run := self._first_found(runs(syllables[index:])):
+                    chosen[sentence].append(run)
+                    end = run.halves.stop
+                else:
+                    missing.append((sentence, syllable))
+        finder.look_up(unit for _, syllable in missing for unit in approximations(syllable))
+        for sentence, syllable in missing:
+            if part := self._first_found(approximations(syllable)):
+                chosen[sentence].append(part)
+                if len(syllable.phones) - part.length // 2 <= self._most_dropped:
+                    needed[sentence].difference_update(runs([syllable])[0].halves)
+        return finder.slots(requests, chosen, needed)
+
+    def _first_found(self, units: list[Unit]) -> Unit | None:
+        return next(filter(self._finder.count, units), None)
+
+    def _words(self, context: Arrays) -> Iterator[tuple[Unit, list[Syllable]]]:
+        nuclei = np.flatnonzero(context["syllable_part"] == "nucleus").tolist()
+        for _, group in groupby(nuclei, context["word_index"].__getitem__):
+            syllables = []
+            for nucleus in group:
+                onset = int(context["position_in_syllable"][nucleus])
+                phones = context["base_phone"][nucleus - onset :][
+                    : context["syllable_phones"][nucleus]
+                ]
+                syllables.append(Syllable(nucleus - onset, tuple(phones), onset))
+            whole, word = runs(syllables)[0], context["word"][syllables[0].first]
+            yield (
+                Unit(self._word_level, f"{word}: {whole.name}", whole.first, whole.length),
+                syllables,
+            )

@@ -1,0 +1,108 @@
+"""Finding units of several half-phones, and covering with half-phones what they leave."""
+
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from corpusdb.queries.backoff import UnitLevel
+from synth.candidates.halfphones import HalfphoneCandidates
+from synth.candidates.inventory import Lookup
+from synth.records import Request, Slot
+
+if TYPE_CHECKING:
+    from synth.voice import Voice
+
+NONE = np.empty(0, np.int64)
+
+
+@dataclass(frozen=True)
+class Unit:
+    """What a level would use for the target half-phones from `first` on."""
+
+    level: UnitLevel
+    name: str
+    first: int
+    length: int
+
+    @property
+    def halves(self) -> range:
+        return range(self.first, self.first + self.length)
+
+
+class UnitFinder:
+    """Remembers, for each level and name, the first half-phone ids of the usable units."""
+
+    def __init__(self, voice: "Voice") -> None:
+        self._inventory, self._halfphones = voice.inventory, HalfphoneCandidates(voice)
+        self._ids: dict[UnitLevel, dict[str, np.ndarray]] = {}
+        self._rows: dict[tuple[UnitLevel, str], np.ndarray] = {}
+
+    def count(self, unit: Unit) -> int:
+        return len(self._ids[unit.level][unit.name])
+
+    def is_new(self, unit: Unit) -> bool:
+        return unit.name not in self._ids.get(unit.level, ())
+
+    def look_up(self, units: Iterable[Unit]) -> None:
+        """By name, with one query for each level."""
+        wanted: dict[UnitLevel, set[str]] = {}
+        for unit in filter(self.is_new, units):
+            wanted.setdefault(unit.level, set()).add(unit.name)
+        for level, names in wanted.items():
+            sql, keys, ids = self._query(level, names)
+            starts = np.flatnonzero(np.append(True, keys[1:] != keys[:-1])[: len(keys)])
+            found = dict(zip(keys[starts], np.split(ids, starts[1:]), strict=False))
+            self._keep(level, sql, {name: found.get(name, NONE) for name in sorted(names)})
+
+    def look_up_members(self, level: UnitLevel, members: Mapping[str, np.ndarray]) -> None:
+        """For names that each stand for some values of the level's key, in rising order."""
+        if values := np.concatenate([NONE, *members.values()]).tolist():
+            sql, keys, ids = self._query(level, values)
+            self._keep(level, sql, {name: ids[np.isin(keys, own)] for name, own in members.items()})
+
+    def slots(
+        self,
+        requests: Sequence[Request],
+        units: Sequence[Sequence[Unit]],
+        needed: Sequence[Iterable[int]],
+    ) -> list[list[Slot]]:
+        """For each sentence its units, and half-phones for those `needed` that no unit covers."""
+        self._fetch([unit for own in units for unit in own])
+        left = [
+            (request.context, sorted(set(halves).difference(*(unit.halves for unit in own))))
+            for request, own, halves in zip(requests, units, needed, strict=True)
+        ]
+        return [
+            sorted([*map(self._slot, own), *halves], key=lambda slot: slot.first)
+            for own, halves in zip(units, self._halfphones.slots(left), strict=True)
+        ]
+
+    def _query(
+        self, level: UnitLevel, wanted: Collection[str] | Collection[int]
+    ) -> tuple[str, np.ndarray, np.ndarray]:
+        sql = level.sql(self._inventory.speaker, wanted, self._inventory.allowed)
+        found = self._inventory.corpus.arrays(sql)
+        return sql, found[level.key], found["first_halfphone_id"]
+
+    def _keep(self, level: UnitLevel, sql: str, found: dict[str, np.ndarray]) -> None:
+        self._ids.setdefault(level, {}).update(found)
+        if self._inventory.trace is not None:
+            self._inventory.trace.append(Lookup(level.name, sql, found))
+
+    def _fetch(self, units: Sequence[Unit]) -> None:
+        new = {
+            (unit.level, unit.name): self._ids[unit.level][unit.name][:, None] + range(unit.length)
+            for unit in units
+            if (unit.level, unit.name) not in self._rows
+        }
+        rows = self._inventory.rows_of(np.concatenate([NONE, *map(np.ravel, new.values())]))
+        parts = np.split(rows, np.cumsum([ids.size for ids in new.values()], dtype=int))
+        for (key, ids), part in zip(new.items(), parts, strict=False):
+            self._rows[key] = part.reshape(ids.shape)
+
+    def _slot(self, unit: Unit) -> Slot:
+        rows = self._rows[unit.level, unit.name]
+        levels = np.full(len(rows), self._inventory.code(unit.level.name), np.int32)
+        return Slot(unit.first, unit.name, rows, levels)

@@ -1,0 +1,61 @@
+"""A target cost: how unlikely a unit's symbolic differences from the target are (vub-2009, 2.3.1)."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from corpusdb.store.arrow import Arrays
+from synth.methods.settings import bounded
+from synth.models.symbols import Symbols, request_context, stored_context
+from synth.models.tree import Forest, gaussians
+from synth.records import Lattice, Targets
+
+if TYPE_CHECKING:
+    from synth.voice import Voice
+
+
+class DifferenceCost:
+    def __init__(self, voice: "Voice") -> None:
+        self._inventory, model = voice.inventory, voice.models["differences"]
+        self._symbols, self._features = Symbols(voice.lang, model), model["features"].tolist()
+        self._forest = Forest.of(model, "tree")
+        self._weight = voice.method.settings["difference_weight"]
+        floor = bounded(voice, "difference_variance_floor", 0.001, 100)
+        # The last row serves a type that had no neighbours to learn from: all types together.
+        pooled = self._forest.sums.sum(0) if len(self._forest.sums) else 0
+        sums = np.zeros((len(self._forest.children) + 1, 1 + 2 * len(self._features)))
+        sums[:-1], sums[-1] = self._forest.sums.reshape(sums[:-1].shape), pooled
+        self._matching, self._prices = difference_prices(*gaussians(sums, floor))
+        self._phone_ids = np.empty(0, np.int64)
+        self._codes = np.empty((0, len(self._features)), np.uint8)
+        self._utterances: set[int] = set()
+
+    def __call__(self, targets: Targets, lattice: Lattice) -> Arrays:
+        wanted = self._symbols(request_context(targets.request), self._features).repeat(2, 0)
+        phones = self._symbols.phone_codes(targets.context["base_phone"])
+        leaves = self._forest.leaves(wanted, (2 * phones[:, None] + (0, 1)).ravel())
+        self._describe(self._inventory["utterance_id"][lattice.rows[:, 0]])
+        places = self._phone_ids.searchsorted(self._inventory["id"][lattice.rows] // 2)
+        costs = np.zeros(len(places), np.float32)
+        for slot, (first, length) in enumerate(zip(lattice.first, lattice.length, strict=True)):
+            own = slice(*lattice.offsets[slot : slot + 2])
+            for step, leaf in enumerate(leaves[first : first + length]):
+                differs = self._codes[places[own, step]] != wanted[first + step]
+                costs[own] += self._matching[leaf] + differs @ self._prices[leaf]
+        return {"differences": self._weight * costs}
+
+    def _describe(self, utterance_ids: np.ndarray) -> None:
+        if new := sorted(set(utterance_ids.tolist()) - self._utterances):
+            context = stored_context(self._inventory.corpus, f"SELECT unnest({new})")
+            ids = np.append(self._phone_ids, context["id"])
+            codes = np.vstack([self._codes, self._symbols(context, self._features)])
+            order = np.argsort(ids, kind="stable")
+            self._phone_ids, self._codes = ids[order], codes[order]
+            self._utterances.update(new)
+
+
+def difference_prices(means: np.ndarray, variances: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """A Gaussian's negative log likelihood is linear in a vector of 0 and 1. This gives it for
+    all 0, [nodes], and what each 1 adds, [nodes, features]."""
+    matching = 0.5 * (np.log(2 * np.pi * variances) + means**2 / variances).sum(-1)
+    return matching.astype(np.float32), ((0.5 - means) / variances).astype(np.float32)

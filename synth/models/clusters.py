@@ -1,0 +1,89 @@
+"""Trees that gather acoustically close phones of one type into clusters (cmu-2007, 2.1)."""
+
+import numpy as np
+
+from corpusdb.curation.dtw import CEPSTRA
+from corpusdb.store.arrow import Arrays
+from synth.models.questions import FULL_CONTEXT
+from synth.models.registry import Training
+from synth.models.sample import Sample, span_means
+from synth.models.symbols import Symbols
+from synth.models.tree import grow, squared_error, value_statistics
+
+TRAINING_S = 2 * 3600.0
+CLUSTER_SIZE = 20
+"""The least, so most clusters have 20 to 40 units (cmu-2006, 2.2)."""
+PARTS = 5
+"""Units are warped linearly to this many frames."""
+MARGIN_FRAMES = 4
+"""The sound just before and after a unit counts too, since a join may move there."""
+ENERGY_UNIT_DB, LOG_F0_UNIT, LOG_DURATION_UNIT = 15.0, 0.3, 0.4
+"""Each is as far as 1 between mel-cepstra in one frame."""
+TAGS = ("0", "1", "onset", "coda")
+PREVIOUS_CLASSES = ("pause", "vowel", "voiced", "unvoiced")
+TYPES_PER_PHONE = len(TAGS) * len(PREVIOUS_CLASSES)
+
+
+def unit_types(symbols: Symbols, context: Arrays) -> np.ndarray:
+    """[phones]: a vowel is tagged by stress and a consonant as onset or coda, and either by the
+    class of the phone before it."""
+    phones = symbols.phone_codes(context["base_phone"])
+    features = [symbols.phone_set.features(phone) for phone in symbols.phones]
+    is_vowel = np.array([own.is_vowel for own in features])[phones]
+    is_voiced = np.array([own.is_voiced for own in features])[phones]
+    tags = np.where(is_vowel, context["stress"] > 0, 2 + (context["syllable_part"] != "onset"))
+    classes = np.select([context["is_pause"], is_vowel, is_voiced], [0, 1, 2], 3)
+    previous = np.roll(classes, 1) * (context["position"] > 0)
+    return np.asarray(phones * TYPES_PER_PHONE + tags * len(PREVIOUS_CLASSES) + previous)
+
+
+def type_name(symbols: Symbols, type: int) -> str:
+    phone, rest = divmod(type, TYPES_PER_PHONE)
+    tag, previous = divmod(rest, len(PREVIOUS_CLASSES))
+    return f"{symbols.phones[phone]}_{TAGS[tag]}_{PREVIOUS_CLASSES[previous]}"
+
+
+def train(training: Training) -> Arrays:
+    """Two forests: `tagged` has a tree for each type, and `plain` one for each phone, to back
+    off to. The phone `phone_ids[n]` lies in the leaf `NAME_leaves[n]` of each."""
+    sample = Sample(training, TRAINING_S)
+    questions, codes = sample.asked(FULL_CONTEXT)
+    # A cluster's mean squared distance between members is twice their variance.
+    statistics = value_statistics(_vectors(sample)) * sample.weights[:, None]
+    phones = len(sample.symbols.phones)
+    forests = {
+        "tagged": (unit_types(sample.symbols, sample.context), phones * TYPES_PER_PHONE),
+        "plain": (sample.phones, phones),
+    }
+    model = sample.vocabulary | {"features": np.array(FULL_CONTEXT)}
+    for name in training.progress.track(forests, "Clustering units", len(forests)):
+        groups, count = forests[name]
+        forest = grow(
+            *(questions, codes, statistics, squared_error, CLUSTER_SIZE),
+            groups=groups,
+            group_count=count,
+        )
+        model |= forest.arrays(name)
+        model[f"{name}_leaves"] = forest.leaves(codes, groups).astype(np.int32)
+    return model | {"phone_ids": sample.context["id"]}
+
+
+def _vectors(sample: Sample) -> np.ndarray:
+    frames, times_s = sample.frames, sample.context["state_s"]
+    values = np.column_stack(
+        [
+            frames["mcep"][:, 1 : CEPSTRA + 1],
+            frames["energy"] / ENERGY_UNIT_DB,
+            frames["log_f0"] / LOG_F0_UNIT,
+        ]
+    )
+    edges = np.hstack(
+        [
+            sample.frame_at(times_s[:, :1], -MARGIN_FRAMES),
+            sample.frame_at(np.linspace(times_s[:, 0], times_s[:, -1], PARTS + 1, axis=1)),
+            sample.frame_at(times_s[:, -1:], MARGIN_FRAMES),
+        ]
+    )
+    warped = span_means(values, edges[:, :-1], edges[:, 1:]).reshape(len(edges), -1)
+    log_duration = np.log(np.maximum(times_s[:, -1] - times_s[:, 0], 0.005))
+    return np.column_stack([warped, log_duration / LOG_DURATION_UNIT])

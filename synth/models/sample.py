@@ -1,0 +1,104 @@
+"""What the trees learn from: a bounded share of a speaker's phones, with their frames."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from corpusdb.store.arrow import Arrays
+from corpusdb.timing import FRAMES_PER_S
+from synth.candidates.frames import NEPERS_PER_DB
+from synth.candidates.levels import Levels
+from synth.models.questions import Questions, make_questions
+from synth.models.registry import Training
+from synth.models.symbols import Symbols, stored_context, vocabulary
+
+TRAINING_S = 75 * 60.0
+STATES = 3
+FLAGGED_WEIGHT = 1e-3
+"""A flagged phone teaches next to nothing, unless it is all there is."""
+
+
+def _state_end(state: int) -> str:
+    """SQL. Labels without state times are cut into equal parts."""
+    return (
+        f"CASE WHEN len(state_ends_s) >= {STATES} "
+        f"THEN state_ends_s[round(len(state_ends_s) * {state} / {STATES})::INTEGER] "
+        f"ELSE p.start_s + p.duration_s * {state} / {STATES} END"
+    )
+
+
+class Sample:
+    def __init__(self, training: Training, most_s: float = TRAINING_S) -> None:
+        self.corpus, self.chosen = training.corpus, training.utterances(most_s)
+        times = ("p.start_s", *map(_state_end, range(1, STATES)), "p.end_s")
+        self.context = context = stored_context(
+            self.corpus,
+            self.chosen,
+            f"array_value({', '.join(f'{time} - u.start_s' for time in times)}) AS state_s, "
+            "p.middle_s - u.start_s AS middle_s, p.id IN (SELECT phone_id FROM flags) AS flagged",
+        )
+        self.vocabulary = vocabulary(context)
+        self.symbols = Symbols(self.corpus.lang, self.vocabulary)
+        self.phones = self.symbols.phone_codes(context["base_phone"])
+        self.weights = np.where(context["flagged"], FLAGGED_WEIGHT, 1.0)
+        self.utterance_ids = np.unique(context["utterance_id"])
+
+    def asked(self, features: Sequence[str]) -> tuple[Questions, np.ndarray]:
+        """The questions about these features, and the codes [phones, features] that they read."""
+        codes = self.symbols(self.context, features)
+        return make_questions(self.symbols, features, codes), codes
+
+    @cached_property
+    def frames(self) -> Arrays:
+        """All utterances end to end at one level: f0, energy, mcep, and `log_f0`, which is
+        carried through unvoiced frames. `offsets` says where each utterance starts."""
+        levels, parts = Levels(self.corpus), []
+        for id, frames in self.corpus.signals.each_frames(self.utterance_ids.tolist()):
+            gain_db, mcep = levels.gain_db(np.array(id)), np.array(frames["mcep"], np.float32)
+            mcep[:, 0] += gain_db * NEPERS_PER_DB
+            parts.append((frames["f0"], frames["energy"] + gain_db, mcep, filled_log(frames["f0"])))
+        f0, energy, mcep, log_f0 = map(np.concatenate, zip(*parts, strict=True))
+        log_f0[np.isnan(log_f0)] = usual_log_f0(f0)
+        offsets = np.cumsum([0, *(len(part[0]) for part in parts)])
+        return {"f0": f0, "energy": energy, "mcep": mcep, "log_f0": log_f0, "offsets": offsets}
+
+    def frame_at(self, times_s: np.ndarray, shift: int = 0) -> np.ndarray:
+        """[phones, n] times in each phone's utterance to rows of `frames` within it."""
+        offsets = self.frames["offsets"]
+        utterance = self.utterance_ids.searchsorted(self.context["utterance_id"])[:, None]
+        rows = offsets[utterance] + to_frames(times_s) + shift
+        return np.asarray(rows.clip(offsets[utterance], offsets[utterance + 1] - 1))
+
+    @cached_property
+    def states(self) -> np.ndarray:
+        """[phones, STATES + 1] the rows of `frames` at which its states start and end."""
+        return np.maximum.accumulate(self.frame_at(self.context["state_s"]), axis=1)
+
+
+def to_frames(times_s: np.ndarray) -> np.ndarray:
+    """The first frame centred after a time less half a step. The aligner's times are halves."""
+    return np.floor(times_s * FRAMES_PER_S + 0.5 + 1e-6).astype(np.int64)
+
+
+def span_means(values: np.ndarray, starts: np.ndarray, ends: np.ndarray) -> np.ndarray:
+    """values [T, D] to [spans, D]. An empty span gives the frame at which it lies."""
+    starts, ends = starts.ravel(), np.maximum(ends, starts + 1).ravel()
+    means = np.empty((len(starts), values.shape[1]), np.float32)
+    for index, column in enumerate(values.T):
+        total = np.append(0, np.cumsum(column, dtype=float))
+        means[:, index] = (total[ends] - total[starts]) / (ends - starts)
+    return means
+
+
+def filled_log(f0: np.ndarray) -> np.ndarray:
+    """Log F0, straight across what is unvoiced. NaN if nothing is voiced."""
+    voiced = np.flatnonzero(f0 > 0)
+    if not len(voiced):
+        return np.full(len(f0), np.nan, np.float32)
+    return np.interp(np.arange(len(f0)), voiced, np.log(f0[voiced])).astype(np.float32)
+
+
+def usual_log_f0(f0: np.ndarray) -> float:
+    """A whisper gets 150 Hz, which is never heard."""
+    return float(np.log(f0[f0 > 0]).mean() if (f0 > 0).any() else np.log(150))

@@ -1,0 +1,71 @@
+"""Targets from trees for HMM states: durations first, then every frame (cmu-2007, 2.2)."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from corpusdb.timing import FRAME_S
+from synth.methods.settings import bounded
+from synth.models.sample import STATES, to_frames
+from synth.models.state_trees import PLACES, frame_codes, state_groups
+from synth.models.symbols import Symbols, request_context
+from synth.models.tree import Forest
+from synth.records import Request, Targets
+from synth.targets.averages import AverageTargets, left_shares
+from synth.targets.requests import given_durations
+from synth.targets.trajectory import Trajectory, half_bounds
+
+if TYPE_CHECKING:
+    from synth.voice import Voice
+
+SPECTRUM_SMOOTHING, F0_SMOOTHING = 2, 12
+"""Frames on either side. Leaves are steps, and a voice does not move in steps."""
+
+
+class StateTreeTargets:
+    """Its `extra` holds a `Trajectory`."""
+
+    def __init__(self, voice: "Voice") -> None:
+        self._model = model = voice.models["state-trees"]
+        self._symbols, self._averages = Symbols(voice.lang, model), AverageTargets(voice)
+        self._duration, self._f0, self._frame = (
+            Forest.of(model, name) for name in ("duration", "f0", "frame")
+        )
+        self._scale = bounded(voice, "duration_scale", 0.25, 4)
+
+    def __call__(self, request: Request) -> Targets:
+        codes = self._symbols(request_context(request), self._model["features"].tolist())
+        groups = state_groups(self._symbols.phone_codes(request.context["base_phone"]))
+        state_codes = codes.repeat(STATES, 0)
+        edges = self._state_edges(request, self._duration.means(state_codes, groups))
+        lengths = np.diff(edges)
+        states = np.arange(len(lengths)).repeat(lengths)
+        places = (
+            PLACES * (np.arange(len(states)) - edges[states] + 0.5) // lengths[states]
+        ).astype(int)
+        frames = self._frame.means(frame_codes(codes, lengths, states, places), groups[states])
+        frames = _smoothed(frames, SPECTRUM_SMOOTHING)
+        log_f0 = self._f0.means(state_codes, np.arange(len(lengths)) % STATES)[states]
+        bounds = half_bounds(edges[::STATES], left_shares(self._averages(request)))
+        return Trajectory(
+            frames[:, :-1], _smoothed(log_f0, F0_SMOOTHING)[:, 0], frames[:, -1] > 0.5, bounds
+        ).targets(request)
+
+    def _state_edges(self, request: Request, frames: np.ndarray) -> np.ndarray:
+        """Pauses, and phones with given times, are divided among their states in proportion."""
+        state_s = self._scale * FRAME_S * np.maximum(frames.reshape(-1, STATES), 0.1)
+        predicted_s = state_s.sum(1)
+        wanted_s = np.where(request.context["is_pause"], request.pause_s, predicted_s)
+        if (given := given_durations(request)) is not None:
+            wanted_s = given.reshape(-1, 2).sum(1)
+        edges = to_frames(np.append(0, np.cumsum(state_s * (wanted_s / predicted_s)[:, None])))
+        edges[-1] = max(1, edges[-1])
+        return edges
+
+
+def _smoothed(values: np.ndarray, reach: int) -> np.ndarray:
+    window = np.hanning(2 * reach + 3)[1:-1].astype(np.float32)
+    padded = np.pad(values, ((reach, reach), (0, 0)), "edge")
+    return np.lib.stride_tricks.sliding_window_view(padded, len(window), 0) @ (
+        window / window.sum()
+    )
