@@ -1,6 +1,6 @@
 // Building elements. Strings only ever become text nodes, never markup.
 
-export function h(tag, properties = {}, ...children) {
+export function h(tag = "div", properties = {}, ...children) {
   const [name, ...classes] = tag.split(".");
   const element = document.createElement(name || "div");
   element.classList.add(...classes);

@@ -4,7 +4,7 @@ import { roundStep } from "./dom.js";
 import { spectrogram } from "./spectrogram.js";
 
 const TOP_HZ = 8000;
-const MARK_SPACING_PX = 0.9;
+const ROOMY_PX_PER_S = 1500;
 
 function text({ pen, colours }, words, x, y, align, colour = colours.muted, size = 11) {
   Object.assign(pen, { fillStyle: colour, textAlign: align, textBaseline: "middle" });
@@ -66,7 +66,7 @@ export function drawWave(scene, lane, { sound, pitchmarks_s = [] }, peak) {
   }
   Object.assign(pen, { strokeStyle: colours.wave, lineWidth: 1 });
   pen.stroke();
-  const isRoomy = scene.x(0.005) - scene.x(0) > 8 * MARK_SPACING_PX;
+  const isRoomy = scene.x(1) - scene.x(0) > ROOMY_PX_PER_S;
   for (const time of pitchmarks_s) {
     if (time < view.start_s || time > view.end_s) continue;
     box(scene, colours.pitch, scene.x(time) - 0.4, lane.bottom - 6, 0.8, 5);
@@ -116,7 +116,16 @@ export function drawPitch(scene, lane, { sound, f0, frame_s }) {
   }
 }
 
+function drawLines(scene, lines, from, to, middle) {
+  const letters = Math.floor((to - from - 2) / 5.5);
+  lines.forEach((line, place) => {
+    const y = middle + 12 * (place - (lines.length - 1) / 2);
+    if (letters > 1) text(scene, line.slice(0, letters), (from + to + 1) / 2, y, "center", undefined, 9);
+  });
+}
+
 // An item is {start_s, end_s, label}, and may have a `tint` (a colour's name) and be `faint`.
+// Where its label does not fit, its `lines` are stacked instead, each cut to the room there is.
 export function drawTier(scene, lane) {
   const { pen, view, left, right, colours } = scene;
   text(scene, lane.tier.name, left - 8, lane.top + lane.height / 2, "right");
@@ -136,6 +145,7 @@ export function drawTier(scene, lane) {
       const colour = item.faint ? colours.muted : colours.ink;
       const middle = lane.top + lane.height / 2 + 1;
       if (size) text(scene, item.label, (from + to + 1) / 2, middle, "center", colour, size);
+      else if (item.lines) drawLines(scene, item.lines, from, to, middle);
     }
   });
 }

@@ -140,7 +140,7 @@ function coverage(allPhones, diphones, link) {
       svg("path", { class: "rule", d: `M0 ${at(place) - 0.5}H${size}M${at(place) - 0.5} 0V${size}` }),
   ]);
   const cursor = square(0, 0, { class: "cursor" });
-  const hint = "Rows are the first phone. Click a cell, or use the arrows and Enter, to hear its units.";
+  const hint = "Rows are the first phone. A cell leads to its units.";
   const readout = h("span.muted", { role: "status" }, hint);
   const plot = svg("svg", { class: "matrix", viewBox: `0 0 ${size} ${size}`, tabindex: 0 });
   plot.style.minWidth = `${size * 0.6}px`;

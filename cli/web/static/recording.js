@@ -26,11 +26,16 @@ export function withTiers(recording, isEditable = false) {
     faint: is_pause,
     tint: flags.length ? "bad" : null,
   });
-  const lessemeItem = ({ start_s, end_s, lesseme }) => ({ start_s, end_s, label: lesseme });
+  const lessemeItem = ({ start_s, end_s, lesseme }) => ({
+    start_s,
+    end_s,
+    label: lesseme,
+    lines: lesseme.split("/").slice(1),
+  });
   const syllableItem = (unit) => over(unit, `${STRESS_MARKS[unit.stress] ?? ""}${unit.name}${unit.tone || ""}`);
   const tiers = [
     { name: "phone", items: phones.map(phoneItem), isEditable },
-    { name: "lesseme", items: phones.filter(({ lesseme }) => lesseme).map(lessemeItem) },
+    { name: "lesseme", height: 42, items: phones.filter(({ lesseme }) => lesseme).map(lessemeItem) },
     { name: "syllable", items: syllables.map(syllableItem) },
     { name: "word", items: words.map((word) => over(word, word.word)) },
   ];

@@ -115,7 +115,8 @@ export class SignalView {
 
   lanes() {
     const { tiers } = this.data;
-    const free = Math.max(60, this.element.clientHeight - RULER_PX - SCROLL_PX - tiers.length * TIER_PX);
+    const taken = tiers.reduce((sum, tier) => sum + (tier.height ?? TIER_PX), RULER_PX + SCROLL_PX);
+    const free = Math.max(60, this.element.clientHeight - taken);
     const wave = Math.round(free * 0.36);
     let bottom = 0;
     const lane = (height, tier) => ({ top: bottom, bottom: (bottom += height), height, tier });
@@ -123,7 +124,7 @@ export class SignalView {
       ruler: lane(RULER_PX),
       wave: lane(wave),
       spectrum: lane(free - wave),
-      tiers: tiers.map((tier) => lane(TIER_PX, tier)),
+      tiers: tiers.map((tier) => lane(tier.height ?? TIER_PX, tier)),
       scroll: lane(SCROLL_PX),
     };
   }

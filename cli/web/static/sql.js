@@ -90,10 +90,10 @@ export async function show(page) {
   const { tables, recipes } = await api("schema");
   fill(
     side,
-    h("h2", {}, "Tables"),
-    tables.map((own) => describe(own, insert, load)),
     h("h2", {}, "Cookbook"),
     recipes.map(({ title, sql }) => button(title, () => load(`-- ${title}\n${sql}`), ".recipe")),
+    h("h2", {}, "Tables"),
+    tables.map((own) => describe(own, insert, load)),
   );
 }
 
@@ -121,7 +121,7 @@ function shown(value) {
     return `{${Object.entries(value).map(([key, own]) => `${key}: ${shown(own)}`).join(", ")}}`;
   }
   const isFraction = typeof value === "number" && !Number.isInteger(value);
-  return String(isFraction ? Number(value.toPrecision(8)) : value);
+  return String(isFraction ? Number(value.toPrecision(7)) : value);
 }
 
 // A function that finds where a row's unit is, or null if the row names none.

@@ -170,6 +170,7 @@ class Editor {
       fact("id", String(phone.id)),
       fact("duration", milliseconds(phone)),
       fact("F0", phone.f0 ? `${Math.round(phone.f0)} Hz` : "unvoiced"),
+      phone.lesseme && fact("lesseme", phone.lesseme),
       fact("energy", `${phone.energy.toFixed(1)} dB`),
       phone.score !== null && fact("fit", phone.score.toFixed(2)),
       phone.flags.map(({ kind, source }) => h("span.tag.bad", { title: `Set by: ${source}` }, kind)),
