@@ -7,7 +7,15 @@ from numba import njit
 
 from corpusdb.store.arrow import Arrays
 from corpusdb.text.phonetics import phone_set
-from corpusdb.units.context import ENDS_PHRASE, ENDS_QUESTION, ENDS_WORD, STARTS_WORD
+from corpusdb.units.context import (
+    ENDS_PHRASE,
+    ENDS_QUESTION,
+    ENDS_SYLLABLE,
+    ENDS_WORD,
+    IN_CONTENT_WORD,
+    STARTS_SYLLABLE,
+    STARTS_WORD,
+)
 from synth.records import Lattice, Targets
 
 if TYPE_CHECKING:
@@ -21,7 +29,7 @@ OTHER_NEIGHBOUR = 0.4
 class ContextCost:
     def __init__(self, voice: "Voice") -> None:
         self._inventory, self._phones = voice.inventory, phone_set(voice.lang)
-        names = "neighbour far_neighbour stress tone boundary phrase_end prominence"
+        names = "neighbour far_neighbour stress tone boundary phrase_end prominence word_class syllable_edge"
         settings = voice.method.settings
         self._weights = np.array([settings[f"{n}_weight"] for n in names.split()], np.float32)
         self._known = sorted({name.rsplit("_", 1)[0] for name in voice.inventory.names} | {"pau"})
@@ -78,6 +86,7 @@ def _costs(
     [P + 2, codes] is from each target phone, with one more at each end, to each phone code."""
     near, far, stress_weight, tone_weight = weights[0], weights[1], weights[2], weights[3]
     boundary, phrase_end, prominence_weight = weights[4], weights[5], weights[6]
+    word_class, syllable_edge = weights[7], weights[8]
     costs, top = np.zeros((4, len(rows)), np.float32), distances.shape[1] - 1
     for slot in range(len(first)):
         for step in range(length[slot]):
@@ -97,6 +106,10 @@ def _costs(
                     other_accent = abs((prominence[row] == accented) - accent[phone])
                     costs[3, candidate] += prominence_weight * other_accent
                 differ = edges[row] ^ wanted_edges[phone]
+                costs[2, candidate] += word_class * (differ & IN_CONTENT_WORD > 0)
+                if not is_vowel[phone]:
+                    other_edges = (differ & STARTS_SYLLABLE > 0) + (differ & ENDS_SYLLABLE > 0)
+                    costs[2, candidate] += syllable_edge * other_edges
                 costs[2, candidate] += boundary * (differ & own_edge > 0) + phrase_end * (
                     (differ & ENDS_PHRASE > 0) + (differ & ENDS_QUESTION > 0)
                 )

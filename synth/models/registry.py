@@ -23,6 +23,7 @@ class Trainer:
 TRAINERS = {
     "network": Trainer("models.acoustic:train"),
     "pauses": Trainer("models.pauses:train"),
+    "noise": Trainer("models.noise:train"),
     "averages": Trainer("models.averages:train"),
     "state-trees": Trainer("models.state_trees:train"),
     "prosody-hmms": Trainer("models.prosody:train_hmms"),
@@ -32,7 +33,7 @@ TRAINERS = {
     "transitions": Trainer("models.transitions:train"),
     "harmonics": Trainer("models.harmonic:train"),
 }
-DEFAULT_MODELS = ("network", "pauses")
+DEFAULT_MODELS = ("network", "pauses", "noise")
 
 
 @dataclass(frozen=True)

@@ -22,6 +22,12 @@ class Piece:
     end: int
 
 
+def required(selection: Selection | None) -> Selection:
+    if selection is None:
+        raise CorpusError("this renderer joins units, so its method must name `candidates`")
+    return selection
+
+
 def gather_pieces(
     targets: Targets,
     selection: Selection | None,
@@ -30,9 +36,7 @@ def gather_pieces(
     pause_kept_s: float,
 ) -> list[Piece]:
     """Of a pause, at most `pause_kept_s` next to the speech on each side is recorded sound."""
-    if selection is None:
-        raise CorpusError("this renderer joins units, so its method must name `candidates`")
-    rows = selection.units.half_rows(len(targets.duration_s))
+    rows = required(selection).units.half_rows(len(targets.duration_s))
     columns = ("id", "utterance_id", "start_sample", "end_sample")
     units = zip(rows.tolist(), *(inventory[name][rows].tolist() for name in columns), strict=True)
     is_pause, pause_s = targets.context["is_pause"].tolist(), targets.request.pause_s.tolist()

@@ -3,6 +3,7 @@
 import itertools
 from collections.abc import Sequence
 from functools import cache
+from itertools import pairwise
 
 import numpy as np
 from numba import njit
@@ -13,24 +14,41 @@ from synth.renderers.pieces import Piece
 
 SILENCE_FADE_S = 0.02
 MARK_SPACING_S = 0.005
+MATCHED_PERIODS = 3
+MOVE_PENALTY_PER_S = 5.0
+"""In units of correlation."""
 CLOSEST_MARKS = 0.6
 """Across a join, a mark nearer to the last than this share of a period is dropped."""
 
 
-def align_joins(pieces: Sequence[Piece], rate: int) -> None:
-    """Move each piece's start, by up to about half a period, to continue the one before."""
-    for before, after in itertools.pairwise(pieces):
+def align_joins(pieces: Sequence[Piece], rate: int, freedom_s: float = 0.0) -> None:
+    """Move each join to where the waveform after it best continues the one before.
+
+    The later piece's start moves by about half a period. In voiced speech both sides may also
+    move by `freedom_s`, but by no more than half of the half-phone that they are in.
+    """
+    for before, after in pairwise(pieces):
         if before.take is None or after.take is None:
             continue
         marks = after.take.marks
         mark = min(int(marks.searchsorted(after.start)), len(marks) - 1)
         period = int(marks[mark] - marks[mark - 1]) if mark else to_samples(MARK_SPACING_S, rate)
-        reach, width = period * 5 // 8, period
-        shift = _best_shift(
-            before.take.cut(before.end - width, before.end + width),
-            after.take.cut(after.start - width - reach, after.start + width + reach),
+        freedom = to_samples(freedom_s, rate) * bool(after.take.voiced[mark])
+        last_start = max([before.start, *before.starts])
+        first_end = after.starts[1] if len(after.starts) > 1 else after.end
+        freedom = max(
+            0, min(freedom, (before.end - last_start) // 2, (first_end - after.start) // 2)
         )
-        after.start = min(after.start + shift - reach, after.end)
+        reach, width = period * 5 // 8 + freedom, period * MATCHED_PERIODS // 2
+        end, start = _best_cut(
+            _tilted(
+                before.take.cut(before.end - width - freedom - 1, before.end + width + freedom)
+            ),
+            _tilted(after.take.cut(after.start - width - reach - 1, after.start + width + reach)),
+            *(2 * width, period // 2, MOVE_PENALTY_PER_S / rate),
+        )
+        before.end += end
+        after.start = min(after.start + start, after.end)
 
 
 def splice(pieces: Sequence[Piece], rate: int, fade_s: float) -> Rendering:
@@ -70,6 +88,11 @@ def splice(pieces: Sequence[Piece], rate: int, fade_s: float) -> Rendering:
     )
 
 
+def _tilted(samples: np.ndarray) -> np.ndarray:
+    """Pre-emphasized, so that the formants have a say beside the fundamental."""
+    return samples[1:] - np.float32(0.8) * samples[:-1]
+
+
 @cache
 def _ramp(length: int) -> np.ndarray:
     return ((np.arange(length) + 0.5) / max(length, 1)).astype(np.float32)
@@ -82,15 +105,27 @@ def _spaced(marks: np.ndarray, spacing: int) -> np.ndarray:
 
 
 @njit(cache=True, nogil=True, fastmath=True)
-def _best_shift(pattern: np.ndarray, signal: np.ndarray) -> int:
-    """Where in the longer `signal` the normalized correlation with `pattern` is highest."""
-    best, highest = (len(signal) - len(pattern)) // 2, np.float32(0)
-    for shift in range(len(signal) - len(pattern) + 1):
-        product, power = np.float32(0), np.float32(1e-12)
-        window = signal[shift : shift + len(pattern)]
-        for index in range(len(pattern)):
-            product += pattern[index] * window[index]
-            power += window[index] * window[index]
-        if product / np.sqrt(power) > highest:
-            best, highest = shift, product / np.sqrt(power)
+def _best_cut(
+    before: np.ndarray, after: np.ndarray, width: int, step: int, penalty: float
+) -> tuple[int, int]:
+    """How far from their centres two windows of `width` correlate best, less `penalty` for each
+    sample that they move. The window in `before` moves by whole steps."""
+    freedom, reach = (len(before) - width) // 2, (len(after) - width) // 2
+    powers = np.zeros(len(after) + 1)
+    for index in range(len(after)):
+        powers[index + 1] = powers[index] + after[index] * after[index]
+    best, highest, step = (0, 0), -np.inf, max(step, 1)
+    for end in range(-(freedom // step) * step, freedom + 1, step):
+        pattern = before[freedom + end : freedom + end + width]
+        power = 1e-12
+        for index in range(width):
+            power += pattern[index] * pattern[index]
+        for shift in range(2 * reach + 1):
+            window, product = after[shift : shift + width], np.float32(0)
+            for index in range(width):
+                product += pattern[index] * window[index]
+            match = 2 * product / (power + powers[shift + width] - powers[shift])
+            match -= penalty * (abs(end) + abs(shift - reach - end))
+            if match > highest:
+                best, highest = (end, shift - reach), match
     return best

@@ -18,10 +18,12 @@ class NetworkTargets:
 
     def __init__(self, voice: "Voice") -> None:
         self._model = model = voice.models["network"]
+        self._log_lengthening = np.log(max(voice.method.settings["lengthening"], 0.1))
         self._encode = Encoder(voice.lang, model["phones"].tolist(), model["tags"].tolist())
 
     def __call__(self, request: Request) -> Targets:
         means, deviations = network.predict(self._model, self._encode(request.context))
+        means[:, acoustic.LOG_DURATION] += self._log_lengthening
         return Targets(
             request,
             np.exp(means[:, acoustic.LOG_DURATION]).ravel(),

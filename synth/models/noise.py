@@ -1,0 +1,36 @@
+"""The spectrum of the room: what the speaker's recordings hold when no one speaks."""
+
+import numpy as np
+
+from corpusdb.store.arrow import Arrays
+from corpusdb.timing import to_samples
+from synth.candidates.levels import Levels
+from synth.models.registry import Training
+from synth.renderers.filtering import ShortTime
+from synth.renderers.takes import Takes
+
+TRAINING_S = 600.0
+SHORTEST_PAUSE_S = 0.08
+QUIET_PERCENTILE = 40
+"""The louder frames of a pause hold breaths and echoes."""
+
+
+def train(training: Training) -> Arrays:
+    """`power` [F] at `hz` [F]; zero if the corpus has no pauses."""
+    corpus = training.corpus
+    takes = Takes(corpus, training.speaker, Levels(corpus))
+    transform = ShortTime(takes.rate)
+    pauses = corpus.rows(
+        "SELECT u.id, p.start_s - u.start_s, p.end_s - u.start_s "
+        "FROM phones p JOIN utterances u ON u.id = p.utterance_id "
+        f"WHERE is_pause AND p.duration_s >= {SHORTEST_PAUSE_S} "
+        f"AND u.id IN ({training.utterances(TRAINING_S)}) ORDER BY p.id"
+    )
+    quiet = []
+    for utterance_id, *times in pauses:
+        samples = takes.take(utterance_id).cut(*(to_samples(time, takes.rate) for time in times))
+        # The frames at the ends reach beyond the pause.
+        power = np.abs(transform.analyse(samples)[1:-2]) ** 2
+        total = power.sum(1)
+        quiet.append(power[total <= np.percentile(total, QUIET_PERCENTILE)].mean(0))
+    return {"hz": transform.hz, "power": np.median(quiet or [0 * transform.hz], axis=0)}
