@@ -28,7 +28,8 @@ FROM read_csv(
     types = {
         'id': 'VARCHAR', 'unit': 'VARCHAR', 'word': 'VARCHAR', 'utterance': 'VARCHAR',
         'source_word': 'VARCHAR', 'start_s': 'DOUBLE', 'end_s': 'DOUBLE',
-        'join_cost': 'DOUBLE', 'target_cost': 'DOUBLE'
+        'join_cost': 'DOUBLE', 'target_cost': 'DOUBLE',
+        'first_halfphone_id': 'BIGINT', 'last_halfphone_id': 'BIGINT'
     }
 );
 
