@@ -29,7 +29,8 @@ OTHER_NEIGHBOUR = 0.4
 class ContextCost:
     def __init__(self, voice: "Voice") -> None:
         self._inventory, self._phones = voice.inventory, phone_set(voice.lang)
-        names = "neighbour far_neighbour stress tone boundary phrase_end prominence word_class syllable_edge"
+        names = "neighbour far_neighbour stress tone boundary phrase_end prominence"
+        names += " word_class syllable_edge"
         settings = voice.method.settings
         self._weights = np.array([settings[f"{n}_weight"] for n in names.split()], np.float32)
         self._known = sorted({name.rsplit("_", 1)[0] for name in voice.inventory.names} | {"pau"})

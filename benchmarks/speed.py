@@ -1,0 +1,109 @@
+"""Speed as ratios from one run, start-up included. Needs Debian's festival and festvox-ru.
+
+python benchmarks/speed.py SOURCE MORE SENTENCES... [--db DIR]
+
+SOURCE is an LJSpeech folder, and MORE another by the same speaker, of which ten are added.
+"""
+
+import argparse
+import re
+import shutil
+import sys
+import tempfile
+import time
+from pathlib import Path
+from statistics import median
+
+import pyworld
+import soundfile
+from measuring import CORPUS, measure, report, speech_s, write_batch
+
+from corpusdb.formats.layouts import read_source
+
+RUSSIAN = Path("/usr/share/festival/voices/russian/msu_ru_nsh_clunits/etc/txt.done.data")
+BATCH, LONG_BATCH, FESTIVAL_BATCH, REPEATS = 500, 6000, 150, 7
+
+
+def world_cpu_s(source: Path) -> float:
+    total = 0.0
+    for recording in read_source(source).recordings:
+        samples, rate = soundfile.read(recording.audio)
+        started = time.process_time()
+        f0, times = pyworld.dio(samples, rate)
+        pyworld.cheaptrick(samples, pyworld.stonemask(samples, f0, times, rate), times, rate)
+        total += time.process_time() - started
+    return total
+
+
+def festival(texts: list[str], folder: Path) -> tuple[object, ...]:
+    folder.mkdir()
+    lines = [
+        f'(utt.save.wave (utt.synth (Utterance Text "{text}")) "{folder / f"{n}.wav"}" \'riff)'
+        for n, text in enumerate(texts)
+    ]
+    (folder / "run.scm").write_text("\n".join(["(voice_msu_ru_nsh_clunits)", *lines]))
+    return "festival", "-b", folder / "run.scm"
+
+
+def wall_s(*commands: tuple[object, ...]) -> list[float]:
+    """Medians of runs by turns, so that both meet the same machine."""
+    runs = [[measure(*command).wall_s for command in commands] for _ in range(REPEATS)]
+    return [median(own) for own in zip(*runs, strict=True)]
+
+
+def ingests(source: Path, more: Path, db: Path, work: Path) -> None:
+    whole, world_s = measure(*CORPUS, "ingest", source, "--db", db), world_cpu_s(source)
+    own = f"{whole.cpu_s:.0f} CPU s ({whole.wall_s:.0f} s wall)"
+    report("ingest", own, f"WORLD, {world_s:.0f} CPU s", whole.cpu_s / world_s)
+    (ten := work / "ten").mkdir()
+    for recording in read_source(more).recordings[:10]:
+        shutil.copy(recording.audio, ten)
+        (ten / f"{recording.name}.txt").write_text(recording.text)
+    added = measure(*CORPUS, "ingest", ten, "--db", shutil.copytree(db, work / "grown.db"))
+    report("add 10, CPU", f"{added.cpu_s:.1f} s", "the ingest", added.cpu_s / whole.cpu_s)
+    report("add 10, wall", f"{added.wall_s:.1f} s", "the ingest", added.wall_s / whole.wall_s)
+
+
+def synthesis(sentences: list[Path], db: Path, work: Path) -> None:
+    synth = (*CORPUS, "synth", "--db", db)
+    russian = re.findall(r'"(.*)"', RUSSIAN.read_text())
+    ours, theirs = wall_s(
+        (*synth, "The goat chewed through the thick rope.", "--out", work / "one.wav"),
+        festival(["Коза перегрызла толстую верёвку."], work / "festival-one"),
+    )
+    report("one sentence", f"{ours:.2f} s", f"Festival, {theirs:.2f} s", ours / theirs)
+    theirs = measure(*festival(russian[:FESTIVAL_BATCH], work / "festival")).cpu_s
+    batch = write_batch(work / "batch.txt", sentences, BATCH)
+    ours = measure(*synth, "--batch", batch, "--out", work / "batch").cpu_s
+    ours, theirs = speech_s(work / "batch") / ours, speech_s(work / "festival") / theirs
+    report(f"batch of {BATCH}", f"{ours:.0f} s a CPU s", f"Festival, {theirs:.0f}", ours / theirs)
+    batch = write_batch(work / "long.txt", sentences, LONG_BATCH)
+    one, two = (
+        measure(*synth, "--batch", batch, "--out", work / f"long{jobs}", "--jobs", jobs).wall_s
+        for jobs in (1, 2)
+    )
+    report(f"batch of {LONG_BATCH}, 2 jobs", f"{two:.1f} s", f"1 job, {one:.1f} s", one / two)
+    ours, theirs = wall_s(
+        (*CORPUS, "sql", "SELECT phone, count(*) FROM phones GROUP BY 1", "--db", db),
+        (sys.executable, "-c", "import duckdb; duckdb.sql('select 1').fetchall()"),
+    )
+    report("sql", f"{ours:.2f} s", f"bare DuckDB, {theirs:.2f} s", ours / theirs)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("source", type=Path)
+    parser.add_argument("more", type=Path)
+    parser.add_argument("sentences", type=Path, nargs="+")
+    parser.add_argument("--db", type=Path, help="keep the corpus here; if it exists, skip ingest")
+    args = parser.parse_args()
+    with tempfile.TemporaryDirectory() as folder:
+        work = Path(folder)
+        db = args.db or work / "corpus.db"
+        if not db.exists():
+            ingests(args.source, args.more, db, work)
+        synthesis(args.sentences, db, work)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,59 @@
+"""Measuring methods and versions."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ..options import DEFAULT_DB, Db, Format, Speaker, TableFormat
+from ..output import CONSOLE, print_records
+
+
+def eval(
+    method: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME", help="May be repeated. [default: hybrid]"),
+    ] = None,
+    at: Annotated[
+        list[int] | None,
+        typer.Option(metavar="VERSION", help="May be repeated. [default: current]"),
+    ] = None,
+    sentences: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Speak these, as `synth --batch` does.")
+    ] = None,
+    recordings: Annotated[
+        Path | None,
+        typer.Option(metavar="SOURCE", help="Compare with recordings that the corpus lacks."),
+    ] = None,
+    asr: Annotated[
+        bool, typer.Option("--asr", help="Count word errors with a recognizer (extra `asr`).")
+    ] = False,
+    limit: Annotated[int, typer.Option(min=1, help="The most sentences to speak.")] = 200,
+    speaker: Speaker = None,
+    format: Format = TableFormat.table,
+    db: Db = DEFAULT_DB,
+) -> None:
+    """Compare methods or versions. By default every tenth utterance is held out for it."""
+    if sentences and recordings:
+        raise typer.BadParameter("give --sentences or --recordings, not both")
+    from synth.evaluation.comparison import MEASURES, Comparison, compare
+
+    versions: list[int | None] = [*at] if at else [None]
+    comparison = Comparison(
+        method or ["hybrid"], versions, sentences, recordings, speaker, asr, limit
+    )
+    rows = compare(db, comparison, CONSOLE)
+    if format == TableFormat.table:
+        known = [name for name in MEASURES if any(row[name] is not None for row in rows)]
+        rows = [
+            {name: row[name] for name in ("method", "version", "sentences")}
+            | {name: _with_interval(row, name) for name in known}
+            for row in rows
+        ]
+    print_records(rows, format)
+
+
+def _with_interval(row: dict[str, object], name: str) -> str:
+    if row[name] is None:
+        return ""
+    return f"{row[name]:.3g} ({row[f'{name}_low']:.3g}–{row[f'{name}_high']:.3g})"

@@ -1,0 +1,1 @@
+"""Measuring voices against recordings, and fitting their weights."""

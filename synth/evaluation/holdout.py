@@ -1,0 +1,103 @@
+"""Recordings that a voice has not heard, to compare it with."""
+
+import os
+import shutil
+import tempfile
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from corpusdb.errors import CorpusError
+from corpusdb.progress import Progress
+from corpusdb.store import versions
+from corpusdb.store.arrow import Arrays
+from corpusdb.store.corpus import Corpus
+from corpusdb.store.draft import change
+from corpusdb.store.rewrite import rewrite_catalog
+from corpusdb.text.records import Script, Segment
+from corpusdb.units.scripts import stored_scripts
+from corpusdb.workers import Workers
+from synth.models.registry import TRAINERS
+
+EVERY = 10
+"""cmu-2007, section 2."""
+
+
+@dataclass(frozen=True)
+class Reference:
+    id: int
+    script: Script
+    frames: Arrays
+
+    def untimed(self) -> Script:
+        """The same phones and pauses, for a voice to time in its own way."""
+        return replace(self.script, segments=tuple(Segment(s.phone) for s in self.script.segments))
+
+
+def every_tenth(corpus: Corpus, speaker: str) -> list[int]:
+    rows = corpus.rows("SELECT id FROM utterances WHERE speaker = ? ORDER BY name", [speaker])
+    if len(rows) < EVERY:
+        raise CorpusError(f"holding out needs {EVERY} utterances, and there are {len(rows)}")
+    return [id for (id,) in rows[EVERY - 1 :: EVERY]]
+
+
+def references(corpus: Corpus, ids: Sequence[int], most: int) -> list[Reference]:
+    """At most `most` of them, evenly spread."""
+    chosen = ids[:: -(-len(ids) // most)]
+    scripts = stored_scripts(corpus, chosen)
+    return [Reference(id, scripts[id], frames) for id, frames in corpus.signals.each_frames(chosen)]
+
+
+@contextmanager
+def without(corpus: Corpus, speaker: str, names: Sequence[str]) -> Iterator[Path]:
+    """A passing copy of the corpus that lacks these utterances, and every model that saw them."""
+    with _copy(corpus) as path:
+        with change(path, "eval") as draft:
+            query = "SELECT id FROM utterances WHERE speaker = ? AND name IN ?"
+            rewrite_catalog(draft, {id: None for (id,) in draft.rows(query, [speaker, names])})
+            own = draft.manifest.models.get(speaker, {})
+            draft.update(models={speaker: {n: f for n, f in own.items() if n not in TRAINERS}})
+            draft.commit("held out")
+        yield path
+
+
+def recorded_references(
+    corpus: Corpus, speaker: str, source: Path, most: int, progress: Progress
+) -> list[Reference]:
+    """Recordings from outside, aligned and analysed in a passing copy of the corpus."""
+    from corpusdb.ingestion.pipeline import Options, run_ingest
+
+    with _copy(corpus) as path, Workers() as workers:
+        report = run_ingest(source, path, Options(speaker=speaker), workers, progress)
+        if known := report.unchanged + report.replaced:
+            raise CorpusError(f"{known} of the recordings in {source} are in the corpus already")
+        for reject in report.rejects:
+            progress.warn(f"left out {reject.name}: {reject.reason}")
+        with Corpus(path) as grown:
+            first = corpus.manifest.next_ids["utterances"]
+            rows = grown.rows("SELECT id FROM utterances WHERE id >= ? ORDER BY id", [first])
+            return references(grown, [id for (id,) in rows], most)
+
+
+@contextmanager
+def _copy(corpus: Corpus) -> Iterator[Path]:
+    """Of one version. Its files never change, so links to them do."""
+    with tempfile.TemporaryDirectory(prefix="corpusdb-") as folder:
+        root = Path(folder)
+        for file in corpus.manifest.files():
+            (root / file).parent.mkdir(parents=True, exist_ok=True)
+            original = corpus.path / file
+            for path in original.parent.iterdir() if file.startswith("shards/") else [original]:
+                _link(path, root / path.relative_to(corpus.path))
+        (root / "versions").mkdir()
+        versions.publish(root, corpus.manifest)
+        yield root
+
+
+def _link(original: Path, copy: Path) -> None:
+    if not copy.exists():
+        try:
+            os.link(original, copy)
+        except OSError:
+            shutil.copyfile(original, copy)

@@ -1,0 +1,152 @@
+"""`corpus tune`: the weights under which a voice best re-makes utterances that it lacks.
+
+No one listens here, so the search is cautious: a weight at most halves or doubles, and the
+result is kept only if it also does better on utterances that the search did not use.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from corpusdb.errors import CorpusError
+from corpusdb.progress import Progress
+from corpusdb.store.corpus import Corpus
+from corpusdb.store.draft import change
+from synth.candidates.levels import Levels
+from synth.candidates.points import POINT_COLUMNS, to_points
+from synth.evaluation import holdout
+from synth.methods.method import built_in_methods
+from synth.records import END, ENERGY, START, Request, Slot
+from synth.targets.requests import script_request
+from synth.voice import Voice, tuning_name
+
+MOST_UTTERANCES = 100
+FEWEST_UTTERANCES = 2
+STEPS = (0.5, 2.0)
+SMALLEST_GAIN = 0.002
+SCALES = np.array([*[1.0] * ENERGY, 0.05, 3.0])
+"""Makes 20 dB, or a third in log F0, count like one unit of a cepstrum."""
+FAULT_SHARES = np.array([0.75, 0.15, 0.10])
+"""Of the distance from the recording, the steps at joins, and the wrong neighbours."""
+
+
+@dataclass(frozen=True)
+class Tuning:
+    before: dict[str, float]
+    after: dict[str, float]
+    loss: float
+    """On the utterances that the search did not use, where the untuned weights have 1."""
+    version: int | None
+    """None if nothing was stored."""
+
+
+@dataclass(frozen=True)
+class _Trial:
+    request: Request
+    slots: list[Slot]
+    points: np.ndarray
+    """[H, 3, POINT_SIZE] of the recording."""
+
+
+def tune(db: Path, method: str, speaker: str | None, progress: Progress) -> Tuning:
+    base = built_in_methods().get(method)
+    if base is None or not base.candidates:
+        choices = ", ".join(name for name, m in built_in_methods().items() if m.candidates)
+        raise CorpusError(f"cannot tune {method!r}; choose {choices}")
+    with Corpus(db) as corpus:
+        speaker = corpus.choose_speaker(speaker)
+        ids = holdout.every_tenth(corpus, speaker)
+        if len(ids) < FEWEST_UTTERANCES:
+            raise CorpusError(f"tuning needs {FEWEST_UTTERANCES * holdout.EVERY} utterances")
+        names = [n for (n,) in corpus.rows("SELECT name FROM utterances WHERE id IN ?", [ids])]
+        with (
+            holdout.without(corpus, speaker, names) as path,
+            Voice(path, method=method, speaker=speaker, progress=progress) as voice,
+        ):
+            voice.use(base)
+            trials = _trials(corpus, voice, ids)
+            changed, loss = _search(voice, trials[0::2], trials[1::2], progress)
+    before = {name: base.settings[name] for name in changed}
+    if loss >= 1:
+        return Tuning(before, changed, loss, None)
+    with change(db, "tune", progress) as draft:
+        draft.put_model(speaker, tuning_name(method), changed)
+        return Tuning(before, changed, loss, draft.commit(f"{len(changed)} weights of {method}"))
+
+
+def forget_tuning(db: Path, method: str, speaker: str | None, progress: Progress) -> int:
+    with change(db, "tune", progress) as draft:
+        speaker = draft.choose_speaker(speaker)
+        own = dict(draft.manifest.models.get(speaker, {}))
+        if own.pop(tuning_name(method), None) is None:
+            raise CorpusError(f"{method!r} has not been tuned")
+        draft.update(models=draft.manifest.models | {speaker: own})
+        return draft.commit(f"the weights of {method} are the built-in ones again")
+
+
+def _trials(corpus: Corpus, voice: Voice, ids: Sequence[int]) -> list[_Trial]:
+    references = holdout.references(corpus, ids, MOST_UTTERANCES)
+    requests = [script_request(reference.untimed(), voice.lang) for reference in references]
+    trials, levels = [], Levels(corpus)
+    for reference, request, slots in zip(
+        references, requests, voice.candidates(requests), strict=True
+    ):
+        halves = corpus.arrays(
+            f"SELECT utterance_id, {', '.join(POINT_COLUMNS)} FROM halfphones "
+            "WHERE utterance_id = ? ORDER BY id",
+            [reference.id],
+        )
+        # A request has a pause at each end, which the recording may lack.
+        opening = 2 * (request.script.segments[0].phone != reference.script.segments[0].phone)
+        closing = 2 * len(request.pause_s) - opening - len(halves["utterance_id"])
+        points = to_points(halves, levels.gain_db(halves["utterance_id"]))
+        trials.append(_Trial(request, slots, np.pad(points, ((opening, closing), (0, 0), (0, 0)))))
+    return trials
+
+
+def _search(
+    voice: Voice, trials: Sequence[_Trial], checks: Sequence[_Trial], progress: Progress
+) -> tuple[dict[str, float], float]:
+    base = voice.method
+
+    def faults(settings: dict[str, float], own: Sequence[_Trial]) -> np.ndarray:
+        voice.use(base.with_settings(settings))
+        return np.asarray(np.sum([_faults(voice, trial) for trial in own], axis=0) + 1e-6)
+
+    untuned, best, changed = faults({}, trials), 1.0, {}
+    names = [name for name, value in base.settings.items() if name.endswith("_weight") and value]
+    for name in progress.track(names, "Tuning", len(names)):
+        for step in STEPS:
+            tried = changed | {name: base.settings[name] * step}
+            loss = float(FAULT_SHARES @ (faults(tried, trials) / untuned))
+            if loss < best - SMALLEST_GAIN:
+                best, changed = loss, tried
+                break
+            if loss == best:  # No stage of this method reads it.
+                break
+    ratios = faults(changed, checks) / faults({}, checks)
+    return changed, float(FAULT_SHARES @ ratios) if changed else 1.0
+
+
+def _faults(voice: Voice, trial: _Trial) -> np.ndarray:
+    targets, selection = voice.choose(trial.request, trial.slots)
+    if selection is None:
+        return np.zeros(len(FAULT_SHARES))
+    inventory, context = voice.inventory, targets.context
+    rows = selection.units.half_rows(len(trial.points))
+    halves = np.flatnonzero((rows >= 0) & ~context["is_pause"].repeat(2))
+    rows, points = rows[halves], inventory["points"][rows[halves]]
+    steps = _distances(points[1:, START], points[:-1, END])[np.diff(halves) == 1]
+    is_right = halves % 2 == 1
+    own = np.where(is_right, inventory["next_phone"][rows], inventory["previous_phone"][rows])
+    wanted = np.where(
+        is_right, *(context[s][halves // 2] for s in ("next_phone", "previous_phone"))
+    )
+    wrong = own != inventory.codes(wanted)
+    return np.array([_distances(points, trial.points[halves]).sum(), steps.sum(), wrong.sum()])
+
+
+def _distances(a: np.ndarray, b: np.ndarray) -> np.ndarray:
+    return np.asarray(np.sqrt(np.nansum(((a - b) * SCALES) ** 2, axis=-1)))
