@@ -36,7 +36,10 @@ def create(path: Path, part: str) -> None:
 def upgrade(path: Path, part: str) -> None:
     """Run the revisions that the `catalog` or `notes` file at `path` lacks."""
     engine = create_engine(
-        URL.create("duckdb"), poolclass=NullPool, connect_args={"database": str(path)}
+        URL.create("duckdb"),
+        poolclass=NullPool,
+        pool_reset_on_return=None,  # After a full disk the reset fails, and logs a traceback.
+        connect_args={"database": str(path)},
     )
     config = Config()
     config.set_main_option("script_location", SCRIPTS.replace("%", "%%"))
@@ -47,4 +50,6 @@ def upgrade(path: Path, part: str) -> None:
         with engine.begin() as connection:
             connection.exec_driver_sql("CHECKPOINT")
     except DBAPIError as error:
-        raise CorpusError(f"cannot write {path}: {error.orig}") from error
+        # A rollback that fails too only wraps the first error.
+        cause = str(error.orig).rpartition("Original error: ")[2]
+        raise CorpusError(f"cannot write {path}: {cause}") from error

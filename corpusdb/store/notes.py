@@ -99,7 +99,8 @@ def _remaining(draft: Draft, level: str, old: int, new: int) -> list[tuple[int, 
         return [(old, new)]
     if not _is_same_take(draft, old, new):
         return []
-    return [(a.id, b.id) for a, b in _common(*_units(draft, level, old, new))]
+    before, after = _units(draft, level, old, new)
+    return [(a.id, b.id) for a, b in _common(before, after)]
 
 
 def _is_same_take(draft: Draft, old: int, new: int) -> bool:
@@ -133,8 +134,8 @@ def _common(
     """Pair by the first key, and what lies between those pairs by the next ones."""
     if not (keys and before and after):
         return
-    sides = ([keys[0](unit) for unit in units] for units in (before, after))
-    for kind, a, a_end, b, b_end in SequenceMatcher(None, *sides, autojunk=False).get_opcodes():
+    old, new = ([keys[0](unit) for unit in units] for units in (before, after))
+    for kind, a, a_end, b, b_end in SequenceMatcher(None, old, new, autojunk=False).get_opcodes():
         if kind == "equal":
             yield from zip(before[a:a_end], after[b:b_end], strict=True)
         else:

@@ -13,7 +13,7 @@ from store.corpora import add, column, contents, export, rerecord
 from store.processes import have_ended, holds_lock, started, wait_for, workers_of
 
 from corpusdb import Corpus, CorpusError
-from corpusdb.store import versions
+from corpusdb.store import migration, versions
 from corpusdb.store.check import check
 from corpusdb.store.compaction import compact
 from corpusdb.store.draft import change
@@ -150,6 +150,18 @@ def test_no_room_to_write(room, db, labelled):
             resource.setrlimit(resource.RLIMIT_FSIZE, limits)
     assert (check(db), contents(db)) == ([], before)
     assert attempts[0]() == (1, 0, 0, 0)
+
+
+def test_no_room_for_a_new_catalog_gives_one_plain_error(tmp_path, monkeypatch, caplog):
+    monkeypatch.setattr(migration, "_empty_files", {})
+    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (100_000, limits[1]))
+    try:
+        with pytest.raises(CorpusError, match="File too large"):
+            migration.create(tmp_path / "a.duckdb", "catalog")
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+    assert not caplog.text
 
 
 def test_readers_go_on_and_a_second_writer_waits(run, db, labelled, tmp_path):
