@@ -69,8 +69,9 @@ def dropped_phone_warnings(targets: Targets, selection: Selection) -> list[str]:
     """For the phones that no unit speaks, which only an approximate syllable leaves."""
     context = targets.context
     is_covered = selection.units.half_rows(len(targets.duration_s))[::2] >= 0
+    places = np.where(context["word"] == "", context["syllable"], context["word"])
     dropped = [
-        f"{context['base_phone'][phone]} in {context['word'][phone] or context['syllable'][phone]!r}"
+        f"{context['base_phone'][phone]} in {places[phone]!r}"
         for phone in np.flatnonzero(~is_covered & ~context["is_pause"])
     ]
     return [f"approximate syllables leave out {', '.join(dropped)}"] if dropped else []

@@ -1,4 +1,4 @@
-"""A target cost: how unlikely a unit's symbolic differences from the target are (vub-2009, 2.3.1)."""
+"""A target cost: how unlikely a unit's symbolic differences are (vub-2009, 2.3.1)."""
 
 from typing import TYPE_CHECKING
 
@@ -15,17 +15,29 @@ if TYPE_CHECKING:
 
 
 class DifferenceCost:
+    """Even close units mostly differ in a feature with many values, so their likelihood alone
+    rewards a mismatch in it. `difference_contrast` divides by the likelihood among any units."""
+
     def __init__(self, voice: "Voice") -> None:
         self._inventory, model = voice.inventory, voice.models["differences"]
         self._symbols, self._features = Symbols(voice.lang, model), model["features"].tolist()
         self._forest = Forest.of(model, "tree")
         self._weight = voice.method.settings["difference_weight"]
         floor = bounded(voice, "difference_variance_floor", 0.001, 100)
-        # The last row serves a type that had no neighbours to learn from: all types together.
-        pooled = self._forest.sums.sum(0) if len(self._forest.sums) else 0
-        sums = np.zeros((len(self._forest.children) + 1, 1 + 2 * len(self._features)))
-        sums[:-1], sums[-1] = self._forest.sums.reshape(sums[:-1].shape), pooled
-        self._matching, self._prices = difference_prices(*gaussians(sums, floor))
+        size = len(self._features)
+        sums = np.hstack([self._forest.sums.reshape(-1, 1 + 2 * size), model["chance_sums"]])
+        # The last row serves a type that had no neighbours to learn from: all leaves together.
+        sums = np.vstack([sums, sums[self._forest.children < 0].sum(0)])
+        chance = np.hstack([sums[:, :1], sums[:, -size:], sums[:, -size:]])
+        contrast = bounded(voice, "difference_contrast", 0, 1)
+        self._matching, self._prices = (
+            near - np.float32(contrast) * any_unit
+            for near, any_unit in zip(
+                difference_prices(*gaussians(sums[:, :-size], floor)),
+                difference_prices(*gaussians(chance, floor)),
+                strict=True,
+            )
+        )
         self._phone_ids = np.empty(0, np.int64)
         self._codes = np.empty((0, len(self._features)), np.uint8)
         self._utterances: set[int] = set()

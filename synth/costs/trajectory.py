@@ -72,7 +72,7 @@ class TrajectoryCost:
         costs, shifts = shift_search(
             *(lattice.offsets, spans, wanted.astype(np.float32), self._frames.values),
             np.column_stack([origins, lowest[:, 0], highest[:, 0], edges[:, 0], edges[:, -1]]),
-            *(self._scales, np.float32(self._delta_weight), self._padding, float(self._reach)),
+            *(self._scales, float(self._delta_weight), self._padding, float(self._reach)),
         )
         return Matches(spans, costs, origins + shifts - lowest[:, 0])
 

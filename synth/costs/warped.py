@@ -113,8 +113,8 @@ class WarpedCost:
 @njit(cache=True, nogil=True)
 def _within(marks: np.ndarray, features: np.ndarray, start: float, end: float) -> np.ndarray:
     """The frames whose marks lie from `start` to `end`, or else the next."""
-    first = min(np.searchsorted(marks, start), len(marks) - 1)
-    return features[first : max(np.searchsorted(marks, end), first + 1)]
+    first = min(int(np.searchsorted(marks, start)), len(marks) - 1)
+    return features[first : max(int(np.searchsorted(marks, end)), first + 1)]
 
 
 @njit(cache=True, nogil=True, fastmath=True)

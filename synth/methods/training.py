@@ -21,7 +21,7 @@ def train_methods(
     force: bool = False,
     progress: Progress = SILENT,
 ) -> list[dict[str, Any]]:
-    """Returns a record for each model that they use. One that still fits is kept, unless `force`."""
+    """A record for each model that they use. One that still fits is kept, unless `force`."""
     loaded = [load_method(name) for name in methods]
     with change(db, "train", progress) as draft, Voice(db, speaker=speaker) as voice:
         voice.models = models = _DraftModels(draft, voice.speaker, progress, force)

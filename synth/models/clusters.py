@@ -8,16 +8,20 @@ from synth.models.questions import FULL_CONTEXT
 from synth.models.registry import Training
 from synth.models.sample import Sample, span_means
 from synth.models.symbols import Symbols
-from synth.models.tree import grow, squared_error, value_statistics
+from synth.models.tree import Forest, grow, squared_error, value_statistics
 
 TRAINING_S = 2 * 3600.0
-CLUSTER_SIZE = 20
-"""The least, so most clusters have 20 to 40 units (cmu-2006, 2.2)."""
+CLUSTER_SIZE = 10
+"""The least. With the 20 of cmu-2006, an hour of speech leaves too few questions to ask."""
+PRUNED_SHARE = 0.25
+"""Of each cluster, those farthest from its centre: no target cost would avoid them."""
 PARTS = 5
 """Units are warped linearly to this many frames."""
 MARGIN_FRAMES = 4
 """The sound just before and after a unit counts too, since a join may move there."""
-ENERGY_UNIT_DB, LOG_F0_UNIT, LOG_DURATION_UNIT = 15.0, 0.3, 0.4
+EDGE_WEIGHT = 1.5
+"""Of those margins and the outer parts, which a neighbour must continue."""
+ENERGY_UNIT_DB, LOG_F0_UNIT, LOG_DURATION_UNIT = 15.0, 0.5, 0.4
 """Each is as far as 1 between mel-cepstra in one frame."""
 TAGS = ("0", "1", "onset", "coda")
 PREVIOUS_CLASSES = ("pause", "vowel", "voiced", "unvoiced")
@@ -45,11 +49,12 @@ def type_name(symbols: Symbols, type: int) -> str:
 
 def train(training: Training) -> Arrays:
     """Two forests: `tagged` has a tree for each type, and `plain` one for each phone, to back
-    off to. The phone `phone_ids[n]` lies in the leaf `NAME_leaves[n]` of each."""
+    off to. The phone `phone_ids[n]` lies in the leaf `NAME_leaves[n]` of each, or -1 if pruned."""
     sample = Sample(training, TRAINING_S)
     questions, codes = sample.asked(FULL_CONTEXT)
     # A cluster's mean squared distance between members is twice their variance.
-    statistics = value_statistics(_vectors(sample)) * sample.weights[:, None]
+    vectors = _vectors(sample)
+    statistics = value_statistics(vectors) * sample.weights[:, None]
     phones = len(sample.symbols.phones)
     forests = {
         "tagged": (unit_types(sample.symbols, sample.context), phones * TYPES_PER_PHONE),
@@ -64,8 +69,17 @@ def train(training: Training) -> Arrays:
             group_count=count,
         )
         model |= forest.arrays(name)
-        model[f"{name}_leaves"] = forest.leaves(codes, groups).astype(np.int32)
+        model[f"{name}_leaves"] = _pruned(forest.leaves(codes, groups), vectors, forest)
     return model | {"phone_ids": sample.context["id"]}
+
+
+def _pruned(leaves: np.ndarray, vectors: np.ndarray, forest: Forest) -> np.ndarray:
+    centres = forest.sums[leaves, 1:] / forest.sums[leaves, :1]
+    order = np.lexsort([np.square(vectors - centres).sum(1), leaves])
+    ranks = np.arange(len(order)) - leaves[order].searchsorted(leaves[order])
+    kept = leaves.astype(np.int32)
+    kept[order[ranks >= (1 - PRUNED_SHARE) * np.bincount(leaves)[leaves[order]]]] = -1
+    return kept
 
 
 def _vectors(sample: Sample) -> np.ndarray:
@@ -84,6 +98,7 @@ def _vectors(sample: Sample) -> np.ndarray:
             sample.frame_at(times_s[:, -1:], MARGIN_FRAMES),
         ]
     )
-    warped = span_means(values, edges[:, :-1], edges[:, 1:]).reshape(len(edges), -1)
+    warped = span_means(values, edges[:, :-1], edges[:, 1:]).reshape(len(edges), PARTS + 2, -1)
+    warped[:, [0, 1, -2, -1]] *= EDGE_WEIGHT
     log_duration = np.log(np.maximum(times_s[:, -1] - times_s[:, 0], 0.005))
-    return np.column_stack([warped, log_duration / LOG_DURATION_UNIT])
+    return np.column_stack([warped.reshape(len(edges), -1), log_duration / LOG_DURATION_UNIT])

@@ -22,18 +22,20 @@ FEATURES = (
 """The paper's Table 1, and tone."""
 UNITS_PER_TYPE, OTHERS_PER_TYPE = 250, 1000
 """Neighbours are sought for at most this many units of a type, among at most this many."""
+CHANCE_UNITS = 50
 LEAST_UNITS = 40
 """In a leaf."""
 VARIANCE_FLOOR = 0.05
 
 
 def train(training: Training) -> Arrays:
-    """A tree for each half-phone type, numbered as in `averages`."""
+    """A tree for each half-phone type, numbered as in `averages`. For each leaf,
+    `chance_sums` adds up how often its units differ from any unit of their type."""
     sample = Sample(training)
     questions, codes = sample.asked(FEATURES)
     tracks, types = _tracks(sample), (2 * sample.phones[:, None] + (0, 1)).ravel()
     is_sound, count = ~sample.context["flagged"].repeat(2), 2 * len(sample.symbols.phones)
-    units, differences = [], []
+    units, differences, by_chance = [], [], []
     for type in training.progress.track(range(count), "Finding neighbours", count):
         own = np.flatnonzero((types == type) & is_sound)
         others = _thinned(own, OTHERS_PER_TYPE)
@@ -43,6 +45,8 @@ def train(training: Training) -> Arrays:
         near = others[nearest(tracks.take(others), chosen)]
         units.append(others[chosen])
         differences.append((codes[near // 2] != codes[others[chosen] // 2, None]).mean(1))
+        any_others = codes[_thinned(others, CHANCE_UNITS) // 2]
+        by_chance.append((any_others != codes[others[chosen] // 2, None]).mean(1))
     rows = np.concatenate([np.empty(0, np.int64), *units])
     means = np.vstack([np.empty((0, len(FEATURES))), *differences])
     # A row stands for a unit's five vectors. They hold 0 or 1, so squaring changes nothing.
@@ -52,7 +56,12 @@ def train(training: Training) -> Arrays:
         groups=types[rows],
         group_count=count,
     )
-    return sample.vocabulary | {"features": np.array(FEATURES)} | forest.arrays("tree")
+    chance = np.zeros((len(forest.children), len(FEATURES)), np.float32)
+    np.add.at(
+        chance, forest.leaves(codes[rows // 2], types[rows]), np.vstack([means[:0], *by_chance])
+    )
+    model = {"features": np.array(FEATURES), "chance_sums": chance}
+    return sample.vocabulary | model | forest.arrays("tree")
 
 
 def nearest(tracks: Tracks, chosen: np.ndarray) -> np.ndarray:

@@ -126,7 +126,8 @@ class Codec:
         phase are read at the new harmonics (3.3). Phases move by up to phase_noise [N] * pi."""
         bands = frames.spectrum @ self._spectrum[1] + self._spectrum[0]
         phase = phase_scale * (frames.phase @ self._phase[1] + self._phase[0])
-        random, cycles = np.random.default_rng(0), {}
+        random = np.random.default_rng(0)
+        cycles: dict[int, np.ndarray] = {}
         for length, rows in _by_length(lengths):
             grid = _grid(length, self.rate)
             decibels = DB_PER_DOUBLING * bands[rows] @ grid.from_bands + grid.loudness_db

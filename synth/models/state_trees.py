@@ -82,8 +82,11 @@ def _frames(sample: Sample) -> Forest:
     weights = counts[states, places] * sample.weights[states // STATES]
     codes = frame_codes(sample.symbols(sample.context, FULL_CONTEXT), lengths, states, places)
     forest = grow(
-        *(make_questions(sample.symbols, FULL_CONTEXT, codes), codes),
-        *(value_statistics(means) * weights[:, None], squared_error, LEAST_FRAMES),
+        make_questions(sample.symbols, FULL_CONTEXT, codes),
+        codes,
+        value_statistics(means) * weights[:, None],
+        squared_error,
+        LEAST_FRAMES,
         groups=state_groups(sample.phones)[states],
         group_count=STATES * len(sample.symbols.phones),
     )

@@ -19,8 +19,9 @@ from synth.records import Request
 
 CODES = 256
 HIGHEST_COUNT = 30
-CATEGORIES = frozenset(
-    ["syllable_part", "tone", "word_position", "phrase_position", "onset_type", "coda_type", "pos", "punctuation", "prepunctuation", "phrase_type"]
+CATEGORIES = (
+    *("syllable_part", "tone", "word_position", "phrase_position", "onset_type", "coda_type"),
+    *("pos", "punctuation", "prepunctuation", "phrase_type"),
 )
 """Features whose codes have no order. All others but `phone` are counts."""
 MARKS = ".?!,;:"
@@ -156,7 +157,7 @@ class Symbols:
         }
 
     def _cluster_types(self, context: Arrays, syllable: np.ndarray, count: int) -> Arrays:
-        """0 if a consonant is voiceless, else 1 if one is an obstruent, 2 if sonorant, 3 if none."""
+        """0 if a consonant is voiceless, else 1 for an obstruent, 2 for sonorants, 3 for none."""
         features = [self.phone_set.features(phone) for phone in self.phones]
         kinds = np.array([f.is_voiced * (1 + (f.manner not in _OBSTRUENTS)) for f in features])
         own = kinds[self.phone_codes(context["base_phone"])]

@@ -43,8 +43,11 @@ def train(training: Training) -> Arrays:
         codes, steps = boundary_codes(phone_codes, boundary)[is_sound], steps[is_sound]
         features = FEATURES * (codes.shape[1] // len(FEATURES))
         forest = grow(
-            *(make_questions(sample.symbols, features, codes), codes),
-            *(gaussian_statistics(np.nan_to_num(steps)), likelihood(VARIANCE_FLOOR), LEAST_JOINS),
+            make_questions(sample.symbols, features, codes),
+            codes,
+            gaussian_statistics(np.nan_to_num(steps)),
+            likelihood(VARIANCE_FLOOR),
+            LEAST_JOINS,
         )
         shape = (len(forest.children), MIXTURES, steps.shape[1])
         weights, means, variances = np.ones(shape[:2]), np.zeros(shape), np.ones(shape)

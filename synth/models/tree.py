@@ -113,7 +113,8 @@ def grow(
 ) -> Forest:
     """codes [N, F]; statistics [N, K]; groups [N]. Each leaf keeps at least `least_weight`."""
     groups = np.zeros(len(codes), np.int64) if groups is None else groups
-    roots, sums = np.full(group_count, -1), []
+    roots = np.full(group_count, -1)
+    sums: list[np.ndarray] = []
     splits: dict[int, tuple[int, int]] = {}
     for group in np.unique(groups).tolist():
         own = groups == group

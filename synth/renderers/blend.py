@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from corpusdb.analysis.sampling import NOISE_POWER
-from corpusdb.errors import CorpusError
 from corpusdb.timing import FRAMES_PER_S, to_samples
 from synth.costs.trajectory import TrajectoryCost
 from synth.methods.settings import bounded
 from synth.records import Rendering, Selection, Targets
-from synth.renderers.pieces import Piece
+from synth.renderers.pieces import Piece, required
 from synth.renderers.splice import align_joins, splice
+from synth.renderers.takes import Take
 from synth.renderers.volume import loud_level_db, usual_level_db
 from synth.targets.trajectory import Trajectory
 
@@ -33,9 +33,7 @@ class BlendRenderer:
         self._aligns = voice.method.settings["join_search"]
 
     def __call__(self, targets: Targets, selection: Selection | None) -> Rendering:
-        if selection is None:
-            raise CorpusError("this renderer joins units, so its method must name `candidates`")
-        rate, pieces = self._takes.rate, self._pieces(targets, selection)
+        rate, pieces = self._takes.rate, self._pieces(targets, required(selection))
         if self._aligns:
             align_joins(pieces, rate)
         rendering = splice(pieces, rate, self._fade_s)
@@ -55,7 +53,8 @@ class BlendRenderer:
         spans, starts = matches.spans * rate // FRAMES_PER_S, matches.starts * rate // FRAMES_PER_S
         ids = self._inventory["utterance_id"][units.rows[:, 0]].tolist()
         # Each is a take, where it starts in the output, and where in the take.
-        stretches, played = [], 0
+        stretches: list[tuple[Take | None, int, int]] = []
+        played = 0
         for id, (start, end), source in zip(ids, spans.tolist(), starts.tolist(), strict=True):
             if start > played:
                 stretches.append((None, played, 0))

@@ -1,4 +1,4 @@
-"""The chosen units, remade from their harmonics at the target's pitch and length (cmu-2006, 3.3)."""
+"""The chosen units, remade from harmonics at the target's pitch and length (cmu-2006, 3.3)."""
 
 from typing import TYPE_CHECKING
 
