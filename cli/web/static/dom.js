@@ -7,6 +7,8 @@ export function h(tag = "div", properties = {}, ...children) {
   for (const [key, value] of Object.entries(properties)) {
     if (key === "style") Object.assign(element.style, value);
     else if (value === undefined) continue;
+    // As a property, a handler that returns false would cancel its event.
+    else if (key.startsWith("on")) element.addEventListener(key.slice(2), value);
     else if (key.includes("-") || key === "list" || key === "role") element.setAttribute(key, value);
     else element[key] = value;
   }

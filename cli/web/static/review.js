@@ -13,7 +13,7 @@ const SOURCES = [
   ["user", "Dropped or banned"],
 ];
 
-const scored = ({ kind, score }) => `${kind} ${Number(score.toFixed(1))}`;
+const scored = ({ kind, score }) => `${kind}\u00a0${Number(score.toFixed(1))}`;
 
 export async function show(page) {
   const { kind = "", source = "auto" } = page.parameters;
