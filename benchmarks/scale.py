@@ -62,6 +62,8 @@ def copies(args: argparse.Namespace) -> None:
     sizes, per_hour, rates = (1, args.hours), [], []
     for hours in sizes:
         db = args.work / f"{hours}h.db"
+        if db.exists():
+            continue
         write_copies(args.source, source := args.work / f"{hours}h", hours)
         cost = measure(*CORPUS, "ingest", source, "--db", db)
         shutil.rmtree(source)

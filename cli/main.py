@@ -87,6 +87,11 @@ def main() -> None:
     except (CorpusError, OSError) as error:
         print(f"error: {error}", file=sys.stderr)
         sys.exit(1)
+    except RuntimeError as error:
+        # DuckDB reports Ctrl-C as an error of its own.
+        if not isinstance(error.__cause__, KeyboardInterrupt):
+            raise
+        sys.exit(130)
     except MemoryError:
         print("error: out of memory", file=sys.stderr)
         sys.exit(1)

@@ -100,6 +100,13 @@ class Workers:
                 initargs=(os.getpid(),),
                 env={"OPENBLAS_NUM_THREADS": "1"},
             )
+            if threading.current_thread() is threading.main_thread():
+                # The first task starts the workers, which inherit this while they import.
+                handler = signal.signal(signal.SIGINT, signal.SIG_IGN)
+                try:
+                    return self._pool.submit(_run_on_one_thread, function, task)
+                finally:
+                    signal.signal(signal.SIGINT, handler)
         return self._pool.submit(_run_on_one_thread, function, task)
 
 

@@ -22,8 +22,8 @@ class Measures:
 
     def frames(self, start_s: np.ndarray, end_s: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The frames of each span, at least one."""
-        first = np.clip(np.rint(start_s * FRAMES_PER_S).astype(int), 0, self._count - 1)
-        return first, np.clip(np.rint(end_s * FRAMES_PER_S).astype(int), first + 1, self._count)
+        first = np.clip(_next_frame(start_s), 0, self._count - 1)
+        return first, np.clip(_next_frame(end_s), first + 1, self._count)
 
     def edge(self, time_s: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         reach = EDGE_FRAMES / FRAMES_PER_S
@@ -56,6 +56,11 @@ class Measures:
         opening = self.log_f0(first, np.maximum(first, self._voiced.searchsorted(before + third)))
         closing = self.log_f0(np.minimum(end, self._voiced.searchsorted(through - third)), end)
         return to_semitones(closing - opening)
+
+
+def _next_frame(time_s: np.ndarray) -> np.ndarray:
+    """The nearest frame. The aligner's boundaries lie midway between two, and get the later."""
+    return np.floor(time_s * FRAMES_PER_S + 0.5 + 1e-6).astype(int)
 
 
 def to_semitones(log_ratio: np.ndarray) -> np.ndarray:

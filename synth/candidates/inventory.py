@@ -13,6 +13,7 @@ from corpusdb.store.arrow import Arrays, to_arrays
 from corpusdb.store.corpus import Corpus
 from corpusdb.store.sql import condition, literal, reported
 from corpusdb.store.versions import unique_name
+from corpusdb.timing import FRAME_S
 from synth.candidates.levels import Levels
 from synth.candidates.points import POINT_COLUMNS, to_points
 
@@ -46,7 +47,7 @@ EMPTY = Pool(np.empty(0, np.int64), np.empty(0, np.int64))
 
 
 class Inventory:
-    """`inventory[column]` is an array over its rows: one of NUMBERS or SYMBOLS, or `points`."""
+    """`inventory[column]` is an array over its rows: NUMBERS, SYMBOLS, `points`, `log_duration`."""
 
     def __init__(self, corpus: Corpus, speaker: str, where: str | None = None) -> None:
         self.corpus, self.speaker = corpus, speaker
@@ -149,6 +150,7 @@ class Inventory:
         fetched = to_arrays(table.select([*NUMBERS, *POINT_COLUMNS]))
         new = {name: fetched[name] for name in NUMBERS}
         new["score"] = np.nan_to_num(new["score"])
+        new["log_duration"] = np.log(np.maximum(new["duration_s"], FRAME_S), dtype=np.float32)
         new["points"] = to_points(fetched, self.levels.gain_db(fetched["utterance_id"]))
         for name in SYMBOLS:
             distinct, indices = _factorize(table[name])

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numba import njit
 
-from synth.costs.likelihood import deviations, spectral_precisions
+from synth.costs.likelihood import COMPARED_CEPSTRA, deviations, spectral_precisions
 from synth.records import END, ENERGY, LOG_F0, POINT_SIZE, START, Lattice, Targets
 
 if TYPE_CHECKING:
@@ -73,7 +73,7 @@ def _costs(
         for before in range(offsets[slot], start):
             row, at = rows[before, -1], blocks[slot] + (before - offsets[slot]) * size
             out = costs[at : at + size]
-            for index in range(ENERGY):
+            for index in range(COMPARED_CEPSTRA):
                 value, precision = points[row, END, index], precisions[slot, index]
                 for after in range(size):
                     step = starts[index, after] - value

@@ -9,6 +9,7 @@ import numpy as np
 from numba import njit
 
 from corpusdb.store.arrow import Arrays
+from synth.costs.vectors import LANES, weighted_distance
 from synth.records import ENERGY, LOG_F0, MEAN, POINT_SIZE, Lattice, Targets
 
 if TYPE_CHECKING:
@@ -18,6 +19,8 @@ PARTS = ("spectrum", "energy", "f0", "voicing", "duration", "label")
 USUAL_DEVIATIONS = np.array([*(0.45 / np.arange(1, ENERGY + 1) ** 0.5), 4.0, 0.1], np.float32)
 USUAL_DURATION_DEVIATION = 0.3
 """With USUAL_DEVIATIONS, for targets that predict none."""
+COMPARED_CEPSTRA = LANES
+"""The higher ones cost time and do not help."""
 PAUSE_WEIGHT = 0.3
 WORST_F0 = 9.0
 """A tracker's error of an octave must not rule a unit out."""
@@ -58,10 +61,12 @@ class LikelihoodCost:
         shortness = settings["shortness_weight"] / max(settings["duration_weight"], 1e-6)
         costs = _costs(
             *(lattice.offsets, lattice.first, lattice.length, lattice.rows),
-            *(inventory["points"], inventory["voicing"], inventory["duration_s"]),
+            *(inventory["points"], inventory["voicing"], inventory["log_duration"]),
             inventory["score"],
-            *(targets.points, precisions, targets.voicing.astype(np.float32)),
-            targets.duration_s.astype(np.float32),
+            np.ascontiguousarray(targets.points, np.float32),
+            np.ascontiguousarray(precisions, np.float32),
+            targets.voicing.astype(np.float32),
+            np.log(targets.duration_s, dtype=np.float32),
             (~is_pause / spread).astype(np.float32),
             np.float32(shortness),
         )
@@ -77,12 +82,12 @@ def _costs(
     rows: np.ndarray,
     points: np.ndarray,
     voicing: np.ndarray,
-    duration_s: np.ndarray,
+    log_duration: np.ndarray,
     score: np.ndarray,
     wanted: np.ndarray,
     precisions: np.ndarray,
     wanted_voicing: np.ndarray,
-    wanted_s: np.ndarray,
+    wanted_log_duration: np.ndarray,
     duration_scale: np.ndarray,
     shortness: float,
 ) -> np.ndarray:
@@ -92,31 +97,28 @@ def _costs(
     all that follows describe targets. Being too short costs 1 + shortness times as much.
     """
     costs = np.zeros((6, len(rows)), np.float32)
-    flat = points.reshape(-1)
     for slot in range(len(first)):
         for step in range(length[slot]):
             half = first[slot] + step
-            mean, precision = wanted[half].reshape(-1), precisions[half].reshape(-1)
-            for candidate in range(offsets[slot], offsets[slot + 1]):
-                row = rows[candidate, step]
+            for candidate in range(np.uint64(offsets[slot]), np.uint64(offsets[slot + 1])):
+                row = max(
+                    rows[candidate, step], 0
+                )  # So that no check for a negative index is made.
                 spectrum = energy = pitch = np.float32(0)
                 for point in range(3):
-                    at = np.uint64(point * POINT_SIZE)
-                    own = np.uint64(row * 3 * POINT_SIZE) + at
-                    for index in range(np.uint64(ENERGY)):
-                        miss = flat[own + index] - mean[at + index]
-                        spectrum += miss * miss * precision[at + index]
+                    own, at = (3 * row + point) * POINT_SIZE, (3 * half + point) * POINT_SIZE
+                    spectrum += weighted_distance(points, own, wanted, precisions, at)
                     miss = points[row, point, ENERGY] - wanted[half, point, ENERGY]
                     energy += miss * miss * precisions[half, point, ENERGY]
                     miss = points[row, point, LOG_F0] - wanted[half, point, LOG_F0]
-                    if not np.isnan(miss):
-                        pitch += miss * miss * precisions[half, point, LOG_F0]
-                ratio = np.float32(max(duration_s[row], 0.005)) / wanted_s[half]
-                miss = np.log(ratio) * duration_scale[half]
+                    miss = miss if miss == miss else np.float32(0)
+                    pitch += miss * miss * precisions[half, point, LOG_F0]
+                miss = (log_duration[row] - wanted_log_duration[half]) * duration_scale[half]
+                short, unlike = min(miss, np.float32(0)), voicing[row] - wanted_voicing[half]
                 costs[0, candidate] += spectrum
                 costs[1, candidate] += energy
-                costs[2, candidate] += min(pitch, WORST_F0)
-                costs[3, candidate] += (voicing[row] - wanted_voicing[half]) ** 2
-                costs[4, candidate] += miss * miss * (1 + shortness * (miss < 0))
+                costs[2, candidate] += min(pitch, np.float32(WORST_F0))
+                costs[3, candidate] += unlike * unlike
+                costs[4, candidate] += miss * miss + shortness * short * short
                 costs[5, candidate] -= score[row]
     return costs

@@ -120,11 +120,15 @@ def _best_cut(
         power = 1e-12
         for index in range(width):
             power += pattern[index] * pattern[index]
-        for shift in range(2 * reach + 1):
-            window, product = after[shift : shift + width], np.float32(0)
-            for index in range(width):
-                product += pattern[index] * window[index]
-            match = 2 * product / (power + powers[shift + width] - powers[shift])
+        # Moving the two further apart would change the length of the phone too much.
+        low, high = max(0, reach + end - 3 * step), min(2 * reach, reach + end + 3 * step)
+        products = np.zeros(high - low + 1, np.float32)
+        for index in range(width):
+            value, window = pattern[index], after[low + index :]
+            for shift in range(len(products)):
+                products[shift] += value * window[shift]
+        for shift in range(low, high + 1):
+            match = 2 * products[shift - low] / (power + powers[shift + width] - powers[shift])
             match -= penalty * (abs(end) + abs(shift - reach - end))
             if match > highest:
                 best, highest = (end, shift - reach), match
