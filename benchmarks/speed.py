@@ -21,7 +21,7 @@ from measuring import CORPUS, measure, report, speech_s, write_batch
 from corpusdb.formats.layouts import read_source
 
 RUSSIAN = Path("/usr/share/festival/voices/russian/msu_ru_nsh_clunits/etc/txt.done.data")
-BATCH, LONG_BATCH, FESTIVAL_BATCH, REPEATS = 500, 6000, 150, 7
+BATCH, LONG_BATCH, FESTIVAL_BATCH, REPEATS = 500, 4000, 100, 5
 
 
 def world_cpu_s(source: Path) -> float:

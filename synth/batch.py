@@ -72,9 +72,12 @@ def speak_batch(
         corpus, method = voice.corpus, voice.method
         is_file = method.name.lower().endswith(".toml")
         address = _VoiceAddress(
-            *(corpus.path, corpus.version),
+            corpus.path,
+            corpus.version,
             str(Path(method.name).absolute()) if is_file else method.name,
-            *(voice.speaker, voice.where, f"{corpus.manifest.notes} {method}"),
+            voice.speaker,
+            voice.where,
+            f"{corpus.manifest.notes} {method}",
         )
         results = workers.map(
             _speak_on_worker, [(address, chunk, folder, output) for chunk in chunks]

@@ -170,7 +170,8 @@ def _tiers(
     request: Request, bounds_s: np.ndarray
 ) -> tuple[tuple[Interval, ...], tuple[Interval, ...]]:
     """The words and the phones, timed."""
-    times, starts, ends = bounds_s[::2].tolist(), {}, {}
+    starts: dict[int, float] = {}
+    times, ends = bounds_s[::2].tolist(), {}
     for phone, word in enumerate(request.context["word_index"].tolist()):
         starts.setdefault(word, times[phone])
         ends[word] = times[phone + 1]

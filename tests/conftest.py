@@ -55,7 +55,9 @@ def built(tmp_path_factory, run):
     with FileLock(folder.with_suffix(".lock")):
         if not (folder / "corpus.db" / "CURRENT").exists():
             shutil.rmtree(folder, ignore_errors=True)
-            run("ingest", write_source(folder / "source"), "--db", folder / "corpus.db", "--jobs", 1)
+            run(
+                "ingest", write_source(folder / "source"), "--db", folder / "corpus.db", "--jobs", 1
+            )
     return folder
 
 

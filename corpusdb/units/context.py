@@ -111,7 +111,7 @@ def _spoken_contexts(script: Script, phones: PhoneSet) -> Iterator[_Context]:
             for syllable_in_word, syllable in enumerate(syllables):
                 name, size = " ".join(syllable.phones), len(syllable.phones)
                 for position, part in enumerate(_parts(syllable, phones)):
-                    yield _Context(
+                    fields = (
                         *(index, syllable_index, word.text, name, syllable.stress, syllable.tone),
                         *(part, position, size, position_in_word, word_phones),
                         *(syllable_in_word, len(syllables)),
@@ -119,6 +119,7 @@ def _spoken_contexts(script: Script, phones: PhoneSet) -> Iterator[_Context]:
                         *(index - span.start, len(span), number, left, kind),
                         *(word.is_content, word.pos),
                     )
+                    yield _Context._make(fields)
                     position_in_word += 1
                 syllable_index += 1
 

@@ -35,7 +35,7 @@ class UnitRows:
         context = self._context
         context["score"] = _rounded(np.array([s.score for s in script.segments], float), 2)
         stressed = np.where(context["stress"] > 0, "stressed", "unstressed")
-        context["prominence"] = np.where(context["is_vowel"], stressed.astype(object), None)
+        context["prominence"] = np.where(context["is_vowel"], stressed, np.array(None))
 
     def tables(self) -> dict[str, pa.Table]:
         makers = (self._words, self._syllables, self._phones, self._halfphones, self._diphones)

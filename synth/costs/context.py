@@ -43,7 +43,8 @@ class ContextCost:
         accent = targets.extra.get("accent", context["stress"] == 1)
         costs = _costs(
             *(lattice.offsets, lattice.first, lattice.length, lattice.rows),
-            *(inventory[name] for name in ("previous_phone", "next_phone", "stress", "tone")),
+            *(inventory["previous_phone"], inventory["next_phone"]),
+            *(inventory["stress"], inventory["tone"]),
             *(inventory["edges"], inventory["prominence"], inventory.code("accented")),
             np.array([self._distances_from(phone) for phone in phones]),
             *(context["stress"], context["tone"], context["edges"], context["is_vowel"]),

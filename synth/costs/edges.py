@@ -38,7 +38,7 @@ class EdgeCost:
                 settings["join_f0_weight"] * voicing,
             ]
         )
-        return _costs(  # type: ignore[no-any-return]
+        return _costs(
             *(lattice.offsets, lattice.rows, lattice.join_offsets()),
             *(self._inventory["id"], self._inventory["utterance_id"], self._inventory["points"]),
             spectral_precisions(deviation, settings["sharpness"]),

@@ -89,7 +89,7 @@ def _costs(
     wanted_voicing: np.ndarray,
     wanted_log_duration: np.ndarray,
     duration_scale: np.ndarray,
-    shortness: float,
+    shortness: np.float32,
 ) -> np.ndarray:
     """[len(PARTS), N], summed over each candidate's half-phones.
 

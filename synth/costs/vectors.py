@@ -10,8 +10,7 @@ from numba.extending import intrinsic
 LANES = 16
 
 
-@intrinsic
-def weighted_distance(_: Any, a: Any, a_start: Any, b: Any, weights: Any, start: Any) -> Any:
+def _weighted_distance(_: Any, a: Any, a_start: Any, b: Any, weights: Any, start: Any) -> Any:
     """The sum of weights * (a - b) ** 2 over LANES elements of contiguous float32 arrays, from
     the flat index `a_start` in a, and `start` in the other two. Nothing is bounds-checked."""
     if any(array.dtype != types.float32 or array.layout != "C" for array in (a, b, weights)):
@@ -34,3 +33,6 @@ def weighted_distance(_: Any, a: Any, a_start: Any, b: Any, weights: Any, start:
         return builder.call(add, [ir.FloatType()(0), terms], fastmath=fast)
 
     return types.float32(a, types.intp, b, weights, types.intp), generate
+
+
+weighted_distance: Any = intrinsic(_weighted_distance)

@@ -115,7 +115,8 @@ def _search(
         voice.use(base.with_settings(settings))
         return np.asarray(np.sum([_faults(voice, trial) for trial in own], axis=0) + 1e-6)
 
-    untuned, best, changed = faults({}, trials), 1.0, {}
+    changed: dict[str, float] = {}
+    untuned, best = faults({}, trials), 1.0
     names = [name for name, value in base.settings.items() if name.endswith("_weight") and value]
     for name in progress.track(names, "Tuning", len(names)):
         for step in STEPS:

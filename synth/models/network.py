@@ -105,7 +105,15 @@ class _Model:
 
     def update(self, step: int, rate: float) -> None:
         corrected = rate * (1 - 0.99**step) ** 0.5 / (1 - 0.9**step)
-        _adamw(*self._state, np.float32(corrected), np.float32(1 - rate * WEIGHT_DECAY))
+        values, gradients, mean, square = self._state
+        _adamw(
+            values,
+            gradients,
+            mean,
+            square,
+            np.float32(corrected),
+            np.float32(1 - rate * WEIGHT_DECAY),
+        )
 
 
 @njit(cache=True, fastmath=True, error_model="numpy")
@@ -114,8 +122,8 @@ def _adamw(
     gradients: np.ndarray,
     mean: np.ndarray,
     square: np.ndarray,
-    rate: float,
-    decay: float,
+    rate: np.float32,
+    decay: np.float32,
 ) -> None:
     # The tiny terms keep the moments of unused inputs from becoming denormal, and slow.
     tiny, small = np.float32(1e-20), np.float32(1e-6)

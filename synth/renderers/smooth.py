@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 FADE_S = 0.01
 ENVELOPE_REACH_S, F0_REACH_S = 0.03, 0.05
 LIMITS = np.array([*[1.0] * ENERGY, 10.0, 0.08], np.float32)
+"""A larger miss or step is more likely a fault of measurement than of the unit."""
 
 
 class SmoothRenderer:
@@ -52,7 +53,8 @@ class SmoothRenderer:
         def moves(times: np.ndarray, columns: slice, reach_s: float) -> np.ndarray:
             return corrections(
                 *(times.astype(np.int64), spliced.bounds),
-                *(np.ascontiguousarray(p[..., columns]) for p in (points, targets.points)),
+                np.ascontiguousarray(points[..., columns]),
+                np.ascontiguousarray(targets.points[..., columns]),
                 *(is_speech, self._pull[columns], self._smooth[columns], LIMITS[columns]),
                 reach_s * rate,
             )

@@ -74,7 +74,7 @@ def _within(offsets: np.ndarray, costs: np.ndarray, limits: np.ndarray, count: i
 
 @njit(cache=True, nogil=True)
 def _path_costs(
-    offsets: np.ndarray, first: np.ndarray, last: np.ndarray, target: np.ndarray, join: float
+    offsets: np.ndarray, first: np.ndarray, last: np.ndarray, target: np.ndarray, join: np.float32
 ) -> np.ndarray:
     """[N] cost of the best path through each candidate, less a constant for each slot.
 
