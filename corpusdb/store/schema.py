@@ -11,7 +11,6 @@ from sqlalchemy import (
     Boolean,
     Column,
     Double,
-    Float,
     Index,
     Integer,
     MetaData,
@@ -37,6 +36,8 @@ class DuckType(UserDefinedType[Any]):
 
 CATALOG, NOTES = MetaData(), MetaData()
 PARTS = {"catalog": CATALOG, "notes": NOTES}
+# The dialect stores SQLAlchemy's own Float as DOUBLE.
+Float = DuckType("FLOAT")
 MCEP = DuckType(f"FLOAT[{UNIT_MCEP_SIZE}]")
 
 

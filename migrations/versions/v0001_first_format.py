@@ -17,7 +17,7 @@ TABLES = {
         "utterances": """
             id:BIGINT name:VARCHAR text:VARCHAR speaker:VARCHAR duration_s:DOUBLE start_s:DOUBLE
             end_s:DOUBLE sample_rate:INTEGER bit_depth:INTEGER samples:BIGINT
-            label_source:VARCHAR score:DOUBLE? f0:DOUBLE? level_db:DOUBLE polarity:INTEGER
+            label_source:VARCHAR score:FLOAT? f0:FLOAT? level_db:FLOAT polarity:INTEGER
             shard:VARCHAR audio_offset:BIGINT fingerprint:VARCHAR
         """,
         "ingested": """
@@ -25,20 +25,20 @@ TABLES = {
         """,
         "words": """
             id:BIGINT utterance_id:BIGINT start_s:DOUBLE end_s:DOUBLE duration_s:DOUBLE
-            f0:DOUBLE? energy:DOUBLE position:INTEGER first_phone_id:BIGINT last_phone_id:BIGINT
+            f0:FLOAT? energy:FLOAT position:INTEGER first_phone_id:BIGINT last_phone_id:BIGINT
             word:VARCHAR pronunciation:VARCHAR source:VARCHAR pos:VARCHAR is_content:BOOLEAN
             is_capitalized:BOOLEAN prepunctuation:VARCHAR punctuation:VARCHAR
             pause_after_s:DOUBLE
         """,
         "syllables": """
             id:BIGINT utterance_id:BIGINT start_s:DOUBLE end_s:DOUBLE duration_s:DOUBLE
-            f0:DOUBLE? energy:DOUBLE position:INTEGER first_phone_id:BIGINT last_phone_id:BIGINT
+            f0:FLOAT? energy:FLOAT position:INTEGER first_phone_id:BIGINT last_phone_id:BIGINT
             word_id:BIGINT name:VARCHAR stress:INTEGER tone:INTEGER prominence:VARCHAR?
             position_in_word:INTEGER onset_size:INTEGER coda_size:INTEGER
         """,
         "phones": """
             id:BIGINT utterance_id:BIGINT start_s:DOUBLE end_s:DOUBLE duration_s:DOUBLE
-            f0:DOUBLE? energy:DOUBLE position:INTEGER phone:VARCHAR base_phone:VARCHAR
+            f0:FLOAT? energy:FLOAT position:INTEGER phone:VARCHAR base_phone:VARCHAR
             is_pause:BOOLEAN is_vowel:BOOLEAN manner:VARCHAR place:VARCHAR word_id:BIGINT?
             syllable_id:BIGINT? previous_phone:VARCHAR next_phone:VARCHAR stress:INTEGER
             tone:INTEGER prominence:VARCHAR? syllable_part:VARCHAR position_in_syllable:INTEGER
@@ -46,26 +46,25 @@ TABLES = {
             syllable_in_word:INTEGER word_syllables:INTEGER syllable_in_phrase:INTEGER
             phrase_syllables:INTEGER word_in_phrase:INTEGER phrase_words:INTEGER phrase:INTEGER
             sentence_phrases_left:INTEGER phrase_type:VARCHAR is_content:BOOLEAN pos:VARCHAR
-            middle_s:DOUBLE state_ends_s:DOUBLE[] score:DOUBLE? f0_start:DOUBLE? f0_end:DOUBLE?
-            energy_start:DOUBLE energy_end:DOUBLE voicing:DOUBLE f0_slope:DOUBLE?
-            f0_jump:DOUBLE? clipped_samples:INTEGER
+            middle_s:DOUBLE state_ends_s:DOUBLE[] score:FLOAT? f0_start:FLOAT? f0_end:FLOAT?
+            energy_start:FLOAT energy_end:FLOAT voicing:FLOAT f0_slope:FLOAT? f0_jump:FLOAT?
+            clipped_samples:INTEGER
         """,
         "halfphones": """
             id:BIGINT utterance_id:BIGINT start_s:DOUBLE end_s:DOUBLE duration_s:DOUBLE
-            f0:DOUBLE? energy:DOUBLE name:VARCHAR phone_id:BIGINT speaker:VARCHAR
-            diphone:VARCHAR? previous_phone:VARCHAR next_phone:VARCHAR stress:INTEGER
-            tone:INTEGER prominence:VARCHAR? syllable:VARCHAR word:VARCHAR edges:INTEGER
-            score:DOUBLE? start_sample:INTEGER end_sample:INTEGER f0_start:DOUBLE?
-            f0_end:DOUBLE? energy_start:DOUBLE energy_end:DOUBLE voicing:DOUBLE
-            mcep_start:FLOAT[24] mcep_mean:FLOAT[24] mcep_end:FLOAT[24] diphone_rank:INTEGER
-            name_rank:INTEGER
+            f0:FLOAT? energy:FLOAT name:VARCHAR phone_id:BIGINT speaker:VARCHAR diphone:VARCHAR?
+            previous_phone:VARCHAR next_phone:VARCHAR stress:INTEGER tone:INTEGER
+            prominence:VARCHAR? syllable:VARCHAR word:VARCHAR edges:INTEGER score:FLOAT?
+            start_sample:INTEGER end_sample:INTEGER f0_start:FLOAT? f0_end:FLOAT?
+            energy_start:FLOAT energy_end:FLOAT voicing:FLOAT mcep_start:FLOAT[24]
+            mcep_mean:FLOAT[24] mcep_end:FLOAT[24] diphone_rank:INTEGER name_rank:INTEGER
         """,
         "diphones": """
             id:BIGINT utterance_id:BIGINT start_s:DOUBLE end_s:DOUBLE duration_s:DOUBLE
-            f0:DOUBLE? energy:DOUBLE name:VARCHAR left_phone:VARCHAR right_phone:VARCHAR
+            f0:FLOAT? energy:FLOAT name:VARCHAR left_phone:VARCHAR right_phone:VARCHAR
             boundary_s:DOUBLE previous_phone:VARCHAR next_phone:VARCHAR left_stress:INTEGER
-            right_stress:INTEGER crosses_word:BOOLEAN f0_start:DOUBLE? f0_end:DOUBLE?
-            energy_start:DOUBLE energy_end:DOUBLE voicing:DOUBLE
+            right_stress:INTEGER crosses_word:BOOLEAN f0_start:FLOAT? f0_end:FLOAT?
+            energy_start:FLOAT energy_end:FLOAT voicing:FLOAT
         """,
         "rejects": """
             name:VARCHAR reason:VARCHAR
