@@ -7,6 +7,8 @@ import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import BrokenExecutor
+from contextlib import contextmanager
+from multiprocessing import resource_tracker
 from typing import Any, Self, TypeVar
 
 from corpusdb.errors import CorpusError, import_extra
@@ -100,13 +102,8 @@ class Workers:
                 initargs=(os.getpid(),),
                 env={"OPENBLAS_NUM_THREADS": "1"},
             )
-            if threading.current_thread() is threading.main_thread():
-                # The first task starts the workers, which inherit this while they import.
-                handler = signal.signal(signal.SIGINT, signal.SIG_IGN)
-                try:
-                    return self._pool.submit(_run_on_one_thread, function, task)
-                finally:
-                    signal.signal(signal.SIGINT, handler)
+            with _interrupts_deferred():  # The first task starts the workers.
+                return self._pool.submit(_run_on_one_thread, function, task)
         return self._pool.submit(_run_on_one_thread, function, task)
 
 
@@ -117,6 +114,27 @@ def _run_on_one_thread(function: Callable[[Task], Result], task: Task) -> Result
 
     with threadpool_limits(1):
         return function(task)
+
+
+@contextmanager
+def _interrupts_deferred() -> Iterator[None]:
+    """Ctrl-C waits until the end of the block. Processes started in it inherit the blocked
+    signal, and so print no traceback if it comes while they import."""
+    if threading.current_thread() is not threading.main_thread() or os.name == "nt":
+        yield
+        return
+    # Starting the tracker later would unblock the signal.
+    resource_tracker.ensure_running()
+    interrupts: list[int] = []
+    handler = signal.signal(signal.SIGINT, lambda number, _: interrupts.append(number))
+    mask = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, mask)
+        signal.signal(signal.SIGINT, handler)
+    if interrupts:
+        signal.raise_signal(signal.SIGINT)
 
 
 def _follow_parent(parent: int) -> None:
