@@ -1,5 +1,6 @@
 """The entry point, and the one place where errors become messages and exit statuses."""
 
+import gc
 import os
 import sys
 from importlib import import_module
@@ -79,6 +80,8 @@ def _shared_options(
 def main() -> None:
     # Idle BLAS threads spin, and all our parallel work is by processes.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Numba's import makes very many lasting objects, which each collection would walk again.
+    gc.set_threshold(100_000)
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(encoding="utf-8", errors="backslashreplace")  # type: ignore[union-attr]
     command = sys.argv[1] if sys.argv[1:] and sys.argv[1] in COMMANDS else None
@@ -95,3 +98,5 @@ def main() -> None:
     except MemoryError:
         print("error: out of memory", file=sys.stderr)
         sys.exit(1)
+    finally:
+        gc.freeze()  # Spares the interpreter its last walks, at exit.
