@@ -20,8 +20,8 @@ from measuring import CORPUS, measure, report, speech_s, write_batch
 
 from corpusdb import Corpus
 from corpusdb.formats.layouts import read_source
-from corpusdb.store.constants import LOOKUP_DEPTH
 from corpusdb.store.draft import change
+from corpusdb.store.lookup_order import store_halfphones
 from corpusdb.store.rewrite import ID_COLUMNS
 from synth import Voice
 from synth.candidates.halfphones import HalfphoneCandidates
@@ -29,7 +29,6 @@ from synth.candidates.inventory import Inventory
 
 BATCH = 2213
 """ucd-2011's test batch."""
-RANKS = ("diphone_rank", "name_rank")
 SENTENCES = (
     "The goat chewed through the thick rope.",
     "Copper kettles hung above the hearth.",
@@ -93,24 +92,23 @@ def repeat_catalog(db: Path, hours: float) -> None:
         draft.edit("notes")
         draft.start_over("catalog")
         draft.execute("INSERT INTO catalog.speakers FROM previous.speakers")
-        draft.execute("SET memory_limit = '8GB'")
+        draft.execute("SET memory_limit = '12GB'")
+        draft.execute("ATTACH ':memory:' AS scratch")
         ids = {"utterances": {"id": "utterances"}} | {
             table: columns | {"utterance_id": "utterances"} for table, columns in ID_COLUMNS.items()
         }
         for table, columns in ids.items():
             shifted = [f"{c} + copy * {steps[counter]} AS {c}" for c, counter in columns.items()]
-            if table == "halfphones":
-                shifted += [f"({r} - 1) * {times} + copy + 1 AS {r}" for r in RANKS]
+            unranked = "EXCLUDE (diphone_rank, name_rank)" if table == "halfphones" else ""
             rows = (
-                f"SELECT t.* REPLACE ({', '.join(shifted)}) "
+                f"SELECT t.* {unranked} REPLACE ({', '.join(shifted)}) "
                 f"FROM previous.{table} t, range({times}) r(copy)"
             )
-            parts = [""]
-            if table == "halfphones":
-                first = f"diphone_rank <= {LOOKUP_DEPTH}"
-                parts = [f"WHERE {first} ORDER BY speaker, diphone, id", f"WHERE NOT {first}"]
-            for part in parts:
-                draft.execute(f"INSERT INTO catalog.{table} FROM ({rows}) {part}")
+            if unranked:
+                draft.execute(f"CREATE VIEW scratch.halfphones AS {rows}")
+                store_halfphones(draft)
+            else:
+                draft.execute(f"INSERT INTO catalog.{table} {rows}")
         draft.execute(
             f"INSERT INTO notes.flag_records SELECT f.* REPLACE (phone_id + copy * "
             f"{steps['phones']} AS phone_id) FROM flag_records f, range(1, {times}) r(copy)"

@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from corpusdb.errors import CorpusError
+from corpusdb.errors import CorpusError, interruptible
 
 COMMANDS = {
     "demo": "start",
@@ -86,14 +86,12 @@ def main() -> None:
         stream.reconfigure(encoding="utf-8", errors="backslashreplace")  # type: ignore[union-attr]
     command = sys.argv[1] if sys.argv[1:] and sys.argv[1] in COMMANDS else None
     try:
-        build_app(command)(prog_name="corpus")
+        with interruptible():
+            build_app(command)(prog_name="corpus")
     except (CorpusError, OSError) as error:
         print(f"error: {error}", file=sys.stderr)
         sys.exit(1)
-    except RuntimeError as error:
-        # DuckDB reports Ctrl-C as an error of its own.
-        if not isinstance(error.__cause__, KeyboardInterrupt):
-            raise
+    except KeyboardInterrupt:
         sys.exit(130)
     except MemoryError:
         print("error: out of memory", file=sys.stderr)

@@ -1,6 +1,8 @@
 """The errors that the library raises on purpose."""
 
 import importlib
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from types import ModuleType
 
@@ -29,3 +31,14 @@ def import_extra(module: str, extra: str) -> ModuleType:
         raise CorpusError(
             f"this needs the '{extra}' extra: in the project's folder, run pip install '.[{extra}]'"
         ) from error
+
+
+@contextmanager
+def interruptible() -> Iterator[None]:
+    """DuckDB reports Ctrl-C as an error of its own."""
+    try:
+        yield
+    except RuntimeError as error:
+        if isinstance(error.__cause__, KeyboardInterrupt):
+            raise KeyboardInterrupt from None
+        raise

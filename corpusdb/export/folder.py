@@ -8,7 +8,7 @@ from pathlib import Path
 
 import duckdb
 
-from corpusdb.errors import CorpusError
+from corpusdb.errors import CorpusError, interruptible
 from corpusdb.export import festvox, htk, kaldi, lhotse, ljspeech, parquet, praat
 from corpusdb.export.names import INDEX, file_stems, tagged_stem, write_index
 from corpusdb.export.records import Export, Utterance
@@ -16,7 +16,6 @@ from corpusdb.export.textgrid import TIME_DECIMALS
 from corpusdb.progress import SILENT, Progress
 from corpusdb.store.choice import matching_utterances
 from corpusdb.store.corpus import Corpus
-from corpusdb.store.sql import interruptible
 
 WRITERS: dict[str, Callable[[Export], None]] = {
     "textgrid": praat.write,

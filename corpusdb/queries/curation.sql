@@ -1,9 +1,7 @@
 -- The flags in force: a user's own, and the automatic ones that no user has overruled.
 CREATE VIEW flags AS
-SELECT * FROM flag_records f
-WHERE source = 'user' OR NOT EXISTS (
-    FROM kept_phones k WHERE k.phone_id = f.phone_id AND coalesce(k.kind, f.kind) = f.kind
-);
+FROM flag_records f ANTI JOIN kept_phones k
+ON k.phone_id = f.phone_id AND coalesce(k.kind, f.kind) = f.kind AND f.source != 'user';
 
 -- The fields that the lexicon and the signal can give, for recordings and for text to speak.
 CREATE MACRO derived_inflection(f0_slope) AS

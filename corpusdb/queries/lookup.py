@@ -33,9 +33,11 @@ class Level:
     ) -> str:
         """`allowed` is a query for the ids that may be used. With it, or with `exact`, units
         are numbered anew, so that those which are left out make room for others."""
+        key, listed = self.keys[0], literals(sorted(values))
+        # DuckDB skips row groups by IN, but drops rows before it decodes them only by the second.
         query = (
             f"SELECT {columns} FROM {self.view} WHERE speaker = {literal(speaker)} "
-            f"AND {self.keys[0]} IN ({literals(sorted(values))})"
+            f"AND {key} IN ({listed}) AND list_position([{listed}], {key}) > 0"
         )
         if self.rank and not allowed and not exact:
             bounds = {"diphone_rank": LOOKUP_DEPTH, self.rank: self.depth}

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import duckdb
 
-from corpusdb.errors import CorpusError
+from corpusdb.errors import CorpusError, interruptible
 from corpusdb.progress import SILENT, Progress
 from corpusdb.store import versions
 from corpusdb.store.connection import connect
@@ -14,7 +14,6 @@ from corpusdb.store.constants import FORMAT_REVISIONS
 from corpusdb.store.integrity import Verifier
 from corpusdb.store.notes import NOTE_KEYS, UNIT_NAMES
 from corpusdb.store.shards import read_index
-from corpusdb.store.sql import interruptible
 from corpusdb.store.versions import Manifest
 from corpusdb.timing import FRAMES_PER_S
 

@@ -60,8 +60,15 @@ def connect(
     return connection
 
 
-def attach(connection: duckdb.DuckDBPyConnection, path: Path, alias: str, writable: bool) -> None:
+def attach(
+    connection: duckdb.DuckDBPyConnection,
+    path: Path,
+    alias: str,
+    writable: bool,
+    row_group_size: int | None = None,
+) -> None:
     mode = "" if writable else ", READ_ONLY"
+    mode += f", ROW_GROUP_SIZE {row_group_size}" if row_group_size else ""
     connection.execute(f"ATTACH {literal(str(path))} AS {alias} (TYPE duckdb{mode})")
 
 

@@ -81,7 +81,8 @@ class Corpus:
     def table(self, query: str, parameters: Parameters = None) -> pa.Table:
         """Our own SQL, unchecked. Like `rows` and `arrays`, it is safe from any thread."""
         with self.connection.cursor() as cursor:
-            return cursor.execute(query, parameters).to_arrow_table()
+            # Unlike `execute`, a relation builds the Arrow table on all cores.
+            return cursor.sql(query, params=parameters).to_arrow_table()
 
     def rows(self, query: str, parameters: Parameters = None) -> list[tuple[Any, ...]]:
         with self.connection.cursor() as cursor:

@@ -13,7 +13,7 @@ from typing import Any
 import duckdb
 import pyarrow as pa
 
-from corpusdb.errors import CorpusError
+from corpusdb.errors import CorpusError, interruptible
 from corpusdb.progress import SILENT, Progress
 from corpusdb.store import versions
 from corpusdb.store.arrow import save_arrays
@@ -21,7 +21,6 @@ from corpusdb.store.connection import attach, connect
 from corpusdb.store.constants import FORMAT_REVISIONS
 from corpusdb.store.corpus import Corpus, Parameters
 from corpusdb.store.lock import HOLDER, LOCK, writer_lock
-from corpusdb.store.sql import interruptible
 from corpusdb.store.versions import Manifest
 
 FOLDERS = ("versions", "catalog", "notes", "models", "shards", "work")
@@ -81,6 +80,11 @@ class Draft(Corpus):
         self.create(part)
         self.open()
         attach(self.connection, previous, "previous", writable=False)
+
+    def group_rows(self, size: int | None) -> None:
+        """What the catalog is given from now on goes in row groups of this size, or the usual."""
+        self.connection.execute("CHECKPOINT catalog; DETACH catalog")
+        attach(self.connection, self.path / self.manifest.catalog, "catalog", True, size)
 
     def execute(self, sql: str, parameters: Parameters = None, **tables: pa.Table) -> int:
         """Run a statement that sees `tables` by name. Returns the number of rows it changed."""

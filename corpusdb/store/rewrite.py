@@ -5,8 +5,8 @@ from collections.abc import Iterable, Mapping, Sequence
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from corpusdb.store.constants import LOOKUP_DEPTH
 from corpusdb.store.draft import Draft
+from corpusdb.store.lookup_order import store_halfphones
 from corpusdb.store.notes import carry_notes
 from corpusdb.store.sql import literal
 
@@ -26,35 +26,6 @@ ID_COLUMNS = {
 }
 """For each table, the id columns and the counter that each one follows."""
 COUNTERS = ("words", "syllables", "phones", "halfphones")
-
-# A lookup takes the first few hundred units of a type. Ranking them by turns among their wider
-# contexts makes those few hundred as varied as all of them.
-_RANKED_HALFPHONES = f"""
-WITH turns AS (
-    SELECT a.id, a.speaker, a.diphone, row_number() OVER (
-        PARTITION BY a.speaker, a.diphone, a.previous_phone, b.next_phone, a.stress, b.stress,
-            a.tone, b.tone, a.edges, b.edges
-        ORDER BY a.id
-    ) AS turn
-    FROM scratch.halfphones a JOIN scratch.halfphones b ON b.id = a.id + 1
-    WHERE a.id % 2 = 1 AND a.diphone IS NOT NULL
-), diphone_ranks AS (
-    SELECT id, row_number() OVER (PARTITION BY speaker, diphone ORDER BY turn, id) AS rank
-    FROM turns
-), ranks AS (
-    SELECT h.id, h.speaker, h.name, coalesce(
-        d.rank, row_number() OVER (PARTITION BY h.speaker, h.name, h.diphone ORDER BY h.id)
-    ) AS diphone_rank
-    FROM scratch.halfphones h LEFT JOIN diphone_ranks d ON d.id = h.id - 1 + h.id % 2
-)
-SELECT h.*, diphone_rank, name_rank
-FROM scratch.halfphones h JOIN (
-    SELECT id, diphone_rank,
-        row_number() OVER (PARTITION BY speaker, name ORDER BY diphone_rank, id) AS name_rank
-    FROM ranks
-) USING (id)
-ORDER BY diphone_rank > {LOOKUP_DEPTH}, h.speaker, h.diphone, h.id
-"""
 
 
 def shift_ids(tables: Tables, counters: dict[str, int]) -> dict[str, pa.Table]:
@@ -88,7 +59,7 @@ def rewrite_catalog(
     for tables in added:
         for name, rows in shift_ids(tables, counters).items():
             draft.insert(f"{'scratch' if name == 'halfphones' else 'catalog'}.{name}", rows)
-    draft.execute(f"INSERT INTO catalog.halfphones BY NAME {_RANKED_HALFPHONES}")
+    store_halfphones(draft)
     lost = carry_notes(draft, successors)
     draft.execute("DETACH scratch")
     scratch.unlink()

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 
 import duckdb
 
-from corpusdb.errors import CorpusError
+from corpusdb.errors import CorpusError, interruptible
 
 
 def literal(text: str) -> str:
@@ -25,17 +25,6 @@ def reported(subject: str) -> Iterator[None]:
             yield
     except duckdb.Error as error:
         raise CorpusError(f"{subject}: {error}") from error
-
-
-@contextmanager
-def interruptible() -> Iterator[None]:
-    """DuckDB reports Ctrl-C as an error of its own."""
-    try:
-        yield
-    except RuntimeError as error:
-        if isinstance(error.__cause__, KeyboardInterrupt):
-            raise KeyboardInterrupt from None
-        raise
 
 
 def require_query(connection: duckdb.DuckDBPyConnection, sql: str) -> None:
