@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import lru_cache
+from itertools import chain, islice
 from pathlib import Path
 
 import numpy as np
@@ -19,7 +20,7 @@ from corpusdb.store.arrow import Arrays, to_table
 from corpusdb.workers import Workers
 from synth.output import Output, write_speech
 from synth.targets.requests import check_prosody
-from synth.voice import Voice
+from synth.voice import Found, Voice
 
 MANIFEST = "manifest.csv"
 LINES_PER_TASK = 100
@@ -123,17 +124,12 @@ def _speak(
     """The report of these lines, and their rows of the manifest."""
     report = BatchReport(failures=[(line, line.error) for line in lines if line.error])
     good = [line for line in lines if not line.error]
-    requests = {}
-    for line in good:
-        with suppress(CorpusError):  # It comes up again, and is reported, when the line is spoken.
-            if len(line.text) <= SHORT_LINE:
-                requests[line] = list(voice.requests(line.text))
-    voice.candidates([request for own in requests.values() for request in own])
+    found = _look_up_together(voice, [line for line in good if len(line.text) <= SHORT_LINE])
     tables: list[Arrays] = []
     for line in good:
         units: list[Arrays] = []
         try:
-            own = requests.get(line) or voice.requests(line.text)
+            own = found.get(line) or voice.look_up(voice.requests(line.text))
             written = write_speech(
                 voice, own, folder / f"{line.name}{output.suffix}", output, units
             )
@@ -149,6 +145,15 @@ def _speak(
             tables.append({"id": names, "position": positions, **sentence})
             count += len(positions)
     return report, _manifest_rows(tables)
+
+
+def _look_up_together(voice: Voice, lines: Sequence[BatchLine]) -> dict[BatchLine, list[Found]]:
+    requests = {}
+    for line in lines:
+        with suppress(CorpusError):  # It comes up again, and is reported, when the line is spoken.
+            requests[line] = list(voice.requests(line.text))
+    found = voice.look_up(chain.from_iterable(requests.values()))
+    return {line: list(islice(found, len(own))) for line, own in requests.items()}
 
 
 def _manifest_rows(tables: Sequence[Arrays]) -> bytes:

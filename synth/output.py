@@ -8,8 +8,7 @@ from pathlib import Path
 from corpusdb.formats.records import Interval
 from corpusdb.store.arrow import Arrays
 from corpusdb.text.records import PAUSE
-from synth.records import Request
-from synth.voice import Voice
+from synth.voice import Found, Voice
 from synth.writing import audio_file
 
 
@@ -32,7 +31,7 @@ class Written:
 
 def write_speech(
     voice: Voice,
-    requests: Iterable[Request],
+    found: Iterable[Found],
     path: Path,
     output: Output,
     units: list[Arrays] | None = None,
@@ -41,7 +40,7 @@ def write_speech(
     written = Written()
     tiers: dict[str, list[Interval]] = {"words": [], "phones": []}
     with audio_file(path, voice.sample_rate, output.sample_rate) as write:
-        for speech in voice.speak_requests(requests, output.rate, output.pitch):
+        for speech in voice.speak_found(found, output.rate, output.pitch):
             write(speech.samples)
             written.seconds += speech.duration_s
             written.warnings += [text for text in speech.warnings if text not in written.warnings]

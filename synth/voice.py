@@ -14,7 +14,7 @@ from corpusdb.formats.records import Interval
 from corpusdb.progress import SILENT, Progress
 from corpusdb.store.corpus import Corpus
 from corpusdb.text.frontend import FrontEnd
-from corpusdb.text.records import Script
+from corpusdb.text.records import PAUSE, Script
 from synth.candidates.frames import CorpusFrames
 from synth.candidates.inventory import Inventory
 from synth.explanation import back_off_warnings, dropped_phone_warnings, explain
@@ -23,7 +23,7 @@ from synth.methods.stages import Stages, build_stages
 from synth.models.library import Models
 from synth.models.pauses import PauseModel
 from synth.records import Lattice, Request, Selection, Slot, Targets
-from synth.renderers.psola import apply_prosody
+from synth.renderers.prosody import apply_prosody
 from synth.renderers.takes import Takes
 from synth.search.selection import select
 from synth.speech import Speech, joined
@@ -35,7 +35,9 @@ from synth.targets.requests import (
     sentence_request,
 )
 
-SENTENCES_PER_LOOKUP = 64
+Found = tuple[Request, list[Slot]]
+"""A sentence and its candidates."""
+SENTENCES_PER_LOOKUP = 128
 PEAK = 0.98
 
 
@@ -125,13 +127,20 @@ class Voice:
     def speak_requests(
         self, requests: Iterable[Request], rate: float = 1.0, pitch: float = 0.0
     ) -> Iterator[Speech]:
+        return self.speak_found(self.look_up(requests), rate, pitch)
+
+    def speak_found(self, found: Iterable[Found], rate: float, pitch: float) -> Iterator[Speech]:
         check_prosody(rate, pitch)
-        remaining, samples = iter(requests), 0
+        samples = 0
+        for request, slots in found:
+            speech = self._speak(request, slots, rate, pitch)
+            yield speech.delayed(samples / self.sample_rate)
+            samples += len(speech.samples)
+
+    def look_up(self, requests: Iterable[Request]) -> Iterator[Found]:
+        remaining = iter(requests)
         while group := list(islice(remaining, SENTENCES_PER_LOOKUP)):
-            for request, slots in zip(group, self.candidates(group), strict=True):
-                speech = self._speak(request, slots, rate, pitch)
-                yield speech.delayed(samples / self.sample_rate)
-                samples += len(speech.samples)
+            yield from zip(group, self.candidates(group), strict=True)
 
     def candidates(self, requests: Sequence[Request]) -> list[list[Slot]]:
         find = self.stages.candidates
@@ -157,6 +166,8 @@ class Voice:
         warnings = [f"cannot speak {piece!r}" for piece in request.unspoken]
         warnings += back_off_warnings(units) if units else []
         warnings += dropped_phone_warnings(targets, selection) if selection else []
+        if selection and self.where and f"{PAUSE}_L" not in self.inventory.names:
+            warnings.append("--where leaves no pause; silence stands in")
         return Speech(samples, self.sample_rate, *_tiers(request, bounds_s), (*warnings,), units)
 
     def _tuned(self, method: Method) -> Method:

@@ -104,16 +104,16 @@ def synth(
         if batch is not None:
             _speak_batch(voice, batch, out, output, jobs, scheduler)
             return
-        requests = read_requests(voice, text, file, phones, labels, target)
+        found = voice.look_up(read_requests(voice, text, file, phones, labels, target))
         if str(out) == "-":
             # A header holds the length, which is known only at the end.
             with tempfile.TemporaryDirectory() as folder:
                 path = Path(folder) / f"speech{output.suffix}"
-                written = write_speech(voice, requests, path, output)
+                written = write_speech(voice, found, path, output)
                 with path.open("rb") as audio:
                     shutil.copyfileobj(audio, sys.stdout.buffer)
         else:
-            written = write_speech(voice, requests, out, output)
+            written = write_speech(voice, found, out, output)
     for warning in written.warnings:
         CONSOLE.warn(warning)
     note(f"{out}: {written.seconds:.1f} s{_by_level(written.levels)}")

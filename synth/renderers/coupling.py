@@ -89,7 +89,7 @@ class CouplingRenderer(_Joiner):
             if before.take is not None and after.take is not None
         ]
         rendering = splice(pieces, self._rate, np.median(periods) / self._rate if periods else 0)
-        return rendering if self._speed == 1 else wsola(rendering, self._speed, self._rate)
+        return rendering if self._speed == 1 else wsola(rendering, 1 / self._speed, self._rate)
 
     def _couple(self, before: Piece, ending: Take, after: Piece, starting: Take) -> int:
         """Moves the join, taking no more than a third of either piece. Returns the period."""

@@ -1,85 +1,67 @@
-"""Changing length and pitch by pitch-synchronous overlap-add."""
+"""Changing pitch by pitch-synchronous overlap-add."""
 
 import numpy as np
 from numba import njit
 
-from synth.records import Prosody, Rendering
+from synth.records import Rendering
+from synth.renderers.interpolation import TAPS, value_at
 
 
-def apply_prosody(rendering: Rendering, prosody: Prosody, rate: int) -> Rendering:
-    bounds, stretch = rendering.bounds, prosody.stretch
-    lengths = np.diff(bounds)
-    if prosody.duration_s is not None:
-        # Whole phones are scaled, since labels do not say where their halves meet.
-        phones = lengths.reshape(-1, 2).sum(1).repeat(2)
-        stretch = stretch * 2 * prosody.duration_s * rate / np.maximum(phones, 1)
-    centres = (bounds[:-1] + bounds[1:]) / 2
-    samples = rendering.samples
-    if (prosody.gain != 1).any():
-        samples = samples * np.interp(np.arange(len(samples)), centres, prosody.gain)
-    louder = Rendering(samples.astype(np.float32), bounds, rendering.marks, rendering.voiced)
-    return psola(louder, stretch, np.interp(rendering.marks, centres, prosody.pitch))
-
-
-def psola(rendering: Rendering, stretch: np.ndarray, pitch: np.ndarray) -> Rendering:
-    """stretch [H] scales each half-phone's length, and pitch [M] the F0 at each voiced mark.
-
-    Where both are 1, the waveform is kept as it is.
-    """
-    marks, voiced, size = rendering.marks, rendering.voiced, len(rendering.samples)
+def psola(rendering: Rendering, pitch: np.ndarray) -> Rendering:
+    """pitch [M] scales the F0 at each voiced mark. Where it is 1, the waveform is kept."""
+    marks, voiced = rendering.marks.astype(np.int64), rendering.voiced
     if len(marks) < 2:
         return rendering
-    bounds = np.rint(np.append(0, np.cumsum(np.diff(rendering.bounds) * stretch))).astype(np.int64)
-    due = np.interp(np.append(marks, size), rendering.bounds, bounds)
-    places, sources = _schedule(marks, voiced, due, np.where(voiced, pitch, 1.0))
-    samples = _overlap_add(rendering.samples, marks, voiced, places, sources, bounds[-1])
-    return Rendering(samples, bounds, places, voiced[sources])
+    samples, places, is_voiced = _overlap_add(
+        np.pad(rendering.samples, TAPS), marks, voiced, np.where(voiced, pitch, 1.0)
+    )
+    return Rendering(samples, rendering.bounds, places, is_voiced)
 
 
 @njit(cache=True, nogil=True)
-def _schedule(
-    marks: np.ndarray, voiced: np.ndarray, due: np.ndarray, pitch: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
-    """The new marks, and for each the old one whose time, `due` [M + 1], is nearest."""
-    places, sources = np.empty(int(due[-1]) + 1, np.int64), np.empty(int(due[-1]) + 1, np.int64)
-    time, source, count, last = due[0], 0, 0, len(marks) - 1
-    while time < due[-1]:
-        while source < last and abs(due[source + 1] - time) <= abs(due[source] - time):
-            source += 1
-        places[count], sources[count] = int(time + 0.5), source
-        count += 1
-        following = min(source + 1, last)
-        time += max(2.0, (marks[following] - marks[following - 1]) / pitch[source])
-    return places[:count], sources[:count]
+def _overlap_add(
+    padded: np.ndarray, marks: np.ndarray, voiced: np.ndarray, pitch: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The new samples, marks and their voicing. A new period between two old voiced ones is a
+    mix of both, so that none is plainly dropped or repeated."""
+    out = np.zeros(len(padded) - 2 * TAPS, np.float32)
+    places, is_voiced = np.empty(marks[-1], np.int64), np.empty(marks[-1], np.bool_)
+    time, before, count, last = float(marks[0]), 0, 0, len(marks) - 1
+    while time < marks[last]:
+        while marks[before + 1] <= time:
+            before += 1
+        share = (time - marks[before]) / (marks[before + 1] - marks[before])
+        if not (voiced[before] and voiced[before + 1]):
+            share = 1.0 if share >= 0.5 else 0.0
+        nearest = before + int(share >= 0.5)
+        if pitch[nearest] == 1:
+            time, share = float(marks[nearest]), float(nearest - before)
+        if nearest == last:
+            break
+        places[count], is_voiced[count], period = int(time + 0.5), voiced[nearest], 0.0
+        for source, weight in ((before, 1 - share), (before + 1, share)):
+            if weight:
+                # More periods a second would be louder.
+                _add_grain(out, time, padded, marks, source, weight / pitch[source] ** 0.5)
+                following = min(source + 1, last)
+                period += weight * (marks[following] - marks[following - 1]) / pitch[source]
+        time, count = time + max(1.0, period), count + 1
+    _add_grain(out, float(marks[last]), padded, marks, last, 1.0)
+    return out, places[:count], is_voiced[:count]
 
 
 @njit(cache=True, nogil=True, fastmath=True)
-def _overlap_add(
-    samples: np.ndarray,
-    marks: np.ndarray,
-    voiced: np.ndarray,
-    places: np.ndarray,
-    sources: np.ndarray,
-    size: int,
-) -> np.ndarray:
-    """Each grain reaches to its neighbours, old or new, whichever are nearer."""
-    out = np.zeros(size, np.float32)
-    direction = 1
-    for grain in range(len(places)):
-        place, source = places[grain], sources[grain]
-        centre = marks[source]
-        # Noise that is repeated would buzz; turned round each time, it does not.
-        is_repeat = grain > 0 and sources[grain - 1] == source and not voiced[source]
-        direction = -direction if is_repeat else 1
-        left = centre - marks[source - 1] if source else centre + 1
-        right = marks[source + 1] - centre if source + 1 < len(marks) else len(samples) - centre
-        if grain:
-            left = min(left, place - places[grain - 1])
-        if grain + 1 < len(places):
-            right = min(right, places[grain + 1] - place)
-        for step in range(max(1 - left, -place), min(right, size - place)):
-            read = centre + direction * step
-            if 0 <= read < len(samples):
-                near = 1 - (step / right if step > 0 else -step / left)
-                out[place + step] += samples[read] * near * near * (3 - 2 * near)
-    return out
+def _add_grain(
+    out: np.ndarray, time: float, padded: np.ndarray, marks: np.ndarray, source: int, gain: float
+) -> None:
+    """The samples around a mark, faded out towards its two neighbours. They are placed between
+    samples, since rounding would add jitter."""
+    centre = marks[source]
+    left = centre - marks[source - 1] if source else centre
+    right = marks[source + 1] - centre if source + 1 < len(marks) else len(out) - centre
+    first, end = int(np.ceil(time - left)), int(np.ceil(time + min(right, len(out) - centre)))
+    for place in range(max(first, 0), min(end, len(out))):
+        step = place - time
+        near = 1 - (step / right if step > 0 else -step / max(left, 1))
+        window = near * near * (3 - 2 * near)
+        out[place] += gain * window * value_at(padded, max(centre + step, 0.0))

@@ -1,6 +1,5 @@
 """Joining pieces by cross-fades, each moved to where the two waveforms agree best."""
 
-import itertools
 from collections.abc import Sequence
 from functools import cache
 from itertools import pairwise
@@ -41,10 +40,8 @@ def align_joins(pieces: Sequence[Piece], rate: int, freedom_s: float = 0.0) -> N
         )
         reach, width = period * 5 // 8 + freedom, period * MATCHED_PERIODS // 2
         end, start = _best_cut(
-            _tilted(
-                before.take.cut(before.end - width - freedom - 1, before.end + width + freedom)
-            ),
-            _tilted(after.take.cut(after.start - width - reach - 1, after.start + width + reach)),
+            _tilted(before.take.pcm, before.take.scale, before.end, width + freedom),
+            _tilted(after.take.pcm, after.take.scale, after.start, width + reach),
             *(2 * width, period // 2, MOVE_PENALTY_PER_S / rate),
         )
         before.end += end
@@ -60,7 +57,7 @@ def splice(pieces: Sequence[Piece], rate: int, fade_s: float) -> Rendering:
     spacing = to_samples(MARK_SPACING_S, rate)
     reaches = [
         min(fade, lengths[n] // 2, lengths[n + 1] // 2) if a.take and b.take else None
-        for n, (a, b) in enumerate(itertools.pairwise(pieces))
+        for n, (a, b) in enumerate(pairwise(pieces))
     ]
     bounds, marks, voiced = [], [], []
     for piece, place, length, opening, closing in zip(
@@ -88,9 +85,14 @@ def splice(pieces: Sequence[Piece], rate: int, fade_s: float) -> Rendering:
     )
 
 
-def _tilted(samples: np.ndarray) -> np.ndarray:
-    """Pre-emphasized, so that the formants have a say beside the fundamental."""
-    return samples[1:] - np.float32(0.8) * samples[:-1]
+@njit(cache=True, nogil=True)
+def _tilted(pcm: np.ndarray, scale: float, centre: int, reach: int) -> np.ndarray:
+    """The samples within `reach` of `centre`, with silence beyond the recording's ends.
+    Pre-emphasized, so that the formants have a say beside the fundamental."""
+    out, first = np.zeros(2 * reach, np.float32), centre - reach
+    for at in range(max(first, 1), min(centre + reach, len(pcm))):
+        out[at - first] = scale * (pcm[at] - 0.8 * pcm[at - 1])
+    return out
 
 
 @cache
@@ -122,13 +124,11 @@ def _best_cut(
             power += pattern[index] * pattern[index]
         # Moving the two further apart would change the length of the phone too much.
         low, high = max(0, reach + end - 3 * step), min(2 * reach, reach + end + 3 * step)
-        products = np.zeros(high - low + 1, np.float32)
-        for index in range(width):
-            value, window = pattern[index], after[low + index :]
-            for shift in range(len(products)):
-                products[shift] += value * window[shift]
         for shift in range(low, high + 1):
-            match = 2 * products[shift - low] / (power + powers[shift + width] - powers[shift])
+            window, product = after[shift : shift + width], np.float32(0)
+            for index in range(width):
+                product += pattern[index] * window[index]
+            match = 2 * product / (power + powers[shift + width] - powers[shift])
             match -= penalty * (abs(end) + abs(shift - reach - end))
             if match > highest:
                 best, highest = (end, shift - reach), match

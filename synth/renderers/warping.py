@@ -7,10 +7,7 @@ import numpy as np
 from numba import njit
 
 from synth.records import Rendering
-
-TAPS, PHASES = 16, 64
-_OFFSETS = np.arange(1 - TAPS // 2, TAPS // 2 + 1) - np.arange(PHASES + 1)[:, None] / PHASES
-_KERNELS = (np.sinc(_OFFSETS) * np.cos(np.pi * _OFFSETS / TAPS) ** 2).astype(np.float32)
+from synth.renderers.interpolation import TAPS, value_at
 
 
 def warp(rendering: Rendering, speed: np.ndarray) -> Rendering:
@@ -23,19 +20,13 @@ def warp(rendering: Rendering, speed: np.ndarray) -> Rendering:
         np.rint(np.interp(samples, old, new)).astype(np.int64)
         for samples in (rendering.bounds, rendering.marks)
     )
-    samples = _read(np.pad(rendering.samples, TAPS), reads, _KERNELS)
+    samples = _read(np.pad(rendering.samples, TAPS), reads)
     return Rendering(samples, bounds, marks, rendering.voiced)
 
 
-@njit(cache=True, nogil=True, fastmath=True)
-def _read(padded: np.ndarray, reads: np.ndarray, kernels: np.ndarray) -> np.ndarray:
-    """The signal, padded by TAPS at each end, at the fractional positions reads [N]."""
+@njit(cache=True, nogil=True)
+def _read(padded: np.ndarray, reads: np.ndarray) -> np.ndarray:
     out = np.empty(len(reads), np.float32)
     for index in range(len(reads)):
-        whole = np.uint64(reads[index])
-        phase = np.uint64((reads[index] - whole) * PHASES + 0.5)
-        first, total = whole + np.uint64(TAPS // 2 + 1), np.float32(0)
-        for tap in range(np.uint64(TAPS)):
-            total += padded[first + tap] * kernels[phase, tap]
-        out[index] = total
+        out[index] = value_at(padded, reads[index])
     return out

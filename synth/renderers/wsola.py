@@ -1,40 +1,48 @@
-"""Uniform time scaling by waveform-similarity overlap-add."""
+"""Changing length by waveform-similarity overlap-add."""
 
 import numpy as np
+from numba import njit
 
 from corpusdb.timing import to_samples
 from synth.records import Rendering
 
-HOP_S = 0.01
+HOP_S = 0.015
 TOLERANCE_S = 0.007
 """A segment may come from this far either side of where it is due: half of a long period."""
 
 
-def wsola(rendering: Rendering, speed: float, rate: int) -> Rendering:
-    """Each segment is taken where it best continues the one before. Its pitchmarks go with it."""
+def wsola(rendering: Rendering, stretch: np.ndarray | float, rate: int) -> Rendering:
+    """stretch scales the length of each half-phone, [H], or of all. Each segment is taken where
+    it best continues the one before. Its pitchmarks go with it."""
     hop, tolerance = to_samples(HOP_S, rate), to_samples(TOLERANCE_S, rate)
-    bounds = np.rint(rendering.bounds / speed).astype(np.int64)
-    count, margin = bounds[-1] // hop + 2, 2 * hop + tolerance
-    source = np.pad(rendering.samples, (margin, margin + int(2 * hop * (speed + 1))))
-    energy = np.append(0, np.cumsum(np.square(source, dtype=float)))
+    bounds = np.rint(np.append(0, np.cumsum(np.diff(rendering.bounds) * stretch))).astype(np.int64)
+    places, margin = hop * np.arange(bounds[-1] // hop + 2), 2 * hop + tolerance
+    due = np.rint(np.interp(places, bounds, rendering.bounds)).astype(np.int64)
+    source = np.pad(rendering.samples.astype(np.float32), margin)
+    centres = _best_centres(source, margin + due, hop, tolerance)
     window = np.hanning(2 * hop + 1)[:-1].astype(np.float32)
-    out, centres = np.zeros((count + 1) * hop, np.float32), [margin]
-    for segment in range(1, count):
-        low = margin + round(segment * hop * speed) - tolerance - hop
-        high = low + 2 * tolerance + 1
-        natural = source[centres[-1] : centres[-1] + 2 * hop]
-        products = np.correlate(source[low : high - 1 + 2 * hop], natural)
-        powers = energy[low + 2 * hop : high + 2 * hop] - energy[low:high]
-        centres.append(low + hop + int(np.argmax(products / np.sqrt(powers.clip(0) + 1e-9))))
-    for segment, centre in enumerate(centres):
-        out[segment * hop : (segment + 2) * hop] += window * source[centre - hop : centre + hop]
+    segments = source[centres[:, None] + np.arange(-hop, hop)] * window
+    samples = (segments[:-1, hop:] + segments[1:, :hop]).ravel()[: bounds[-1]]
     # A segment speaks for the samples that are nearer to its centre than to another's.
-    sources = np.array(centres) - margin
-    first, end = (rendering.marks.searchsorted(sources + step) for step in (-hop // 2, hop // 2))
-    segments = np.arange(count).repeat(end - first)
+    centres -= margin
+    first, end = (rendering.marks.searchsorted(centres + step) for step in (-hop // 2, hop // 2))
     taken = np.concatenate([np.arange(a, b) for a, b in zip(first, end, strict=True)])
-    marks = rendering.marks[taken] - sources[segments] + segments * hop
+    marks = rendering.marks[taken] + (places - centres).repeat(end - first)
     is_kept = (marks >= 0) & (marks < bounds[-1]) & (np.diff(marks, prepend=-hop) > hop // 10)
-    return Rendering(
-        out[hop : hop + bounds[-1]], bounds, marks[is_kept], rendering.voiced[taken][is_kept]
-    )
+    return Rendering(samples, bounds, marks[is_kept], rendering.voiced[taken][is_kept])
+
+
+@njit(cache=True, nogil=True, fastmath=True)
+def _best_centres(source: np.ndarray, due: np.ndarray, hop: int, tolerance: int) -> np.ndarray:
+    """[T] the sample near each of due [T] whose surroundings best match what follows the last."""
+    centres = due.copy()
+    for segment in range(1, len(due)):
+        natural, highest = source[centres[segment - 1] :], 0.0
+        for centre in range(due[segment] - tolerance, due[segment] + tolerance + 1):
+            window, product, power = source[centre - hop :], np.float32(0), np.float32(1e-12)
+            for index in range(2 * hop):
+                product += natural[index] * window[index]
+                power += window[index] * window[index]
+            if product / np.sqrt(power) > highest:
+                centres[segment], highest = centre, product / np.sqrt(power)
+    return centres

@@ -1,6 +1,5 @@
 """Which candidates reach the search. A stage gives the indices that it keeps, rising."""
 
-import itertools
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -43,33 +42,42 @@ class BestWithNeighbours(BestByTarget):
         return super().__call__(lattice, through)
 
 
+@njit(cache=True, nogil=True)
 def _cheapest(offsets: np.ndarray, costs: np.ndarray, count: int) -> np.ndarray:
-    bounds = offsets.tolist()
-    limits = np.array(
-        [
-            np.partition(costs[start:end], count - 1)[count - 1] if end - start > count else np.inf
-            for start, end in itertools.pairwise(bounds)
-        ],
-        np.float32,
-    )
-    return _within(offsets, costs, limits, count)
+    """Of each slot, the `count` cheapest candidates. Ties go to the earlier."""
+    kept, size = np.empty(len(costs), np.int64), 0
+    for slot in range(len(offsets) - 1):
+        own = costs[offsets[slot] : offsets[slot + 1]]
+        limit, ties = np.inf, count
+        if len(own) > count:
+            limit = _nth_lowest(np.fmin(own, np.float32(np.inf)), count)
+        for cost in own:
+            ties -= cost < limit
+        for index, cost in enumerate(own):
+            is_tie = cost == limit and ties > 0
+            ties -= is_tie
+            kept[size] = offsets[slot] + index
+            size += is_tie or cost < limit
+    return kept[:size]
 
 
 @njit(cache=True, nogil=True)
-def _within(offsets: np.ndarray, costs: np.ndarray, limits: np.ndarray, count: int) -> np.ndarray:
-    """Of each slot, the candidates under its limit and then those at it, up to `count`."""
-    kept, size = np.empty(len(costs), np.int64), 0
-    for slot in range(len(limits)):
-        ties = count
-        for candidate in range(offsets[slot], offsets[slot + 1]):
-            ties -= costs[candidate] < limits[slot]
-        for candidate in range(offsets[slot], offsets[slot + 1]):
-            is_tie = costs[candidate] == limits[slot] and ties > 0
-            if is_tie or costs[candidate] < limits[slot]:
-                ties -= is_tie
-                kept[size] = candidate
-                size += 1
-    return kept[:size]
+def _nth_lowest(values: np.ndarray, count: int) -> float:
+    """Quickselect, counting from 1, without branches that the processor cannot predict."""
+    higher = np.empty_like(values)
+    while True:
+        pivot, below, above = values[len(values) // 2], 0, 0
+        for value in values:
+            values[below] = higher[above] = value
+            below += value < pivot
+            above += value > pivot
+        if count <= below:
+            values = values[:below]
+        elif count <= len(values) - above:
+            return float(pivot)
+        else:
+            count -= len(values) - above
+            values, higher = higher[:above], values
 
 
 @njit(cache=True, nogil=True)

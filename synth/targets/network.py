@@ -6,34 +6,40 @@ import numpy as np
 
 from synth.models import acoustic, network
 from synth.models.features import Encoder
-from synth.records import POINT_SIZE, Request, Targets
+from synth.records import ENERGY, POINT_SIZE, Request, Targets
 
 if TYPE_CHECKING:
     from synth.voice import Voice
 
 
 class NetworkTargets:
-    """Its `extra` has `deviations` like `points`, `log_duration_deviations` [H], and
-    `accent` [P], the chance that a vowel is accented."""
+    """Its `extra` has `accent` [P], the chance that a vowel is accented, and with the setting
+    `predicted_deviations` also `deviations` like `points` and `log_duration_deviations` [H]."""
 
     def __init__(self, voice: "Voice") -> None:
         self._model = model = voice.models["network"]
-        self._log_lengthening = np.log(max(voice.method.settings["lengthening"], 0.1))
+        self._settings = voice.method.settings
         self._encode = Encoder(voice.lang, model["phones"].tolist(), model["tags"].tolist())
 
     def __call__(self, request: Request) -> Targets:
+        settings = self._settings
         means, deviations = network.predict(self._model, self._encode(request.context))
-        means[:, acoustic.LOG_DURATION] += self._log_lengthening
+        means[:, acoustic.LOG_DURATION] += np.log(max(settings["lengthening"], 0.1))
+        points = _halves(means)
+        # A predicted mean is duller than any one take, and would draw dull units.
+        is_speech, centre = ~request.context["is_pause"].repeat(2), self._model["centre"][:ENERGY]
+        spectra = points[is_speech, :, :ENERGY]
+        points[is_speech, :, :ENERGY] = centre + settings["contrast"] * (spectra - centre)
+        extra = {"accent": means[:, acoustic.ACCENT].clip(0, 1)}
+        if settings["predicted_deviations"]:
+            extra["deviations"] = _halves(deviations)
+            extra["log_duration_deviations"] = deviations[:, acoustic.LOG_DURATION].ravel()
         return Targets(
             request,
             np.exp(means[:, acoustic.LOG_DURATION]).ravel(),
-            _halves(means),
+            points,
             means[:, acoustic.VOICING].ravel().clip(0, 1),
-            {
-                "deviations": _halves(deviations),
-                "log_duration_deviations": deviations[:, acoustic.LOG_DURATION].ravel(),
-                "accent": means[:, acoustic.ACCENT].clip(0, 1),
-            },
+            extra,
         )
 
 

@@ -250,7 +250,7 @@ def test_a_join_moves_to_the_nearest_rising_zero():
 def test_wsola_changes_length_and_keeps_pitch_and_marks(speed):
     tone = np.cos(2 * np.pi * np.arange(8000) / 100).astype(np.float32)
     marks = np.arange(0, 8000, 100)
-    out = wsola(Rendering(tone, np.array([0, 4000, 8000]), marks, marks >= 0), speed, 16000)
+    out = wsola(Rendering(tone, np.array([0, 4000, 8000]), marks, marks >= 0), 1 / speed, 16000)
     assert out.bounds.tolist() == [0, 4000 / speed, len(out.samples)]
     steady = np.arange(int(7000 / speed))
     assert out.samples[steady] == pytest.approx(np.cos(2 * np.pi * steady / 100), abs=0.07)

@@ -5,20 +5,24 @@ from itertools import pairwise, product
 
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from corpusdb.analysis.world import analyze
 from corpusdb.progress import SILENT
 from synth import Voice
 from synth.costs import edges, likelihood
 from synth.models import network
-from synth.records import END, ENERGY, LOG_F0, MEAN, START, Lattice, Rendering
+from synth.records import END, ENERGY, LOG_F0, MEAN, START, Lattice, Prosody, Rendering
 from synth.renderers.filtering import EnvelopeFilter
 from synth.renderers.pieces import Piece
+from synth.renderers.prosody import apply_prosody
 from synth.renderers.psola import psola
 from synth.renderers.repair import corrections
 from synth.renderers.splice import align_joins, splice
 from synth.renderers.takes import Take
 from synth.renderers.warping import warp
+from synth.renderers.wsola import wsola
 from synth.search import pruning
 
 RATE, PERIOD = 16000, 100
@@ -112,6 +116,20 @@ def test_pruning_keeps_its_count_through_ties():
     assert pruning._cheapest(np.array([0, 5, 6]), costs, 3).tolist() == [0, 1, 4, 5]
 
 
+@given(
+    st.lists(st.lists(st.integers(0, 9), min_size=1, max_size=30), min_size=1), st.integers(1, 9)
+)
+def test_pruning_agrees_with_a_stable_sort(slots, count):
+    offsets = np.cumsum([0, *map(len, slots)])
+    expected = [
+        start + place
+        for start, costs in zip(offsets, slots, strict=False)
+        for place in sorted(np.argsort(costs, kind="stable")[:count])
+    ]
+    costs = np.concatenate(slots).astype(np.float32)
+    assert pruning._cheapest(offsets, costs, count).tolist() == expected
+
+
 def test_network_learns_means_and_deviations():
     random = np.random.default_rng(0)
     inputs = np.eye(2, dtype=np.float32)[random.integers(2, size=2000)]
@@ -133,16 +151,25 @@ def test_a_join_lands_in_phase():
 
 def test_psola_changes_nothing_unless_asked():
     source = buzz()
-    same = psola(source, np.ones(1), np.ones(len(source.marks)))
+    same = psola(source, np.ones(len(source.marks)))
     assert same.samples[100:-100] == pytest.approx(source.samples[100:-100], abs=1e-6)
 
 
 @pytest.mark.parametrize(("stretch", "pitch"), [(2, 1), (0.5, 1), (1, 1.4), (1.3, 0.75)])
-def test_psola_sets_length_and_pitch_apart(stretch, pitch):
+def test_length_and_pitch_are_set_apart_and_keep_the_level(stretch, pitch):
     source = buzz()
-    changed = psola(source, np.array([stretch]), np.full(len(source.marks), pitch))
+    changed = apply_prosody(source, Prosody(*np.array([[stretch], [pitch], [1]])), RATE)
     assert len(changed.samples) == round(8000 * stretch)
     assert median_f0(changed.samples) == pytest.approx(RATE / PERIOD * pitch, rel=0.01)
+    assert changed.samples.std() == pytest.approx(source.samples.std(), rel=0.15)
+
+
+def test_each_half_phone_takes_its_own_stretch():
+    source = replace(buzz(), bounds=np.array([0, 4000, 8000]))
+    source.samples[4000:] = 0
+    changed = wsola(source, np.array([2, 0.5]), RATE)
+    assert changed.bounds.tolist() == [0, 8000, 10000]
+    assert np.flatnonzero(changed.samples)[-1] == pytest.approx(8000, abs=0.025 * RATE)
 
 
 def test_warping_resamples():
