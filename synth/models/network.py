@@ -21,14 +21,30 @@ DEVIATION_WEIGHT = 0.15
 
 def predict(layers: Arrays, inputs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """inputs [rows, I] to means and deviations, [rows, O] each, in the units of training."""
-    values, depth = inputs, sum(name.startswith("weights") for name in layers)
+    values = np.ascontiguousarray(inputs, np.float32)
+    depth = sum(name.startswith("weights") for name in layers)
     for layer in range(depth):
-        values = values @ layers[f"weights{layer}"] + layers[f"bias{layer}"]
+        values = _sparse_product(values, layers[f"weights{layer}"]) + layers[f"bias{layer}"]
         if layer < depth - 1:
             np.maximum(values, 0, out=values)
     size = len(layers["centre"])
     deviations = np.exp(values[:, size:].clip(-3, 1)) * layers["scale"]
     return values[:, :size] * layers["scale"] + layers["centre"], deviations
+
+
+@njit(cache=True, nogil=True, fastmath=True)
+def _sparse_product(values: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    """values [rows, I] @ weights [I, O]. Most values are 0, which BLAS would not skip."""
+    if values.shape[1] != len(weights):
+        raise ValueError("the layer does not fit its input")
+    out = np.zeros((len(values), weights.shape[1]), np.float32)
+    for index in range(len(weights)):
+        for row in range(len(values)):
+            value = values[row, index]
+            if value != 0:
+                for column in range(weights.shape[1]):
+                    out[row, column] += value * weights[index, column]
+    return out
 
 
 def fit(

@@ -14,6 +14,7 @@ from synth.renderers.pieces import Piece
 SILENCE_FADE_S = 0.02
 MARK_SPACING_S = 0.005
 MATCHED_PERIODS = 3
+COARSE_SEARCH_HZ = 8000
 MOVE_PENALTY_PER_S = 5.0
 """In units of correlation."""
 CLOSEST_MARKS = 0.6
@@ -42,7 +43,7 @@ def align_joins(pieces: Sequence[Piece], rate: int, freedom_s: float = 0.0) -> N
         end, start = _best_cut(
             _tilted(before.take.pcm, before.take.scale, before.end, width + freedom),
             _tilted(after.take.pcm, after.take.scale, after.start, width + reach),
-            *(2 * width, period // 2, MOVE_PENALTY_PER_S / rate),
+            *(2 * width, period // 2, max(1, rate // COARSE_SEARCH_HZ), MOVE_PENALTY_PER_S / rate),
         )
         before.end += end
         after.start = min(after.start + start, after.end)
@@ -108,10 +109,11 @@ def _spaced(marks: np.ndarray, spacing: int) -> np.ndarray:
 
 @njit(cache=True, nogil=True, fastmath=True)
 def _best_cut(
-    before: np.ndarray, after: np.ndarray, width: int, step: int, penalty: float
+    before: np.ndarray, after: np.ndarray, width: int, step: int, stride: int, penalty: float
 ) -> tuple[int, int]:
     """How far from their centres two windows of `width` correlate best, less `penalty` for each
-    sample that they move. The window in `before` moves by whole steps."""
+    sample that they move. The window in `before` moves by whole steps, and the other by strides
+    and then, around the best of those, by samples."""
     freedom, reach = (len(before) - width) // 2, (len(after) - width) // 2
     powers = np.zeros(len(after) + 1)
     for index in range(len(after)):
@@ -124,12 +126,17 @@ def _best_cut(
             power += pattern[index] * pattern[index]
         # Moving the two further apart would change the length of the phone too much.
         low, high = max(0, reach + end - 3 * step), min(2 * reach, reach + end + 3 * step)
-        for shift in range(low, high + 1):
-            window, product = after[shift : shift + width], np.float32(0)
-            for index in range(width):
-                product += pattern[index] * window[index]
-            match = 2 * product / (power + powers[shift + width] - powers[shift])
-            match -= penalty * (abs(end) + abs(shift - reach - end))
-            if match > highest:
-                best, highest = (end, shift - reach), match
+        peak, nearest = -np.inf, low
+        for spacing in (stride, 1):
+            for shift in range(low, high + 1, spacing):
+                window, product = after[shift : shift + width], np.float32(0)
+                for index in range(width):
+                    product += pattern[index] * window[index]
+                match = 2 * product / (power + powers[shift + width] - powers[shift])
+                match -= penalty * (abs(end) + abs(shift - reach - end))
+                if match > peak:
+                    peak, nearest = match, shift
+            low, high = max(low, nearest - stride + 1), min(high, nearest + stride - 1)
+        if peak > highest:
+            best, highest = (end, nearest - reach), peak
     return best
