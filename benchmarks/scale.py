@@ -137,7 +137,8 @@ def catalog(args: argparse.Namespace) -> None:
             medians.append(median(times[len(requests) :]))
             ((halves,),) = voice.corpus.rows("SELECT count(*) FROM halfphones")
             job = f"candidates among {halves} half-phones"
-            report(job, f"{medians[-1]:.0f} ms", "the first", medians[-1] / medians[0])
+            value = f"{medians[-1]:.0f} ms, at most {max(times[len(requests) :]):.0f}"
+            report(job, value, "the first", medians[-1] / medians[0])
             plan = voice.corpus.rows(f"EXPLAIN ANALYZE {trace[0].sql}")[0][1]
     before = megabytes(db)
     cost = measure(*CORPUS, "flag", 1000, "--db", db)

@@ -45,9 +45,14 @@ def festival(texts: list[str], folder: Path) -> tuple[object, ...]:
     return "festival", "-b", folder / "run.scm"
 
 
-def wall_s(*commands: tuple[object, ...]) -> list[float]:
-    """Medians of runs by turns, so that both meet the same machine."""
-    runs = [[measure(*command).wall_s for command in commands] for _ in range(REPEATS)]
+def by_turns(field: str, *commands: tuple[object, ...], clear: Path | None = None) -> list[float]:
+    """Medians of a field of `Cost`, from runs by turns, so that all meet the same machine.
+    Before each round, the audio under `clear` is deleted: replacing a file costs more."""
+    runs = []
+    for _ in range(REPEATS):
+        for path in list(clear.rglob("*.wav")) if clear else ():
+            path.unlink()
+        runs.append([getattr(measure(*command), field) for command in commands])
     return [median(own) for own in zip(*runs, strict=True)]
 
 
@@ -67,23 +72,28 @@ def ingests(source: Path, more: Path, db: Path, work: Path) -> None:
 def synthesis(sentences: list[Path], db: Path, work: Path) -> None:
     synth = (*CORPUS, "synth", "--db", db)
     russian = re.findall(r'"(.*)"', RUSSIAN.read_text())
-    ours, theirs = wall_s(
+    ours, theirs = by_turns(
+        "wall_s",
         (*synth, "The goat chewed through the thick rope.", "--out", work / "one.wav"),
         festival(["Коза перегрызла толстую верёвку."], work / "festival-one"),
     )
     report("one sentence", f"{ours:.2f} s", f"Festival, {theirs:.2f} s", ours / theirs)
-    theirs = measure(*festival(russian[:FESTIVAL_BATCH], work / "festival")).cpu_s
+    (out := work / "batches").mkdir()
     batch = write_batch(work / "batch.txt", sentences, BATCH)
-    ours = measure(*synth, "--batch", batch, "--out", work / "batch").cpu_s
-    ours, theirs = speech_s(work / "batch") / ours, speech_s(work / "festival") / theirs
+    ours, theirs = by_turns(
+        "cpu_s",
+        (*synth, "--batch", batch, "--out", out / "ours"),
+        festival(russian[:FESTIVAL_BATCH], out / "theirs"),
+        clear=out,
+    )
+    ours, theirs = speech_s(out / "ours") / ours, speech_s(out / "theirs") / theirs
     report(f"batch of {BATCH}", f"{ours:.0f} s a CPU s", f"Festival, {theirs:.0f}", ours / theirs)
     batch = write_batch(work / "long.txt", sentences, LONG_BATCH)
-    one, two = (
-        measure(*synth, "--batch", batch, "--out", work / f"long{jobs}", "--jobs", jobs).wall_s
-        for jobs in (1, 2)
-    )
+    long = [(*synth, "--batch", batch, "--out", out / f"long{n}", "--jobs", n) for n in (1, 2)]
+    one, two = by_turns("wall_s", *long, clear=out)
     report(f"batch of {LONG_BATCH}, 2 jobs", f"{two:.1f} s", f"1 job, {one:.1f} s", one / two)
-    ours, theirs = wall_s(
+    ours, theirs = by_turns(
+        "wall_s",
         (*CORPUS, "sql", "SELECT phone, count(*) FROM phones GROUP BY 1", "--db", db),
         (sys.executable, "-c", "import duckdb; duckdb.sql('select 1').fetchall()"),
     )

@@ -1,3 +1,5 @@
+from itertools import pairwise
+
 import pytest
 from speech import SENTENCES
 
@@ -5,10 +7,12 @@ from corpusdb import Corpus, CorpusError, ingest
 from corpusdb.curation.automatic import detect_again
 from corpusdb.curation.flags import flag, unflag
 from corpusdb.store.draft import change
+from corpusdb.text.frontend import FrontEnd
 from corpusdb.workers import Workers
 from synth.voice import Voice
 
 TEXT = "The black dog sat on the wall."
+PHONES = ("pau", *(p for w in FrontEnd("en").transcript(TEXT).words for p in w.phones), "pau")
 
 
 def units_of(db, text=TEXT, **options):
@@ -35,17 +39,17 @@ def test_flagged_phones_speak_when_nothing_else_exists(db):
     assert {unit["level"] for unit in units_of(db) if unit["unit"][:2] == "g_"} == {"flagged"}
 
 
-@pytest.mark.parametrize("phone", ["dh", "ae", "g", "l", "pau"])
+@pytest.mark.parametrize("phone", sorted(set(PHONES)))
 def test_without_a_phone_the_sentence_speaks_and_names_the_back_off(shared_db, phone):
     with Voice(shared_db, where=f"base_phone != '{phone}'") as voice:
         speech = voice.speak(TEXT)
     levels = {u["level"] for u in speech.units.to_pylist() if u["unit"][:-2] == phone}
     assert len(speech.samples) > voice.sample_rate and abs(speech.samples).max() > 0.05
     assert levels == (set() if phone == "pau" else {"nearest-phone"})
-    assert any(phone in warning for warning in speech.warnings) == (phone != "pau")
+    assert any(phone in warning for warning in speech.warnings)
 
 
-@pytest.mark.parametrize("diphone", ["pau-dh", "dh-ax", "l-ae", "ao-l"])
+@pytest.mark.parametrize("diphone", sorted(set(map("-".join, pairwise(PHONES)))))
 def test_without_a_diphone_its_halves_back_off(shared_db, diphone):
     left, right = diphone.split("-")
     units = units_of(shared_db, where=f"diphone IS DISTINCT FROM '{diphone}'")

@@ -1,0 +1,43 @@
+"""How quality grows with the amount of speech: voices built from the start of a source alone.
+
+python benchmarks/growth.py JUDGE SOURCE SENTENCES [--minutes 5 15] [--judge-options="--mos"]
+
+See quality.py for JUDGE.
+"""
+
+import shutil
+import tempfile
+from pathlib import Path
+
+import soundfile
+from measuring import CORPUS, measure
+from quality import judged_parser, print_scores
+
+from corpusdb.formats.layouts import read_source
+
+
+def copy_start(source: Path, folder: Path, minutes: float) -> Path:
+    folder.mkdir()
+    seconds = 0.0
+    for recording in read_source(source).recordings:
+        if seconds >= 60 * minutes:
+            break
+        shutil.copy(recording.audio, folder)
+        (folder / f"{recording.name}.txt").write_text(recording.text)
+        seconds += soundfile.info(recording.audio).duration
+    return folder
+
+
+def main() -> None:
+    parser = judged_parser(__doc__, speech="source")
+    parser.add_argument("--minutes", type=float, nargs="+", default=[5, 15])
+    args = parser.parse_args()
+    for minutes in args.minutes:
+        with tempfile.TemporaryDirectory() as folder:
+            source = copy_start(args.source, Path(folder) / "source", minutes)
+            measure(*CORPUS, "ingest", source, "--db", db := Path(folder) / "corpus.db")
+            print_scores(args, f"{minutes:g} minutes", db)
+
+
+if __name__ == "__main__":
+    main()

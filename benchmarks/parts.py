@@ -1,0 +1,68 @@
+"""What each part of the default method gives: the scores with that part alone switched off.
+
+python benchmarks/parts.py JUDGE DB SENTENCES [PART...] [--judge-options="--mos"]
+
+See quality.py for JUDGE. The corpus is not changed.
+"""
+
+import shutil
+import tempfile
+from pathlib import Path
+
+from quality import judged_parser, print_scores
+
+from corpusdb.store.draft import change
+from synth.models.registry import train_default_voice
+
+STAGES_OFF = {
+    "network": 'targets = "averages"',
+    "likelihood": 'target_costs = ["context"]',
+    "context": 'target_costs = ["likelihood"]',
+    "join-cost": "join_costs = []",
+    "successors": 'search = "best"',
+}
+SETTINGS_OFF = {
+    "deviations": "predicted_deviations = 0",
+    "contrast": "contrast = 1",
+    "length": "lengthening = 1\nshortness_weight = 0",
+    "label-score": "label_weight = 0",
+    "prominence": "prominence_weight = 0",
+    "join-search": "join_search = 0",
+    "join-repair": "smooth_spectrum = 0\nsmooth_energy = 0",
+    "pull": "pull_spectrum = 0\npull_energy = 0",
+    "noise-reduction": "noise_reduction = 0",
+}
+DATA_OFF = {
+    "flags": ("notes", "DELETE FROM notes.flag_records"),
+    "levels": ("catalog", "UPDATE catalog.utterances SET level_db = 0"),
+    "polarity": ("catalog", "UPDATE catalog.utterances SET polarity = 1"),
+}
+"""The voice's models are trained again after these."""
+
+
+def changed_copy(db: Path, copy: Path, part: str, sql: str) -> Path:
+    with change(shutil.copytree(db, copy), "benchmark") as draft:
+        draft.edit(part)
+        draft.execute(sql)
+        draft.update(models={})
+        train_default_voice(draft)
+        draft.commit(sql)
+    return copy
+
+
+def main() -> None:
+    parser = judged_parser(__doc__)
+    parser.add_argument("parts", nargs="*", default=[*STAGES_OFF, *SETTINGS_OFF, *DATA_OFF])
+    args = parser.parse_args()
+    methods = STAGES_OFF | {name: f"[settings]\n{text}" for name, text in SETTINGS_OFF.items()}
+    for name in args.parts:
+        with tempfile.TemporaryDirectory() as folder:
+            db, method = args.db, Path(folder) / "method.toml"
+            method.write_text(methods.get(name, ""))
+            if name not in methods:
+                db = changed_copy(db, Path(folder) / "corpus.db", *DATA_OFF[name])
+            print_scores(args, f"no {name}", db, method)
+
+
+if __name__ == "__main__":
+    main()
