@@ -64,7 +64,8 @@ def ingests(source: Path, more: Path, db: Path, work: Path) -> None:
     for recording in read_source(more).recordings[:10]:
         shutil.copy(recording.audio, ten)
         (ten / f"{recording.name}.txt").write_text(recording.text)
-    added = measure(*CORPUS, "ingest", ten, "--db", shutil.copytree(db, work / "grown.db"))
+    for copy in ("compiled.db", "grown.db"):  # The first may have kernels to compile.
+        added = measure(*CORPUS, "ingest", ten, "--db", shutil.copytree(db, work / copy))
     report("add 10, CPU", f"{added.cpu_s:.1f} s", "the ingest", added.cpu_s / whole.cpu_s)
     report("add 10, wall", f"{added.wall_s:.1f} s", "the ingest", added.wall_s / whole.wall_s)
 

@@ -33,6 +33,7 @@ class Workers:
         if jobs is not None and jobs < 1:
             raise CorpusError(f"jobs must be 1 or more, not {jobs}")
         self.jobs = jobs or available_cores()
+        self._is_default = jobs is None and scheduler is None
         self._pool: Any = None
         self._client: Any = None
         if scheduler is not None:
@@ -50,6 +51,11 @@ class Workers:
     @property
     def is_local(self) -> bool:
         return self._client is None
+
+    def expect_little(self) -> None:
+        """The work would not repay the start of a process, so start none unless it was asked."""
+        if self._is_default:
+            self.jobs = 1
 
     def map(self, function: Callable[[Task], Result], tasks: Iterable[Task]) -> Iterator[Result]:
         """Results in the order of the tasks, so that sums do not depend on who finished first."""

@@ -6,7 +6,6 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import lru_cache
-from itertools import chain, islice
 from pathlib import Path
 
 import numpy as np
@@ -24,6 +23,8 @@ from synth.voice import Found, Voice
 
 MANIFEST = "manifest.csv"
 LINES_PER_TASK = 100
+LINES_PER_STEP = 500
+"""With no workers to keep evenly busy, larger lookups are cheaper."""
 SHORT_LINE = 1000
 """The candidates of all lines up to this many characters are asked for at once."""
 LINES_PER_WORKER = 400
@@ -64,8 +65,10 @@ def speak_batch(
     check_prosody(output.rate, output.pitch)
     # Models that are missing are trained once, here, before any worker wants them.
     _ = voice.stages, voice.pauses
-    chunks = [lines[n : n + LINES_PER_TASK] for n in range(0, len(lines), LINES_PER_TASK)]
-    if workers.is_local and (workers.jobs == 1 or len(chunks) == 1):
+    is_here = workers.is_local and (workers.jobs == 1 or len(lines) <= LINES_PER_TASK)
+    size = LINES_PER_STEP if is_here else LINES_PER_TASK
+    chunks = [lines[n : n + size] for n in range(0, len(lines), size)]
+    if is_here:
         results: Iterator[tuple[BatchReport, bytes]] = (
             _speak(voice, c, folder, output) for c in chunks
         )
@@ -152,8 +155,8 @@ def _look_up_together(voice: Voice, lines: Sequence[BatchLine]) -> dict[BatchLin
     for line in lines:
         with suppress(CorpusError):  # It comes up again, and is reported, when the line is spoken.
             requests[line] = list(voice.requests(line.text))
-    found = voice.look_up(chain.from_iterable(requests.values()))
-    return {line: list(islice(found, len(own))) for line, own in requests.items()}
+    slots = iter(voice.candidates([request for own in requests.values() for request in own]))
+    return {line: [(request, next(slots)) for request in own] for line, own in requests.items()}
 
 
 def _manifest_rows(tables: Sequence[Arrays]) -> bytes:

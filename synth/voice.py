@@ -37,7 +37,7 @@ from synth.targets.requests import (
 
 Found = tuple[Request, list[Slot]]
 """A sentence and its candidates."""
-SENTENCES_PER_LOOKUP = 128
+SENTENCES_PER_LOOKUP = 64
 PEAK = 0.98
 
 

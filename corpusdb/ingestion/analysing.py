@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from itertools import accumulate
 from pathlib import Path
 
 import numpy as np
@@ -31,6 +32,8 @@ F0Range = tuple[float, float]
 SHARD_S = (20.0, 300.0)
 """The least and most speech in a shard. Between them, a run is cut into SHARDS_PER_RUN."""
 SHARDS_PER_RUN = 24
+LITTLE_S = 60.0
+"""Less speech than this is ingested before a worker would be ready."""
 F0_RANGE_CLIPS = 24
 MCEP_STEP = 2.0**-8
 """Far below what is audible, and it lets Parquet keep a coefficient in about 10 bits."""
@@ -42,6 +45,11 @@ class _ShardTask:
     first_id: int
     jobs: Sequence[Job]
     f0_ranges: dict[str, F0Range]
+
+
+def is_little(jobs: Sequence[Job]) -> bool:
+    totals = accumulate(_duration_s(job.recording) for job in jobs)
+    return all(total_s < LITTLE_S for total_s in totals)
 
 
 def f0_ranges(draft: Draft, jobs: Sequence[Job], workers: Workers) -> dict[str, F0Range]:

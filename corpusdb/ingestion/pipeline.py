@@ -13,7 +13,7 @@ from corpusdb.errors import CorpusError
 from corpusdb.formats.layouts import read_source
 from corpusdb.formats.records import Reject
 from corpusdb.ingestion.aligners import prepare_aligners
-from corpusdb.ingestion.analysing import F0Range, analyse, f0_ranges
+from corpusdb.ingestion.analysing import F0Range, analyse, f0_ranges, is_little
 from corpusdb.ingestion.job import Job
 from corpusdb.ingestion.labelling import Labelled, label
 from corpusdb.ingestion.plan import Planner
@@ -99,6 +99,8 @@ def run_ingest(
         plan = Planner(draft, options.speaker, options.realign).plan(source)
         rejects = _checked(plan.rejects, options)
         _warn_of_unspoken(plan.jobs, progress)
+        if is_little(plan.jobs):
+            workers.expect_little()
         ranges = f0_ranges(draft, plan.jobs, workers)
         analysed, unreadable = analyse(draft, plan.jobs, ranges, workers, progress)
         rejects += _checked(unreadable, options)

@@ -17,7 +17,7 @@ def to_arrays(table: pa.Table) -> Arrays:
     """NULL becomes NaN in numbers and None in text. A fixed-size list becomes a matrix."""
     arrays = {}
     for name, chunks in zip(table.column_names, table.columns, strict=True):
-        column = chunks.combine_chunks()
+        column = chunks.chunk(0) if chunks.num_chunks == 1 else chunks.combine_chunks()
         if pa.types.is_fixed_size_list(column.type):
             values = column.values.to_numpy(zero_copy_only=False)
             size = column.type.list_size

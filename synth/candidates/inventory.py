@@ -23,6 +23,7 @@ NUMBERS = (
     *("id", "utterance_id", "start_sample", "end_sample", "duration_s"),
     *("stress", "tone", "edges", "voicing", "score", "flagged"),
 )
+ROWS_PER_COPY = 4096
 
 
 @dataclass(frozen=True)
@@ -147,24 +148,30 @@ class Inventory:
         return pools
 
     def _append(self, table: pa.Table) -> np.ndarray:
-        fetched = to_arrays(table.select([*NUMBERS, *POINT_COLUMNS]))
-        new = {name: fetched[name] for name in NUMBERS}
+        start, self._size = self._size, self._size + table.num_rows
+        new = to_arrays(table.select(NUMBERS))
         new["score"] = np.nan_to_num(new["score"])
         new["log_duration"] = np.log(np.maximum(new["duration_s"], FRAME_S), dtype=np.float32)
-        new["points"] = to_points(fetched, self.levels.gain_db(fetched["utterance_id"]))
         for name in SYMBOLS:
             distinct, indices = _factorize(table[name])
             new[name] = self.codes(distinct)[indices]
-        start, self._size = self._size, self._size + table.num_rows
         for name, values in new.items():
-            column = self._columns.get(name, values[:0])
-            if len(column) < self._size:
-                # Room to spare costs no memory until it is written to.
-                grown = np.empty((4 * self._size, *values.shape[1:]), values.dtype)
-                grown[:start] = column[:start]
-                column = self._columns[name] = grown
-            column[start : self._size] = values
+            self._write(name, start, values)
+        # In parts, since fresh memory for a whole copy costs more than the copying.
+        for first in range(0, table.num_rows, ROWS_PER_COPY):
+            part = table.select(POINT_COLUMNS).slice(first, ROWS_PER_COPY)
+            gain_db = self.levels.gain_db(new["utterance_id"][first : first + ROWS_PER_COPY])
+            self._write("points", start + first, to_points(to_arrays(part), gain_db))
         return np.arange(start, self._size)
+
+    def _write(self, name: str, start: int, values: np.ndarray) -> None:
+        column = self._columns.get(name, values[:0])
+        if len(column) < self._size:
+            # Room to spare costs no memory until it is written to.
+            grown = np.empty((4 * self._size, *values.shape[1:]), values.dtype)
+            grown[:start] = column[:start]
+            column = self._columns[name] = grown
+        column[start : start + len(values)] = values
 
 
 def _columns() -> str:

@@ -96,24 +96,29 @@ def _costs(
             phone, is_right = divmod(first[slot] + step, 2)
             left, right = (far, near) if is_right else (near, far)
             own_edge = ENDS_WORD if is_right else STARTS_WORD
-            for candidate in range(offsets[slot], offsets[slot + 1]):
-                row = rows[candidate, step]
+            before, after, vowel = distances[phone], distances[phone + 2], is_vowel[phone]
+            is_stressed, own_tone = wanted_stress[phone] > 0, wanted_tone[phone]
+            own_edges, own_accent = wanted_edges[phone], accent[phone]
+            # Unsigned indices spare each access a check for a negative one.
+            for candidate in range(np.uint64(offsets[slot]), np.uint64(offsets[slot + 1])):
+                row = np.uint64(rows[candidate, step])
                 costs[0, candidate] += (
-                    left * distances[phone, min(previous[row], top)]
-                    + right * distances[phone + 2, min(following[row], top)]
+                    left * before[np.uint64(min(previous[row], top))]
+                    + right * after[np.uint64(min(following[row], top))]
                 )
-                if is_vowel[phone]:
-                    other_stress = (stress[row] > 0) != (wanted_stress[phone] > 0)
-                    other_tone = tone[row] != wanted_tone[phone]
+                differ = edges[row] ^ own_edges
+                position = word_class * (differ & IN_CONTENT_WORD > 0)
+                position += boundary * (differ & own_edge > 0)
+                position += phrase_end * (differ & ENDS_PHRASE > 0)
+                position += phrase_end * (differ & ENDS_QUESTION > 0)
+                if vowel:
+                    other_stress = (stress[row] > 0) != is_stressed
+                    other_tone = tone[row] != own_tone
                     costs[1, candidate] += stress_weight * other_stress + tone_weight * other_tone
-                    other_accent = abs((prominence[row] == accented) - accent[phone])
+                    other_accent = abs((prominence[row] == accented) - own_accent)
                     costs[3, candidate] += prominence_weight * other_accent
-                differ = edges[row] ^ wanted_edges[phone]
-                costs[2, candidate] += word_class * (differ & IN_CONTENT_WORD > 0)
-                if not is_vowel[phone]:
-                    other_edges = (differ & STARTS_SYLLABLE > 0) + (differ & ENDS_SYLLABLE > 0)
-                    costs[2, candidate] += syllable_edge * other_edges
-                costs[2, candidate] += boundary * (differ & own_edge > 0) + phrase_end * (
-                    (differ & ENDS_PHRASE > 0) + (differ & ENDS_QUESTION > 0)
-                )
+                else:
+                    position += syllable_edge * (differ & STARTS_SYLLABLE > 0)
+                    position += syllable_edge * (differ & ENDS_SYLLABLE > 0)
+                costs[2, candidate] += position
     return costs

@@ -17,6 +17,8 @@ F0_STEP = 0.06
 WORST_F0_STEP = 6.0
 VOICING_STEP = 1.5
 """What a change of voicing counts for, in F0 steps."""
+BLOCK = 32
+"""Candidates are padded to a multiple of this: a shorter loop is not run as vectors."""
 
 
 class EdgeCost:
@@ -65,32 +67,34 @@ def _costs(
     for slot in range(len(blocks) - 1):
         start, size = offsets[slot + 1], offsets[slot + 2] - offsets[slot + 1]
         # Transposed, so that the inner loops run over neighbouring memory.
-        starts, start_ids = np.empty((POINT_SIZE, size), np.float32), np.empty(size, np.int64)
+        width = (size + BLOCK - 1) // BLOCK * BLOCK
+        starts, start_ids = np.zeros((POINT_SIZE, width), np.float32), np.empty(size, np.int64)
+        out, (any_join, spectral, loudness, tonal) = np.empty(width, np.float32), weights[slot]
         for after in range(size):
             start_ids[after] = ids[rows[start + after, 0]]
             for index in range(POINT_SIZE):
                 starts[index, after] = points[rows[start + after, 0], START, index]
         for before in range(offsets[slot], start):
             row, at = rows[before, -1], blocks[slot] + (before - offsets[slot]) * size
-            out = costs[at : at + size]
-            for index in range(COMPARED_CEPSTRA):
-                value, precision = points[row, END, index], precisions[slot, index]
-                for after in range(size):
-                    step = starts[index, after] - value
-                    out[after] += step * step * precision
             energy, log_f0 = points[row, END, ENERGY], points[row, END, LOG_F0]
-            for after in range(size):
+            for after in range(width):
                 pitch = abs(starts[LOG_F0, after] - log_f0) * np.float32(1 / F0_STEP)
                 if np.isnan(pitch):
                     changes = np.isnan(log_f0) != np.isnan(starts[LOG_F0, after])
                     pitch = np.float32(VOICING_STEP if changes else 0)
                 out[after] = (
-                    weights[slot, 0]
-                    + weights[slot, 1] * out[after]
-                    + weights[slot, 2] * abs(starts[ENERGY, after] - energy)
-                    + weights[slot, 3] * min(pitch, np.float32(WORST_F0_STEP))
+                    any_join
+                    + loudness * abs(starts[ENERGY, after] - energy)
+                    + tonal * min(pitch, np.float32(WORST_F0_STEP))
                 )
+            for index in range(COMPARED_CEPSTRA):
+                value, precision = points[row, END, index], spectral * precisions[slot, index]
+                for after in range(width):
+                    step = starts[index, after] - value
+                    out[after] += step * step * precision
+            successor, own = ids[row] + 1, costs[at : at + size]
             for after in range(size):
-                if start_ids[after] == ids[row] + 1:
-                    out[after] *= utterances[rows[start + after, 0]] != utterances[row]
+                own[after] = out[after]
+                if start_ids[after] == successor:
+                    own[after] *= utterances[rows[start + after, 0]] != utterances[row]
     return costs

@@ -9,7 +9,7 @@ import numpy as np
 from numba import njit
 
 from corpusdb.store.arrow import Arrays
-from synth.costs.vectors import LANES, weighted_distance
+from synth.costs.vectors import LANES, prefetch, weighted_distance
 from synth.records import ENERGY, LOG_F0, MEAN, POINT_SIZE, Lattice, Targets
 
 if TYPE_CHECKING:
@@ -21,6 +21,8 @@ USUAL_DURATION_DEVIATION = 0.3
 """With USUAL_DEVIATIONS, for targets that predict none."""
 COMPARED_CEPSTRA = LANES
 """The higher ones cost time and do not help."""
+LOOK_AHEAD = 8
+"""The costs wait on memory more than on arithmetic, so units are loaded this far ahead."""
 PAUSE_WEIGHT = 0.3
 WORST_F0 = 9.0
 """A tracker's error of an octave must not rule a unit out."""
@@ -96,14 +98,16 @@ def _costs(
     points [rows, 3, POINT_SIZE] to score [rows] describe units; wanted [H, 3, POINT_SIZE] and
     all that follows describe targets. Being too short costs 1 + shortness times as much.
     """
-    costs = np.zeros((6, len(rows)), np.float32)
+    costs, last = np.zeros((6, len(rows)), np.float32), np.uint64(len(rows) - 1)
     for slot in range(len(first)):
         for step in range(length[slot]):
             half = first[slot] + step
             for candidate in range(np.uint64(offsets[slot]), np.uint64(offsets[slot + 1])):
-                row = max(
-                    rows[candidate, step], 0
-                )  # So that no check for a negative index is made.
+                # `max` spares each access a check for a negative index.
+                row = max(rows[candidate, step], 0)
+                coming = rows[min(candidate + np.uint64(LOOK_AHEAD), last), step]
+                for index in range(0, 3 * POINT_SIZE, LANES):
+                    prefetch(points, 3 * POINT_SIZE * coming + index)
                 spectrum = energy = pitch = np.float32(0)
                 for point in range(3):
                     own, at = (3 * row + point) * POINT_SIZE, (3 * half + point) * POINT_SIZE

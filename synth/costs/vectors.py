@@ -1,4 +1,4 @@
-"""A weighted distance in vector instructions. Numba leaves so short a loop scalar."""
+"""Instructions that Numba does not emit by itself: short vector loops, and prefetches."""
 
 from typing import Any
 
@@ -35,4 +35,19 @@ def _weighted_distance(_: Any, a: Any, a_start: Any, b: Any, weights: Any, start
     return types.float32(a, types.intp, b, weights, types.intp), generate
 
 
+def _prefetch(_: Any, array: Any, index: Any) -> Any:
+    """Start loading the cache line at a flat index of a contiguous array. Any index is safe."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        data = context.make_array(signature.args[0])(context, builder, values[0]).data
+        address = builder.bitcast(builder.gep(data, [values[1]]), cgutils.voidptr_t)
+        kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, *[cgutils.int32_t] * 3])
+        call = builder.module.declare_intrinsic("llvm.prefetch", [cgutils.voidptr_t], kind)
+        to_read, keep_near, is_data = map(cgutils.int32_t, (0, 3, 1))
+        builder.call(call, [address, to_read, keep_near, is_data])
+
+    return types.void(array, types.intp), generate
+
+
 weighted_distance: Any = intrinsic(_weighted_distance)
+prefetch: Any = intrinsic(_prefetch)
