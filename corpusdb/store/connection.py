@@ -41,6 +41,9 @@ def connect(
     )
     try:
         connection.execute("SET enable_progress_bar = false")
+        if "catalog" in writable:
+            # A checkpoint would merge the small row groups that keep lookups fast.
+            connection.execute("SET max_vacuum_tasks = 0")
         for part, file in (("catalog", manifest.catalog), ("notes", manifest.notes)):
             attach(connection, root / file, part, part in writable)
         tables = connection.execute(

@@ -5,6 +5,8 @@ import pytest
 from store.corpora import contents, files
 from store.processes import started, wait_for
 
+from corpusdb import workers
+from corpusdb.ingestion.pipeline import Options, run_ingest
 from corpusdb.store.check import check
 
 pytest.importorskip("distributed")
@@ -45,3 +47,11 @@ def test_a_cluster_gives_what_one_process_gives_even_if_a_worker_dies(
     run(*batch, tmp_path / "near", "--jobs", 1)
     assert len(files(tmp_path / "far")) == 102
     assert files(tmp_path / "far") == files(tmp_path / "near")
+
+
+@pytest.mark.parametrize(("asked", "used"), [(None, 1), (3, 3)])
+def test_a_small_ingest_starts_workers_only_if_asked(db, source, monkeypatch, asked, used):
+    monkeypatch.setattr(workers, "available_cores", lambda: 4)
+    with workers.Workers(asked) as pool:
+        run_ingest(source, db, Options(), pool)
+    assert pool.jobs == used

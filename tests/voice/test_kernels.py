@@ -13,7 +13,7 @@ from corpusdb.progress import SILENT
 from synth import Voice
 from synth.costs import edges, likelihood
 from synth.models import network
-from synth.records import END, ENERGY, LOG_F0, MEAN, START, Lattice, Prosody, Rendering
+from synth.records import END, ENERGY, LOG_F0, MEAN, POINT_SIZE, START, Lattice, Prosody, Rendering
 from synth.renderers.filtering import EnvelopeFilter
 from synth.renderers.pieces import Piece
 from synth.renderers.prosody import apply_prosody
@@ -201,3 +201,26 @@ def test_filter_lowers_the_room_and_spares_the_voice():
     assert filtered(noise, 0, gain_db=20) == pytest.approx(10 * noise, abs=1e-6)
     assert filtered(noise, 3).std() < 0.5 * noise.std()
     assert filtered(buzz().samples, 3) == pytest.approx(buzz().samples, abs=5e-3)
+
+
+def test_contrast_moves_spoken_spectra_from_the_speakers_mean(problem):
+    voice, targets, _ = problem
+    method, is_speech = voice.method, ~targets.context["is_pause"].repeat(2)
+    points = []
+    for contrast in (1, 2):
+        voice.use(method.with_settings({"contrast": contrast}))
+        points.append(voice.stages.targets(targets.request).points)
+    voice.use(method)
+    plain, doubled = points
+    plain[is_speech, :, :ENERGY] += (plain - voice.models["network"]["centre"][:POINT_SIZE])[
+        is_speech, :, :ENERGY
+    ]
+    assert doubled == pytest.approx(plain, abs=1e-5)
+
+
+def test_the_networks_product_is_a_matrix_product():
+    random = np.random.default_rng(0)
+    values, weights = random.normal(size=(2, 37, 37)).astype(np.float32)
+    assert network._sparse_product(values.clip(0), weights) == pytest.approx(
+        values.clip(0) @ weights, abs=1e-4
+    )
