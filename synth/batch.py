@@ -25,6 +25,8 @@ MANIFEST = "manifest.csv"
 LINES_PER_TASK = 100
 LINES_PER_STEP = 500
 """With no workers to keep evenly busy, larger lookups are cheaper."""
+CHARACTERS_PER_CHUNK = 30_000
+"""Bounds the memory that the candidates of a task or a step take."""
 SHORT_LINE = 1000
 """The candidates of all lines up to this many characters are asked for at once."""
 LINES_PER_WORKER = 400
@@ -65,10 +67,9 @@ def speak_batch(
     check_prosody(output.rate, output.pitch)
     # Models that are missing are trained once, here, before any worker wants them.
     _ = voice.stages, voice.pauses
-    is_here = workers.is_local and (workers.jobs == 1 or len(lines) <= LINES_PER_TASK)
-    size = LINES_PER_STEP if is_here else LINES_PER_TASK
-    chunks = [lines[n : n + size] for n in range(0, len(lines), size)]
-    if is_here:
+    is_alone = workers.is_local and workers.jobs == 1
+    chunks = _chunks(lines, LINES_PER_STEP if is_alone else LINES_PER_TASK)
+    if is_alone or (workers.is_local and len(chunks) <= 1):
         results: Iterator[tuple[BatchReport, bytes]] = (
             _speak(voice, c, folder, output) for c in chunks
         )
@@ -98,6 +99,18 @@ def speak_batch(
     except OSError as error:
         raise CorpusError(f"cannot write to {folder}: {error.strerror}") from error
     return report
+
+
+def _chunks(lines: Sequence[BatchLine], most_lines: int) -> list[list[BatchLine]]:
+    chunks: list[list[BatchLine]] = []
+    characters = 0
+    for line in lines:
+        if not chunks or len(chunks[-1]) == most_lines or characters >= CHARACTERS_PER_CHUNK:
+            chunks.append([])
+            characters = 0
+        chunks[-1].append(line)
+        characters += len(line.text)
+    return chunks
 
 
 @lru_cache(maxsize=4)

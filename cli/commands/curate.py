@@ -84,9 +84,11 @@ def unflag(
 
     numbers = _ids(ids, where, required=True)
     with change(db, "unflag", CONSOLE) as draft:
+        before = flags.flagged_phones(draft)
         count = flags.unflag(draft, numbers, where, kind, reset=reset)
         done = f"{'reset' if reset else 'unflagged'} {_counted(count, 'phone')}"
-        _finish(draft, db, count, f"{done}; {flags.flagged_phones(draft)} are flagged now")
+        now = flags.flagged_phones(draft)
+        _finish(draft, db, count, f"{done}; {now} are flagged now, and {before} were before")
 
 
 def annotate(

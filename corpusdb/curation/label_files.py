@@ -57,8 +57,8 @@ class LabelReader:
                         new.line,
                     )
         if not placed and self.skipped:
-            cause = f"no utterance is named {self.skipped[0]!r}; rename the file or use --utterance"
-            raise InputError(source, cause)
+            advice = "see `utterances.name`" if self.utterance else "rename it or use --utterance"
+            raise InputError(source, f"no utterance is named {self.skipped[0]!r}; {advice}")
         if not placed:
             raise InputError(source, f"it holds no label that falls on a {self.placer.level}")
         return list(placed.values())

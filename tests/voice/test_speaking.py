@@ -3,6 +3,7 @@
 import csv
 import io
 import subprocess
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -11,7 +12,7 @@ from praatio import textgrid
 
 from corpusdb import Corpus, CorpusError
 from corpusdb.analysis.world import analyze
-from synth import Voice
+from synth import Voice, batch
 
 TEXT = "The young boy sells good bread."
 
@@ -154,3 +155,12 @@ def test_errors_leave_no_file(run, shared_db, tmp_path, arguments, status, messa
         message in run("synth", *arguments, "--db", shared_db, status=status, cwd=tmp_path).stderr
     )
     assert not list(tmp_path.iterdir())
+
+
+def test_a_batch_is_cut_by_lines_and_by_characters():
+    def sizes(text, count):
+        lines = [SimpleNamespace(text=text)] * count
+        return [len(chunk) for chunk in batch._chunks(lines, 50)]
+
+    assert sizes("Short.", 120) == [50, 50, 20]
+    assert sizes("a" * (batch.CHARACTERS_PER_CHUNK // 3), 7) == [3, 3, 1]
