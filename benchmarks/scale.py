@@ -7,6 +7,7 @@ python benchmarks/scale.py catalog DB WORK [--hours 150]
 """
 
 import argparse
+import json
 import shutil
 import time
 from itertools import count
@@ -35,6 +36,7 @@ SENTENCES = (
     "A gust of wind tore the sail in two.",
     "The hikers camped beside a shallow creek.",
     "Few birds stay through the harsh winter.",
+    "Beige thongs annoy Zsa Zsa.",  # Has diphones that few corpora do, so it needs a second query.
 )
 
 
@@ -117,6 +119,17 @@ def repeat_catalog(db: Path, hours: float) -> None:
         draft.commit(f"simulated: {times} copies")
 
 
+def print_plan(step: dict, depth: int = 0) -> None:
+    if step["operator_name"].strip() != "PROJECTION":
+        details = [str(step["extra_info"].get(key, "")) for key in ("Join Type", "Table")]
+        name = " ".join([step["operator_name"], *details]).split()
+        rows, cpu_ms = step["operator_cardinality"], 1000 * step["operator_timing"]
+        print(f"{'  ' * depth + ' '.join(name):48} {rows:8,} rows {cpu_ms:5.1f} ms")
+        depth += 1
+    for child in step["children"]:
+        print_plan(child, depth)
+
+
 def catalog(args: argparse.Namespace) -> None:
     db = args.work / "simulated.db"
     if not db.exists():
@@ -126,7 +139,7 @@ def catalog(args: argparse.Namespace) -> None:
     medians = []
     for path in (args.db, db):
         with Voice(path) as voice:
-            times = []
+            times, first_sql = [], ""
             for request in requests * 4:
                 # DuckDB is warm, but the voice remembers nothing.
                 voice.inventory = Inventory(voice.corpus, voice.speaker)
@@ -134,17 +147,19 @@ def catalog(args: argparse.Namespace) -> None:
                 started = time.perf_counter()
                 HalfphoneCandidates(voice)([request])
                 times.append(1000 * (time.perf_counter() - started))
+                first_sql = first_sql or trace[0].sql
             medians.append(median(times[len(requests) :]))
             ((halves,),) = voice.corpus.rows("SELECT count(*) FROM halfphones")
             job = f"candidates among {halves} half-phones"
             value = f"{medians[-1]:.0f} ms, at most {max(times[len(requests) :]):.0f}"
             report(job, value, "the first", medians[-1] / medians[0])
-            plan = voice.corpus.rows(f"EXPLAIN ANALYZE {trace[0].sql}")[0][1]
+            plan = voice.corpus.rows(f"EXPLAIN (ANALYZE, FORMAT json) {first_sql}")[0][1]
     before = megabytes(db)
     cost = measure(*CORPUS, "flag", 1000, "--db", db)
     written = megabytes(db) - before
     report("flag", f"{cost.wall_s:.1f} s, {written:.1f} MB", f"{before:.0f} MB", written / before)
-    print(plan)
+    print(first_sql)
+    print_plan(json.loads(plan)["children"][0]["children"][0])
 
 
 def main() -> None:
