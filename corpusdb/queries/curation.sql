@@ -1,7 +1,10 @@
 -- The flags in force: a user's own, and the automatic ones that no user has overruled.
+-- The conditions are plain equalities, since any other would make a join quadratic.
 CREATE VIEW flags AS
-FROM flag_records f ANTI JOIN kept_phones k
-ON k.phone_id = f.phone_id AND coalesce(k.kind, f.kind) = f.kind AND f.source != 'user';
+SELECT * EXCLUDE (automatic_id)
+FROM (SELECT *, CASE WHEN source != 'user' THEN phone_id END AS automatic_id FROM flag_records) f
+ANTI JOIN (FROM kept_phones WHERE kind IS NULL) whole ON whole.phone_id = automatic_id
+ANTI JOIN kept_phones partly ON partly.phone_id = automatic_id AND partly.kind = f.kind;
 
 -- The fields that the lexicon and the signal can give, for recordings and for text to speak.
 CREATE MACRO derived_inflection(f0_slope) AS

@@ -113,3 +113,11 @@ def test_the_commands(run, db):
     assert "nothing matches" in run("flag", "--where", "false", "--db", db).stderr
     counts = run.json("outliers", "--alpha", 1, "--exact", "--jobs", 1, "--db", db)
     assert 5 < next(row["percent"] for row in counts if row["kind"] == "outlier") < 25
+
+
+def test_flags_are_overruled_by_hash_joins(db):
+    with change(db, "unflag") as draft:
+        unflag(draft, where="is_vowel")
+        unflag(draft, where="NOT is_vowel", kind="pitch")
+        ((_, plan),) = draft.rows("EXPLAIN FROM flags")
+    assert "HASH_JOIN" in plan and "NL_JOIN" not in plan and "NESTED_LOOP" not in plan
