@@ -7,6 +7,7 @@ voicing and the log duration of each half, then whether the vowel is accented.
 import numpy as np
 
 from corpusdb.store.arrow import Arrays
+from corpusdb.store.corpus import Corpus
 from synth.candidates.levels import Levels
 from synth.candidates.points import POINT_COLUMNS, to_points
 from synth.models import network
@@ -30,25 +31,30 @@ def train(training: Training) -> Arrays:
         "id IN (SELECT phone_id FROM flags) AS flagged "
         f"FROM phones WHERE utterance_id IN ({chosen}) ORDER BY id"
     )
+    outputs = _outputs(corpus, chosen, phones["prominence"] == "accented")
+    outputs[phones["is_pause"], LOG_DURATION] = np.nan
+    known = {"phones": sorted(set(phones["base_phone"])), "tags": sorted(set(phones["pos"]))}
+    sound, importance = ~phones["flagged"] | phones["flagged"].all(), _importance(outputs)
+    inputs, outputs = Encoder(corpus.lang, **known)(phones)[sound], outputs[sound]
+    layers = network.fit(inputs, outputs, importance, training.progress)
+    return layers | {name: np.array(values, str) for name, values in known.items()}
+
+
+def _outputs(corpus: Corpus, chosen: str, is_accented: np.ndarray) -> np.ndarray:
+    """[phones, outputs] of the utterances that the SQL `chosen` gives."""
     halves = corpus.arrays(
         f"SELECT utterance_id, duration_s, voicing, {', '.join(POINT_COLUMNS)} "
         f"FROM halfphones WHERE utterance_id IN ({chosen}) ORDER BY id"
     )
     points = to_points(halves, Levels(corpus).gain_db(halves["utterance_id"]))
-    outputs = np.column_stack(
+    return np.column_stack(
         [
             np.hstack([points[0::2], points[1::2, 1:]]).reshape(-1, VOICING.start),
             halves["voicing"].reshape(-1, 2),
             np.log(np.maximum(halves["duration_s"], SHORTEST_S)).reshape(-1, 2),
-            phones["prominence"] == "accented",
+            is_accented,
         ]
     ).astype(np.float32)
-    outputs[phones["is_pause"], LOG_DURATION] = np.nan
-    known = {"phones": sorted(set(phones["base_phone"])), "tags": sorted(set(phones["pos"]))}
-    inputs = Encoder(corpus.lang, **known)(phones)
-    sound = ~phones["flagged"] | phones["flagged"].all()
-    layers = network.fit(inputs[sound], outputs[sound], _importance(outputs), training.progress)
-    return layers | {name: np.array(values, str) for name, values in known.items()}
 
 
 def _importance(outputs: np.ndarray) -> np.ndarray:

@@ -64,31 +64,30 @@ class Encoder:
         before, after = rows - places[:, 0] - 1, rows + np.maximum(left[:, 0], 0) + 1
         ending = context["phrase_type"][:, None] == np.array(PHRASE_TYPES, object)
         nearness = 1 / (1 + np.maximum(left, 0))
-        return np.column_stack(
-            [
-                *(identity[near[step]] for step in (-1, 0, 1)),
-                *(identity[near[step], known:] for step in (-2, 2)),
-                *(role[near[step]] for step in (-1, 0, 1)),
-                *(accent[others] for others in (within(before), rows, within(after))),
-                1 / (1 + places),
-                nearness,
-                (places + 0.5) / np.maximum(sizes, 1),
-                np.log1p(np.minimum(sizes, 30)) / 2,
-                ending,
-                ending * nearness[:, 3:4],
-                ending * nearness[:, 4:5],
-                context["phrase"] == 0,
-                context["sentence_phrases_left"] == 0,
-                context["pos"][:, None] == self._tags,
-            ]
-        ).astype(np.float32)
+        parts = [
+            *(identity[near[step]] for step in (-1, 0, 1)),
+            *(identity[near[step], known:] for step in (-2, 2)),
+            *(role[near[step]] for step in (-1, 0, 1)),
+            *(accent[others] for others in (within(before), rows, within(after))),
+            1 / (1 + places),
+            nearness,
+            (places + 0.5) / np.maximum(sizes, 1),
+            np.log1p(np.minimum(sizes, 30)) / 2,
+            ending,
+            ending * nearness[:, 3:4],
+            ending * nearness[:, 4:5],
+            context["phrase"] == 0,
+            context["sentence_phrases_left"] == 0,
+            context["pos"][:, None] == self._tags,
+        ]
+        return np.hstack([part.reshape(count, -1) for part in parts], dtype=np.float32)
 
     def _vector(self, phone: str) -> np.ndarray:
         if phone not in self._vectors:
             identity = np.zeros(len(self._phones), np.float32)
             seen = phone if phone in self._phones else self._set.nearest(phone, self._phones)[0]
             identity[self._phones.index(seen)] = 1
-            self._vectors[phone] = np.append(identity, self._set.vector(phone))
+            self._vectors[phone] = np.hstack([identity, self._set.vector(phone)], dtype=np.float32)
         return self._vectors[phone]
 
 

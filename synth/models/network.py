@@ -51,12 +51,8 @@ def fit(
     inputs: np.ndarray, outputs: np.ndarray, importance: np.ndarray, progress: Progress
 ) -> Arrays:
     """inputs [rows, I]; outputs [rows, O], NaN where unknown; importance [O] of each error."""
-    known = ~np.isnan(outputs)
-    counts = np.maximum(known.sum(0), 1)
-    centre = np.nansum(outputs, 0) / counts
-    scale = np.sqrt((np.nansum((outputs - centre) ** 2, 0) + 0.01) / counts)
-    wanted = np.nan_to_num((outputs - centre) / scale).astype(np.float32)
-    weight = (known * importance / importance.mean()).astype(np.float32)
+    wanted, centre, scale = _standardized(outputs)
+    weight = ~np.isnan(outputs) * (importance / importance.mean()).astype(np.float32)
     random = np.random.default_rng(0)
     model = _Model([inputs.shape[1], *HIDDEN, 2 * outputs.shape[1]], random)
     batch = min(BATCH, len(inputs))
@@ -68,6 +64,19 @@ def fit(
         model.backpropagate(inputs[rows], wanted[rows], weight[rows])
         model.update(step + 1, LEARNING_RATE * min((step + 1) / 50, 1 - step / steps))
     return model.layers | {"centre": centre.astype(np.float32), "scale": scale.astype(np.float32)}
+
+
+def _standardized(outputs: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """With 0 where unknown, and each column's mean and deviation. In place where it can be,
+    since training is the peak of an ingest's memory."""
+    unknown = np.isnan(outputs)
+    counts = np.maximum(len(outputs) - unknown.sum(0), 1)
+    centre = np.nansum(outputs, 0) / counts
+    values = outputs - centre
+    values[unknown] = 0
+    scale = np.sqrt((np.einsum("ro,ro->o", values, values) + 0.01) / counts)
+    values /= scale
+    return values.astype(np.float32), centre, scale
 
 
 class _Model:
