@@ -2,7 +2,7 @@
 
 python benchmarks/parts.py JUDGE DB SENTENCES [PART...] [--judge-options="--mos"]
 
-See quality.py for JUDGE. The corpus is not changed.
+See quality.py for JUDGE. Tables are changed only in copies of the corpus.
 """
 
 import shutil
