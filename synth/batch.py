@@ -19,7 +19,7 @@ from corpusdb.store.arrow import Arrays, to_table
 from corpusdb.workers import Workers
 from synth.output import Output, write_speech
 from synth.targets.requests import check_prosody
-from synth.voice import Found, Voice
+from synth.voice import LookedUp, Voice
 
 MANIFEST = "manifest.csv"
 LINES_PER_TASK = 100
@@ -163,7 +163,7 @@ def _speak(
     return report, _manifest_rows(tables)
 
 
-def _look_up_together(voice: Voice, lines: Sequence[BatchLine]) -> dict[BatchLine, list[Found]]:
+def _look_up_together(voice: Voice, lines: Sequence[BatchLine]) -> dict[BatchLine, list[LookedUp]]:
     requests = {}
     for line in lines:
         with suppress(CorpusError):  # It comes up again, and is reported, when the line is spoken.

@@ -8,7 +8,7 @@ from pathlib import Path
 from corpusdb.formats.records import Interval
 from corpusdb.store.arrow import Arrays
 from corpusdb.text.records import PAUSE
-from synth.voice import Found, Voice
+from synth.voice import LookedUp, Voice
 from synth.writing import audio_file
 
 
@@ -31,7 +31,7 @@ class Written:
 
 def write_speech(
     voice: Voice,
-    found: Iterable[Found],
+    found: Iterable[LookedUp],
     path: Path,
     output: Output,
     units: list[Arrays] | None = None,

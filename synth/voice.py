@@ -35,7 +35,7 @@ from synth.targets.requests import (
     sentence_request,
 )
 
-Found = tuple[Request, list[Slot]]
+LookedUp = tuple[Request, list[Slot]]
 """A sentence and its candidates."""
 SENTENCES_PER_LOOKUP = 64
 PEAK = 0.98
@@ -129,7 +129,7 @@ class Voice:
     ) -> Iterator[Speech]:
         return self.speak_found(self.look_up(requests), rate, pitch)
 
-    def speak_found(self, found: Iterable[Found], rate: float, pitch: float) -> Iterator[Speech]:
+    def speak_found(self, found: Iterable[LookedUp], rate: float, pitch: float) -> Iterator[Speech]:
         check_prosody(rate, pitch)
         samples = 0
         for request, slots in found:
@@ -137,7 +137,7 @@ class Voice:
             yield speech.delayed(samples / self.sample_rate)
             samples += len(speech.samples)
 
-    def look_up(self, requests: Iterable[Request]) -> Iterator[Found]:
+    def look_up(self, requests: Iterable[Request]) -> Iterator[LookedUp]:
         remaining = iter(requests)
         while group := list(islice(remaining, SENTENCES_PER_LOOKUP)):
             yield from zip(group, self.candidates(group), strict=True)
