@@ -38,7 +38,8 @@ def main() -> None:
                 phone, diphone = half_name(context, half)[:-2], diphone_name(context, half)
                 for key in (("base_phone", phone), ("diphone", diphone)):
                     text, places = needs.setdefault(key, (line.text, []))
-                    places += [place] * (text == line.text)
+                    if text == line.text:
+                        places.append(place)
     outcomes = Counter((key[0], outcome(args.db, *key, *need)) for key, need in needs.items())
     for (column, said), count in sorted(outcomes.items()):
         print(f"{count} types of {column}: {said}")

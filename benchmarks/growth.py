@@ -5,12 +5,11 @@ python benchmarks/growth.py JUDGE SOURCE SENTENCES [--minutes 5 15] [--judge-opt
 See quality.py for JUDGE.
 """
 
-import shutil
 import tempfile
 from pathlib import Path
 
 import soundfile
-from measuring import CORPUS, measure
+from measuring import CORPUS, copy_recording, measure
 from quality import judged_parser, print_scores
 
 from corpusdb.formats.layouts import read_source
@@ -22,8 +21,7 @@ def copy_start(source: Path, folder: Path, minutes: float) -> Path:
     for recording in read_source(source).recordings:
         if seconds >= 60 * minutes:
             break
-        shutil.copy(recording.audio, folder)
-        (folder / f"{recording.name}.txt").write_text(recording.text)
+        copy_recording(recording, folder)
         seconds += soundfile.info(recording.audio).duration
     return folder
 

@@ -2,6 +2,7 @@
 
 import os
 import random
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -10,6 +11,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import soundfile
+
+from corpusdb.formats.records import Recording
 
 CORPUS = (sys.executable, "-m", "corpusdb.cli")
 WORDS_PER_SENTENCE = 8
@@ -37,6 +40,11 @@ def measure(*command: object) -> Cost:
 
 def speech_s(folder: Path) -> float:
     return sum(soundfile.info(path).duration for path in folder.glob("*.wav"))
+
+
+def copy_recording(recording: Recording, folder: Path) -> None:
+    shutil.copy(recording.audio, folder)
+    (folder / f"{recording.name}.txt").write_text(recording.text)
 
 
 def write_batch(path: Path, sentences: list[Path], count: int) -> Path:

@@ -16,7 +16,7 @@ from statistics import median
 
 import pyworld
 import soundfile
-from measuring import CORPUS, measure, report, speech_s, write_batch
+from measuring import CORPUS, copy_recording, measure, report, speech_s, write_batch
 
 from corpusdb.formats.layouts import read_source
 
@@ -62,8 +62,7 @@ def ingests(source: Path, more: Path, db: Path, work: Path) -> None:
     report("ingest", own, f"WORLD, {world_s:.0f} CPU s", whole.cpu_s / world_s)
     (ten := work / "ten").mkdir()
     for recording in read_source(more).recordings[:10]:
-        shutil.copy(recording.audio, ten)
-        (ten / f"{recording.name}.txt").write_text(recording.text)
+        copy_recording(recording, ten)
     for copy in ("compiled.db", "grown.db"):  # The first may have kernels to compile.
         added = measure(*CORPUS, "ingest", ten, "--db", shutil.copytree(db, work / copy))
     report("add 10, CPU", f"{added.cpu_s:.1f} s", "the ingest", added.cpu_s / whole.cpu_s)
