@@ -92,25 +92,27 @@ def repeat_catalog(db: Path, hours: float) -> None:
         ((stored_s,),) = draft.rows("SELECT sum(duration_s) FROM utterances")
         times, steps = round(3600 * hours / stored_s), draft.manifest.next_ids
         draft.edit("notes")
-        draft.start_over("catalog")
-        draft.execute("INSERT INTO catalog.speakers FROM previous.speakers")
         draft.execute("SET memory_limit = '12GB'")
         draft.execute("ATTACH ':memory:' AS scratch")
         ids = {"utterances": {"id": "utterances"}} | {
             table: columns | {"utterance_id": "utterances"} for table, columns in ID_COLUMNS.items()
         }
-        for table, columns in ids.items():
-            shifted = [f"{c} + copy * {steps[counter]} AS {c}" for c, counter in columns.items()]
-            unranked = "EXCLUDE (diphone_rank, name_rank)" if table == "halfphones" else ""
-            rows = (
-                f"SELECT t.* {unranked} REPLACE ({', '.join(shifted)}) "
-                f"FROM previous.{table} t, range({times}) r(copy)"
-            )
-            if unranked:
-                draft.execute(f"CREATE VIEW scratch.halfphones AS {rows}")
-                store_halfphones(draft)
-            else:
-                draft.execute(f"INSERT INTO catalog.{table} {rows}")
+        with draft.starting_over("catalog") as previous:
+            draft.execute(f"INSERT INTO catalog.speakers FROM {previous['speakers']}")
+            for table, columns in ids.items():
+                shifted = [
+                    f"{c} + copy * {steps[counter]} AS {c}" for c, counter in columns.items()
+                ]
+                unranked = "EXCLUDE (diphone_rank, name_rank)" if table == "halfphones" else ""
+                rows = (
+                    f"SELECT t.* {unranked} REPLACE ({', '.join(shifted)}) "
+                    f"FROM {previous[table]} t, range({times}) r(copy)"
+                )
+                if unranked:
+                    draft.execute(f"CREATE VIEW scratch.halfphones AS {rows}")
+                    store_halfphones(draft)
+                else:
+                    draft.execute(f"INSERT INTO catalog.{table} {rows}")
         draft.execute(
             f"INSERT INTO notes.flag_records SELECT f.* REPLACE (phone_id + copy * "
             f"{steps['phones']} AS phone_id) FROM flag_records f, range(1, {times}) r(copy)"

@@ -33,6 +33,7 @@ COMMANDS = {
     "log": "history",
     "rollback": "history",
     "check": "history",
+    "repair": "history",
     "compact": "history",
     "migrate": "history",
     "serve": "serve",

@@ -120,10 +120,10 @@ def store_ratings(draft: Draft, sitting: Sitting, scores: Sequence[int]) -> int:
         for prefix, stimulus in zip(("", "other_"), trial.stimuli, strict=False):
             row |= {prefix + name: value for name, value in vars(stimulus.system).items()}
         rows.append(row | {"trial": number, "text": trial.text, "score": score})
-    draft.edit("notes")
+    draft.edit("notes")  # Where a rollback looks for them.
     draft.execute("DELETE FROM notes.ratings WHERE test = ?", [sitting.id])
-    draft.insert("notes.ratings", pa.Table.from_pylist(rows))
-    return draft.commit(f"{RATINGS_SUMMARY} {sitting.id}")
+    draft.insert("ratings", pa.Table.from_pylist(rows))
+    return draft.commit(f"{RATINGS_SUMMARY} {sitting.id}", incidental=True)
 
 
 def opinion_scores(corpus: Corpus) -> list[dict[str, Any]]:

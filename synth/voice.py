@@ -13,6 +13,7 @@ from threadpoolctl import ThreadpoolController
 from corpusdb.formats.records import Interval
 from corpusdb.progress import SILENT, Progress
 from corpusdb.store.corpus import Corpus
+from corpusdb.store.versions import Manifest
 from corpusdb.text.frontend import FrontEnd
 from corpusdb.text.records import PAUSE, Script
 from synth.candidates.frames import CorpusFrames
@@ -75,6 +76,27 @@ class Voice:
         self.sample_rate = self.takes.rate
         self._threads = ThreadpoolController()
         self.use(self._tuned(chosen))
+
+    def follow(self, manifest: Manifest) -> bool:
+        """Speak from that version from now on, if only corrections and notes set it apart. That
+        is far quicker than opening it. If not, the voice is of no more use."""
+        own, utterances = self.corpus.manifest, self.corpus.signals.utterances
+        is_alike = (own.models, own.speaker) == (manifest.models, manifest.speaker)
+        if not (is_alike and self.where is None and self.corpus.follow(manifest)):
+            return False
+        now = self.corpus.signals.utterances
+        if not all(np.array_equal(utterances[name], now[name]) for name in ("id", "speaker")):
+            return False
+        if own.changes.get("lexicon") != manifest.changes.get("lexicon"):
+            self.__dict__.pop("front_end", None)
+        if own.changes.get("phones") != manifest.changes.get("phones"):
+            self.models.loaded.clear()
+            self.__dict__.pop("pauses", None)
+        self.inventory = Inventory(self.corpus, self.speaker)
+        self.takes = Takes(self.corpus, self.speaker, self.inventory.levels)
+        self.__dict__.pop("frames", None)
+        self.use(self.method)
+        return True
 
     def __enter__(self) -> Self:
         return self

@@ -7,7 +7,7 @@ import typer
 
 from corpusdb.errors import CorpusError
 
-from ..options import DEFAULT_DB, Db, Format, TableFormat
+from ..options import DEFAULT_DB, Db, Format, Jobs, TableFormat
 from ..output import CONSOLE, note, print_records, print_rows
 from .export import UtteranceSpeaker, UtteranceWhere
 
@@ -21,11 +21,11 @@ def log(format: Format = TableFormat.table, db: Db = DEFAULT_DB) -> None:
 
 def rollback(
     version: Annotated[
-        int | None, typer.Argument(help="As `log` lists it; by default the one before the current.")
+        int | None, typer.Argument(help="As `log` lists it; by default, before your last change.")
     ] = None,
     db: Db = DEFAULT_DB,
 ) -> None:
-    """Go back to an earlier version, by making a new one that equals it."""
+    """Undo your last change, or go back to an earlier version. Either makes a new version."""
     from corpusdb.store import history
 
     change = history.rollback(db, version, CONSOLE)
@@ -50,7 +50,7 @@ def remove(
 
 
 def compact(db: Db = DEFAULT_DB) -> None:
-    """Free space by discarding all history. This cannot be undone."""
+    """Fold edits in, and free space by discarding all history. This cannot be undone."""
     from corpusdb.store import compaction
 
     done = compaction.compact(db, CONSOLE)
@@ -71,8 +71,21 @@ def check(format: Format = TableFormat.table, db: Db = DEFAULT_DB) -> None:
     else:
         print(f"{db}: no faults")
     if faults:
-        note("`corpus rollback` returns to a whole version; `compact` discards damaged history.")
+        note(
+            "`corpus repair` makes models again, and mends a file that DuckDB wrote to. "
+            "`rollback N` returns to a whole version, and `compact` discards damaged history."
+        )
         raise CorpusError(f"{db} has {len(faults)} fault{'s' * (len(faults) != 1)}")
+
+
+def repair(jobs: Jobs = None, db: Db = DEFAULT_DB) -> None:
+    """Make damaged models again, and store anew a file that another program wrote to."""
+    from corpusdb.ingestion.repair import repair as mend
+    from corpusdb.workers import Workers
+
+    with Workers(jobs) as workers:
+        change = mend(db, workers, CONSOLE)
+    print(f"{db}, version {change.version}: {change.summary}")
 
 
 def migrate(db: Db = DEFAULT_DB) -> None:

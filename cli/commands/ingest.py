@@ -1,13 +1,14 @@
 """Getting recordings in."""
 
 import time
+from collections import Counter
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from ..options import DEFAULT_DB, Db, Jobs, Scheduler
-from ..output import CONSOLE, note
+from ..options import DEFAULT_DB, Db, Format, Jobs, Scheduler, TableFormat
+from ..output import CONSOLE, note, print_records
 
 
 def ingest(
@@ -31,29 +32,49 @@ def ingest(
     strict: Annotated[
         bool, typer.Option("--strict", help="Fail and commit nothing if anything is rejected.")
     ] = False,
+    overwrite: Annotated[
+        bool,
+        typer.Option("--overwrite", help="Take the files even over newer takes and corrections."),
+    ] = False,
+    dry_run: Annotated[
+        bool, typer.Option("--dry-run", help="List what would happen to each file; change nothing.")
+    ] = False,
+    format: Format = TableFormat.table,
     jobs: Jobs = None,
     scheduler: Scheduler = None,
     db: Db = DEFAULT_DB,
 ) -> None:
     """Add recordings and their transcripts to a corpus, and train its voice."""
-    from corpusdb.ingestion.pipeline import Options, list_rejects, run_ingest
+    from corpusdb.ingestion.pipeline import Options, preview_ingest, run_ingest
+    from corpusdb.ingestion.reporting import list_rejects
     from corpusdb.workers import Workers
     from synth.models.registry import train_default_voice
 
+    options = Options(lang, lexicon, speaker, realign, strict, overwrite)
+    if dry_run:
+        rows = preview_ingest(source, db, options, CONSOLE)
+        print_records(rows, format)
+        counts = Counter(row["action"] for row in rows)
+        note(
+            f"Nothing was changed ({', '.join(f'{own}: {n}' for own, n in counts.items())}). "
+            "Whether a transcript fits its audio shows only in a real ingest."
+        )
+        return
     started = time.monotonic()
     with Workers(jobs, scheduler) as workers:
         report = run_ingest(
             source,
             db,
-            Options(lang, lexicon, speaker, realign, strict),
+            options,
             workers,
             CONSOLE,
             lambda draft: not no_train and train_default_voice(draft, CONSOLE),
         )
     if report.rejects:
         note(f"Rejected (all are in the table `rejects`):\n{list_rejects(report.rejects)}")
+    left_out = f"{report.left_out} left out, " if report.left_out else ""
     print(
         f"{db}, version {report.version}: {report.added} added, {report.replaced} replaced, "
-        f"{report.unchanged} unchanged, {len(report.rejects)} rejected "
+        f"{report.unchanged} unchanged, {left_out}{len(report.rejects)} rejected "
         f"({report.seconds / 60:.1f} minutes of speech in {time.monotonic() - started:.0f} s)"
     )

@@ -3,7 +3,7 @@
 import json
 import mimetypes
 from collections.abc import AsyncIterator
-from contextlib import asynccontextmanager
+from contextlib import asynccontextmanager, closing
 from importlib.metadata import version
 from pathlib import Path
 
@@ -14,7 +14,7 @@ from fastapi.staticfiles import StaticFiles
 from pydantic import BaseModel
 
 from corpusdb.errors import CorpusError
-from corpusdb.ingestion.corrections import StaleUnitsError
+from corpusdb.store.undo import StaleUnitsError
 
 from . import browsing, listening, mary, review, speaking, utterances
 from .guard import Access, Guard
@@ -30,7 +30,7 @@ class Refusal(BaseModel):
 def create_app(bench: Workbench, access: Access) -> FastAPI:
     @asynccontextmanager
     async def lifespan(_: FastAPI) -> AsyncIterator[None]:
-        with bench.sandbox, bench.voices:
+        with bench.sandbox, bench.voices, closing(bench.editor):
             yield
 
     # FastAPI's own pages load their scripts from the network; the workbench has one instead.

@@ -1,18 +1,23 @@
 """One recording: its audio, tracks and tiers, and corrections to them."""
 
+from difflib import get_close_matches
 from typing import Annotated, Any
 
 from fastapi import APIRouter, HTTPException, Path, Query
 from pydantic import BaseModel, Field
 
 from corpusdb.errors import CorpusError
-from corpusdb.ingestion.corrections import Phone, correct_phones
+from corpusdb.ingestion.corrections import Phone, correct_phones, revision_of
 from corpusdb.store.corpus import Corpus
+from corpusdb.store.draft import Draft
+from corpusdb.store.undo import undo_correction
+from corpusdb.store.units import read_units
+from corpusdb.text.phonetics import base_phone, is_pause
 from corpusdb.timing import FRAME_S, to_samples
 
 from ..output import to_json
 from .audio import RETURNS_WAV, Wav, wav_bytes
-from .workbench import MAX_ID, Bench, Body
+from .workbench import MAX_ID, Bench, Body, Workbench
 
 router = APIRouter(prefix="/api", tags=["utterances"])
 
@@ -37,6 +42,7 @@ class Utterance(BaseModel):
     end_s: float
     sample_rate: int
     label_source: str
+    revision: str = Field(description="Changes whenever the phones do")
     previous_id: int | None
     next_id: int | None
     words: Rows
@@ -55,11 +61,24 @@ class Place(BaseModel):
 
 class Correction(Body):
     phones: list[Phone] = Field(description="All of the utterance's phones, in order")
+    revision: str | None = Field(
+        None, description="As it was read. Without it, no phone can be inserted or deleted"
+    )
+
+
+class Undoing(Body):
+    version: int = Field(ge=2, description="The `saved_version` of the correction")
+
+
+class LabelCheck(BaseModel):
+    known: bool
+    similar: list[str] = Field(description="Phones of the corpus that are spelled much like it")
 
 
 class Corrected(BaseModel):
     utterance: Utterance
     lost_notes: int = Field(description="Flags and annotations on units that no longer exist")
+    saved_version: int | None = Field(description="The version that it made; null if none")
 
 
 @router.get("/utterances")
@@ -84,36 +103,7 @@ def list_utterances(
 @router.get("/utterances/{id}")
 def get_utterance(id: Id, bench: Bench) -> Utterance:
     """An utterance with its tiers, F0 and pitchmarks. Times are those of the tables."""
-    corpus = bench.corpus()
-    row = _find(corpus, id)
-    ((previous_id, next_id),) = corpus.rows(
-        "SELECT max(id) FILTER (id < $1), min(id) FILTER (id > $1) FROM utterances", [id]
-    )
-
-    def tier(table: str, columns: str) -> Rows:
-        query = f"SELECT id, start_s, end_s, {columns} FROM {table} t WHERE utterance_id = ?"
-        return list(to_json(corpus.records(f"{query} ORDER BY id", [id])))
-
-    marks = corpus.signals.pitchmarks(id)
-    marks_s = row["start_s"] + marks["sample"][marks["voiced"]] / row["sample_rate"]
-    return Utterance(
-        **row,
-        version=corpus.version,
-        previous_id=previous_id,
-        next_id=next_id,
-        words=tier("words", "word, pronunciation, source, first_phone_id, last_phone_id"),
-        syllables=tier("syllables", "name, stress, tone, first_phone_id, last_phone_id"),
-        phones=tier(
-            "phones",
-            "phone, base_phone, is_pause, manner, stress, f0, energy, score, "
-            "(SELECT min(label) FROM lessemes WHERE phone_id = t.id) AS lesseme, "
-            "coalesce((SELECT list({'kind': kind, 'score': f.score, 'source': source} "
-            "ORDER BY kind) FROM flags f WHERE phone_id = t.id), []) AS flags",
-        ),
-        f0=corpus.signals.frames(id)["f0"].astype(float).round(1).tolist(),
-        frame_s=FRAME_S,
-        pitchmarks_s=marks_s.round(5).tolist(),
-    )
+    return _describe(bench.corpus(), id)
 
 
 @router.get("/utterances/{id}/audio", **RETURNS_WAV)
@@ -133,14 +123,38 @@ def get_audio(id: Id, bench: Bench, start_s: Seconds = None, end_s: Seconds = No
 
 @router.post("/utterances/{id}/phones")
 def correct(id: Id, correction: Correction, bench: Bench) -> Corrected:
-    """Save moved boundaries and changed labels as a new version. The utterance's units get new
-    ids, and a correction that still has the old ones is refused with 409."""
+    """Save the utterance's phones as a new version. A new phone has the id null, and one that is
+    not listed is deleted. If the phones have changed since `revision`, the answer is 409."""
+    with bench.draft() as draft:
+        if (stored := read_units(draft, [id]).get(id)) is None:
+            raise HTTPException(404, f"no utterance has the id {id}")
+        lost = correct_phones(draft, stored, correction.phones, correction.revision)
+        if lost is not None:
+            draft.commit(f"corrected the phones of {stored.utterance['name']}")
+        return _corrected(bench, draft, id, lost)
+
+
+@router.post("/utterances/{id}/undo")
+def undo(id: Id, asked: Undoing, bench: Bench) -> Corrected:
+    """Take a correction back exactly: ids, scores, flags and annotations return too. A later
+    correction of the utterance must be taken back first, or the answer is 409."""
     with bench.draft() as draft:
         name = _find(draft, id)["name"]
-        lost = correct_phones(draft, id, correction.phones)
-        if lost is not None:
-            draft.commit(f"corrected the phones of {name}")
-    return Corrected(utterance=get_utterance(id, bench), lost_notes=lost or 0)
+        undo_correction(draft, id, asked.version)
+        draft.commit(f"undid the correction of {name} in version {asked.version}")
+        return _corrected(bench, draft, id, 0)
+
+
+@router.get("/phone-labels")
+def check_label(label: Annotated[str, Query(max_length=100)], bench: Bench) -> LabelCheck:
+    """Whether the corpus has this phone, with any stress mark. One that it lacks may be a typo."""
+    counts = dict(
+        bench.corpus().rows("SELECT base_phone, count(*) FROM phones GROUP BY 1 ORDER BY 1")
+    )
+    known = is_pause(label) or label in counts or base_phone(label)[0] in counts
+    return LabelCheck(
+        known=known, similar=[] if known else get_close_matches(label.lower(), counts, 4, 0.5)
+    )
 
 
 @router.get("/phones/{id}")
@@ -150,7 +164,9 @@ def find_phone(id: Id, bench: Bench) -> Place:
         "SELECT utterance_id, start_s, end_s FROM phones WHERE id = ?", [id]
     )
     if not rows:
-        raise HTTPException(404, f"no phone has the id {id}; a correction gives phones new ids")
+        raise HTTPException(
+            404, f"no phone has the id {id}; inserting or deleting one renumbers the others"
+        )
     return Place(**rows[0])
 
 
@@ -159,3 +175,45 @@ def _find(corpus: Corpus, id: int) -> dict[str, Any]:
     if not rows:
         raise HTTPException(404, f"no utterance has the id {id}")
     return rows[0]
+
+
+def _corrected(bench: Workbench, draft: Draft, id: int, lost: int | None) -> Corrected:
+    """From the draft if it is still open, which spares opening the new version."""
+    utterance = _describe(bench.corpus() if draft.is_closed else draft, id)
+    saved_version = None if lost is None else draft.version
+    return Corrected(utterance=utterance, lost_notes=lost or 0, saved_version=saved_version)
+
+
+def _describe(corpus: Corpus, id: int) -> Utterance:
+    row = _find(corpus, id)
+    ((previous_id, next_id),) = corpus.rows(
+        f"SELECT max(id) FILTER (id < {id}), min(id) FILTER (id > {id}) FROM utterances"
+    )
+
+    def tier(table: str, columns: str) -> Rows:
+        query = f"SELECT id, start_s, end_s, {columns} FROM {table} WHERE utterance_id = {id}"
+        return list(to_json(corpus.records(f"{query} ORDER BY id")))
+
+    columns = "phone, base_phone, is_pause, manner, stress, f0, energy, score, lesseme"
+    phones = tier("_labelled_phones()", columns)
+    flags = corpus.records(
+        f"FROM flags WHERE phone_id BETWEEN {phones[0]['id']} AND {phones[-1]['id']} ORDER BY kind"
+    )
+    by_id = {phone["id"]: phone.setdefault("flags", []) for phone in phones}
+    for flag in flags:
+        by_id[flag.pop("phone_id")].append(to_json(flag))
+    marks = corpus.signals.pitchmarks(id)
+    marks_s = row["start_s"] + marks["sample"][marks["voiced"]] / row["sample_rate"]
+    return Utterance(
+        **row,
+        version=corpus.version,
+        revision=revision_of(phones),
+        previous_id=previous_id,
+        next_id=next_id,
+        words=tier("words", "word, pronunciation, source, first_phone_id, last_phone_id"),
+        syllables=tier("syllables", "name, stress, tone, first_phone_id, last_phone_id"),
+        phones=phones,
+        f0=corpus.signals.frames(id)["f0"].astype(float).round(1).tolist(),
+        frame_s=FRAME_S,
+        pitchmarks_s=marks_s.round(5).tolist(),
+    )

@@ -3,13 +3,14 @@
 import threading
 import time
 from collections import OrderedDict
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from corpusdb.errors import CorpusError
 from corpusdb.queries.lookup import DIPHONE, HALFPHONE
+from corpusdb.store import versions
 from corpusdb.store.corpus import Corpus
 from synth.methods.method import built_in_methods, load_method
 from synth.voice import Voice
@@ -44,14 +45,14 @@ class Voices:
     """Lends each voice to one thread at a time. As a context manager, it also readies the default
     voice of each new version in the background."""
 
-    def __init__(self, newest: Callable[[], Corpus], method: str, speaker: str | None) -> None:
+    def __init__(self, corpus: Corpus, method: str, speaker: str | None) -> None:
         load_method(method)
         if speaker is not None:
-            newest().choose_speaker(speaker)
+            corpus.choose_speaker(speaker)
         self.methods = list(dict.fromkeys([method, *built_in_methods()]))
         """The default first. A client cannot name a file."""
         self.speaker = speaker
-        self._newest, self._path = newest, newest().path
+        self._path = corpus.path
         self._seats: OrderedDict[_Key, _Seat] = OrderedDict()
         self._lock, self._stopped = threading.Lock(), threading.Event()
         self._last_use = 0.0
@@ -74,9 +75,9 @@ class Voices:
         seat = self._seat(key)
         with seat.lock:
             voice = seat.voice
-            if voice is None or (version is None and not self._is_newest(voice)):
-                voice = self._open(key)
-                seat.replace(voice)
+            if voice is None or (version is None and not self._catch_up(voice)):
+                seat.replace(None)
+                seat.replace(voice := self._open(key))
             self._trim()
             self._last_use = time.monotonic()
             yield voice
@@ -98,15 +99,17 @@ class Voices:
     def _open(self, key: _Key) -> Voice:
         return Voice(self._path, **key._asdict(), progress=CONSOLE)
 
-    def _is_newest(self, voice: Voice) -> bool:
-        return voice.corpus.manifest == self._newest().manifest
+    def _catch_up(self, voice: Voice) -> bool:
+        """Says whether the voice now speaks from the newest version."""
+        manifest = versions.read_manifest(self._path)
+        return voice.corpus.manifest == manifest or voice.follow(manifest)
 
     def _keep_ready(self) -> None:
         key, readied = _Key(self.methods[0], self.speaker, None), None
         while True:
             # Whatever is wrong with the corpus, the next request will report it.
             with suppress(CorpusError):
-                manifest = self._newest().manifest
+                manifest = versions.read_manifest(self._path)
                 if manifest != readied and time.monotonic() - self._last_use > IDLE_S:
                     readied, voice = manifest, self._open(key)
                     _prefetch(voice)

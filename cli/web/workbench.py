@@ -14,7 +14,8 @@ from corpusdb.errors import CorpusError
 from corpusdb.queries.sandbox import Sandbox
 from corpusdb.store import versions
 from corpusdb.store.corpus import Corpus
-from corpusdb.store.draft import Draft, change
+from corpusdb.store.draft import Draft
+from corpusdb.store.editor import Editor
 from synth.listening import Sitting
 
 from .voices import Voices
@@ -34,8 +35,9 @@ class Workbench:
         self._corpus = Corpus(db)
         self.path = self._corpus.path
         self._opening, self._writing = threading.Lock(), threading.Lock()
+        self.editor = Editor(self.path, "serve", LOCK_WAIT_S)
         self.sandbox = Sandbox(self.path)
-        self.voices = Voices(self.corpus, method, speaker)
+        self.voices = Voices(self._corpus, method, speaker)
         self.sittings: OrderedDict[str, Sitting] = OrderedDict()
 
     def corpus(self) -> Corpus:
@@ -50,7 +52,7 @@ class Workbench:
         """Our own writes take turns. Another process's is not waited for, but named."""
         with self._writing, ExitStack() as stack:
             try:
-                draft = stack.enter_context(change(self.path, "serve", wait_s=LOCK_WAIT_S))
+                draft = stack.enter_context(self.editor.change())
             except CorpusError as error:
                 raise HTTPException(409, str(error)) from error
             yield draft

@@ -38,7 +38,6 @@ class Annotator:
             raise CorpusError(f"--inventory is for lessemes, not for {name!r}")
         self._entries = read_inventory(inventory) if inventory else []
         self._draft, self._progress = draft, progress
-        draft.edit("notes")
 
     def read(
         self,
@@ -66,11 +65,7 @@ class Annotator:
             return self._store_lessemes({item.unit_id: item for item in placed}, reader.listed)
         rows = pa.table({"id": [p.unit_id for p in placed], "value": [p.label for p in placed]})
         self._delete([self.level])
-        return self._draft.execute(
-            "INSERT INTO notes.annotations SELECT ?, id, ?, value FROM given ORDER BY id",
-            [self.level, self.name],
-            given=rows,
-        )
+        return self._insert(rows)
 
     def set(self, value: str, ids: Sequence[int] = (), where: str | None = None) -> int:
         if not value:
@@ -79,10 +74,7 @@ class Annotator:
         if self.name == LESSEME:
             return self._store_lessemes(value, {})
         self._delete([self.level])
-        return self._draft.execute(
-            "INSERT INTO notes.annotations SELECT ?, id, ?, ? FROM chosen ORDER BY id",
-            [self.level, self.name, value],
-        )
+        return self._insert(self._draft.select("SELECT id, ? AS value FROM chosen", [value]))
 
     def remove(self, ids: Sequence[int] = (), where: str | None = None) -> int:
         """With neither, all labels of this name. Ids are of one level; otherwise, unless a level
@@ -102,11 +94,16 @@ class Annotator:
         key = "phone_id" if self.name == LESSEME else "unit_id"
         named = f"{key} IN (FROM {chosen})" if chosen else "true"
         if self.name == LESSEME:
-            return self._draft.execute(f"DELETE FROM notes.lesseme_records WHERE {named}")
-        return self._draft.execute(
-            f"DELETE FROM notes.annotations WHERE name = ? AND level IN ? AND {named}",
-            [self.name, levels],
+            return self._draft.delete("lesseme_records", named)
+        own = f"name = ? AND level IN ? AND {named}"
+        return self._draft.delete("annotations", own, [self.name, levels])
+
+    def _insert(self, values: pa.Table) -> int:
+        rows = "SELECT ? AS level, id AS unit_id, ? AS name, value FROM given ORDER BY id"
+        self._draft.insert(
+            "annotations", self._draft.select(rows, [self.level, self.name], given=values)
         )
+        return int(values.num_rows)
 
     def _store_lessemes(
         self, labels: Mapping[int, Placed] | str, listed: Mapping[int, Lesseme]
@@ -147,9 +144,6 @@ class Annotator:
         if ids:
             self._delete([self.level])
             rows = pa.Table.from_pylist([asdict(lesseme) for lesseme in distinct]).take(places)
-            self._draft.execute(
-                "INSERT INTO notes.lesseme_records BY NAME "
-                "SELECT *, 'imported' AS source FROM given",
-                given=rows.append_column("phone_id", pa.array(ids)),
-            )
+            rows = rows.append_column("source", pa.repeat("imported", len(ids)))
+            self._draft.insert("lesseme_records", rows.append_column("phone_id", pa.array(ids)))
         return len(ids)

@@ -1,50 +1,88 @@
 """What is worked out about utterances once they are in the catalog: prominence and flags."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pyarrow as pa
-from threadpoolctl import threadpool_limits
 
-from corpusdb.curation.faults import FAULTS
+from corpusdb.curation.faults import find_faults, measure_norms
+from corpusdb.curation.judged import Phones
 from corpusdb.curation.outliers import Outliers
 from corpusdb.curation.prominence import label_prominence, train_prominence
 from corpusdb.errors import CorpusError
 from corpusdb.progress import SILENT, Progress
-from corpusdb.store.arrow import Arrays
+from corpusdb.store.arrow import Arrays, DamagedModelError
 from corpusdb.store.draft import Draft
+from corpusdb.store.integrity import drop_damaged_models
 from corpusdb.workers import Workers
 
 ALPHA = 3.0
 """Deviations above the mean at which a phone is flagged (vub-2009, equation 2)."""
+MODELS = ("prominence", "flags", "norms")
 REFIT_SHARE = 0.25
 """Models are fitted again when this share of a speaker's phones is newer than they are."""
 
 
-def curate_new_utterances(
-    draft: Draft, utterance_ids: Sequence[int], workers: Workers, progress: Progress = SILENT
+def curate_ingested(
+    draft: Draft,
+    new_ids: Sequence[int],
+    touched: Mapping[int, Sequence[int]],
+    workers: Workers,
+    progress: Progress = SILENT,
 ) -> None:
-    """The draft's catalog and notes are writable."""
-    wanted = set(utterance_ids)
+    """Judge the phones of new utterances, and the `touched` phones of corrected ones. If a
+    speaker's models are out of date, all of that speaker's phones are judged by new ones."""
+    wanted = set(new_ids)
     for speaker, every in _utterances_by_speaker(draft).items():
-        if not (new := [id for id in every if id in wanted]):
+        new = [id for id in every if id in wanted]
+        corrected = {id: touched[id] for id in every if touched.get(id)}
+        if not (new or corrected):
             continue
-        # BLAS rounds differently on several threads.
-        with threadpool_limits(1):
-            model = draft.model(speaker, "prominence")
-            if model is None or _is_stale(draft, speaker, model):
-                fitted = train_prominence(draft, every)
-                draft.put_model(speaker, "prominence", fitted | _stamp(draft))
-                label_prominence(draft, fitted, every)
-            else:
-                label_prominence(draft, model, new)
+        scopes = [Phones(new)] if new else []
+        scopes += [Phones.within(corrected)] if corrected else []
+        model = draft.model(speaker, "prominence")
+        if model is None or _is_stale(draft, speaker, model):
+            label_prominence(draft, _fit_prominence(draft, speaker, every), Phones(every))
+        else:
+            for phones in scopes:
+                label_prominence(draft, model, phones)
         model = draft.model(speaker, "flags")
         if model is None or _is_stale(draft, speaker, model):
             _flag_speaker(draft, speaker, every, None, False, workers, progress)
         else:
-            phones = Outliers(draft, speaker, new, workers, progress)
-            _store_flags(draft, speaker, new, phones.ids, phones.scores(model), model["alpha"])
+            norms = _fit_norms(draft, speaker) if new else _norms(draft, speaker)
+            for phones in scopes:
+                _flag_phones(draft, speaker, phones, model, norms, workers, progress)
+
+
+def curate_corrected(draft: Draft, speaker: str, touched: Mapping[int, Sequence[int]]) -> None:
+    """Judge these phones of these utterances, by the models as they are, and no others."""
+    if not any(touched.values()):
+        return
+    try:
+        prominence, flags, norms = (draft.model(speaker, name) for name in MODELS)
+    except DamagedModelError:
+        drop_damaged_models(draft, SILENT)
+        prominence = flags = norms = None
+    if prominence is None or flags is None:
+        fit_missing_models(draft, Workers(1))
+        curate_corrected(draft, speaker, touched)
+        return
+    phones = Phones.within(touched)
+    label_prominence(draft, prominence, phones)
+    _flag_phones(draft, speaker, phones, flags, norms or _fit_norms(draft, speaker), Workers(1))
+
+
+def fit_missing_models(draft: Draft, workers: Workers, progress: Progress = SILENT) -> None:
+    """The phones keep the prominence and the flags that they have."""
+    for speaker, every in _utterances_by_speaker(draft).items():
+        own = draft.manifest.models.get(speaker, {})
+        if "prominence" not in own:
+            _fit_prominence(draft, speaker, every)
+        if "flags" not in own:
+            model, _ = Outliers(draft, speaker, None, workers, progress).fit()
+            draft.put_model(speaker, "flags", model | _stamp(draft) | {"alpha": ALPHA})
 
 
 def detect_again(
@@ -60,6 +98,7 @@ def detect_again(
     if alpha is not None and not (math.isfinite(alpha) and alpha > 0):
         raise CorpusError(f"alpha must be a number above 0, not {alpha}")
     chosen = draft.choose_speaker(speaker)
+    drop_damaged_models(draft, progress)
     draft.edit("notes")
     for name, every in _utterances_by_speaker(draft).items():
         if speaker is None or name == chosen:
@@ -83,34 +122,53 @@ def _flag_speaker(
     draft.put_model(speaker, "flags", model | _stamp(draft) | {"alpha": alpha})
     if exact:
         scores["outlier"] = phones.fit(references=None)[1]["outlier"]
-    _store_flags(draft, speaker, utterance_ids, phones.ids, scores, alpha)
+    norms = _fit_norms(draft, speaker)
+    _store_flags(draft, Phones(utterance_ids), phones.ids, scores, alpha, norms)
+
+
+def _flag_phones(
+    draft: Draft,
+    speaker: str,
+    phones: Phones,
+    model: Arrays,
+    norms: Arrays,
+    workers: Workers,
+    progress: Progress = SILENT,
+) -> None:
+    spoken = Outliers(draft, speaker, phones, workers, progress)
+    _store_flags(draft, phones, spoken.ids, spoken.scores(model), float(model["alpha"]), norms)
 
 
 def _store_flags(
-    draft: Draft,
-    speaker: str,
-    utterance_ids: Sequence[int],
-    phone_ids: np.ndarray,
-    scores: Arrays,
-    alpha: float | np.ndarray,
+    draft: Draft, judged: Phones, ids: np.ndarray, scores: Arrays, alpha: float, norms: Arrays
 ) -> None:
-    judged = pa.table({"id": pa.array(utterance_ids, pa.int64())})
-    draft.execute(
-        "DELETE FROM notes.flag_records WHERE source = 'auto' AND phone_id IN "
-        "(SELECT id FROM phones WHERE utterance_id IN (SELECT id FROM judged_utterances))",
-        judged_utterances=judged,
+    """`scores` are those of the spoken phones `ids`."""
+    if judged.phone_ids is None:
+        own = f"phone_id IN (SELECT id FROM phones p WHERE {judged.condition})"
+        draft.delete("flag_records", f"source = 'auto' AND {own}")
+    rows = [
+        {"phone_id": id, "kind": kind, "score": round(score, 2), "source": "auto"}
+        for kind, own in scores.items()
+        for id, score in zip(ids[own > alpha].tolist(), own[own > alpha].tolist(), strict=True)
+    ]
+    draft.insert(
+        "flag_records", pa.Table.from_pylist(rows + find_faults(draft, judged, norms, alpha))
     )
-    for kind, own in scores.items():
-        draft.execute(
-            "INSERT INTO notes.flag_records SELECT id, ?, round(score, 2), 'auto' FROM found",
-            [kind],
-            found=pa.table({"id": phone_ids[own > alpha], "score": own[own > alpha]}),
-        )
-    draft.execute(
-        f"INSERT INTO notes.flag_records BY NAME {FAULTS}",
-        {"speaker": speaker, "alpha": float(alpha)},
-        judged_utterances=judged,
-    )
+
+
+def _fit_prominence(draft: Draft, speaker: str, utterance_ids: Sequence[int]) -> Arrays:
+    model = train_prominence(draft, utterance_ids)
+    draft.put_model(speaker, "prominence", model | _stamp(draft))
+    return model
+
+
+def _fit_norms(draft: Draft, speaker: str) -> Arrays:
+    draft.put_model(speaker, "norms", norms := measure_norms(draft, speaker))
+    return norms
+
+
+def _norms(draft: Draft, speaker: str) -> Arrays:
+    return draft.model(speaker, "norms") or _fit_norms(draft, speaker)
 
 
 def _utterances_by_speaker(draft: Draft) -> dict[str, list[int]]:

@@ -6,7 +6,7 @@ import pyarrow as pa
 
 from corpusdb.errors import CorpusError
 from corpusdb.store.draft import Draft
-from corpusdb.store.sql import condition, reported
+from corpusdb.store.sql import among, condition, reported
 
 ID_IN_UNITS = {
     "utterance": "utterance_id",
@@ -26,16 +26,14 @@ def check_level(level: str) -> None:
 
 
 def unknown_ids(draft: Draft, level: str, ids: Sequence[int]) -> list[int]:
-    possible = pa.table({"id": pa.array([i for i in ids if 0 <= i <= LARGEST_ID], pa.int64())})
-    with draft.connection.cursor() as cursor:
-        cursor.register("asked", possible)
-        found = cursor.execute(f"SELECT id FROM {level}s SEMI JOIN asked USING (id)").fetchall()
+    possible = among("id", (id for id in ids if 0 <= id <= LARGEST_ID))
+    found = draft.rows(f"SELECT id FROM {level}s WHERE {possible}")
     known = {id for (id,) in found}
     return [id for id in ids if id not in known]
 
 
 def choose(draft: Draft, level: str, ids: Sequence[int], where: str | None) -> int:
-    """Put their ids in the temporary table `chosen`, and count them. Call it after `edit`."""
+    """Put their ids in the temporary table `chosen`, and count them."""
     check_level(level)
     if bool(ids) == (where is not None):
         raise CorpusError(f"give either {level} ids or --where")

@@ -24,13 +24,10 @@ def flag(
         raise CorpusError("a flag's kind cannot be empty")
     if not math.isfinite(score):
         raise CorpusError(f"a flag's score must be a finite number, not {score}")
-    draft.edit("notes")
     count = choose(draft, "phone", ids, where)
     _drop_user_flags(draft, kind)
-    draft.execute(
-        "INSERT INTO notes.flag_records SELECT id, ?, ?, 'user' FROM chosen ORDER BY id",
-        [kind, score],
-    )
+    rows = "SELECT id AS phone_id, ? AS kind, ? AS score, 'user' AS source FROM chosen ORDER BY id"
+    draft.insert("flag_records", draft.select(rows, [kind, score]))
     return count
 
 
@@ -47,12 +44,12 @@ def unflag(
     used = [name for (name,) in draft.rows("SELECT DISTINCT kind FROM flag_records ORDER BY 1")]
     if kind is not None and kind not in (kinds := dict.fromkeys((*AUTOMATIC_KINDS, *used))):
         raise CorpusError(f"no flag has the kind {kind!r}; there are {', '.join(kinds)}")
-    draft.edit("notes")
     count = choose(draft, "phone", ids, where)
     _drop_user_flags(draft, kind)
-    draft.execute(f"DELETE FROM notes.kept_phones WHERE {_OF_CHOSEN}", {"kind": kind})
+    draft.delete("kept_phones", _OF_CHOSEN, {"kind": kind})
     if not reset and kind in (None, *AUTOMATIC_KINDS):
-        draft.execute("INSERT INTO notes.kept_phones SELECT id, ? FROM chosen ORDER BY id", [kind])
+        rows = "SELECT id AS phone_id, ?::VARCHAR AS kind FROM chosen ORDER BY id"
+        draft.insert("kept_phones", draft.select(rows, [kind]))
     return count
 
 
@@ -61,6 +58,4 @@ def flagged_phones(draft: Draft) -> int:
 
 
 def _drop_user_flags(draft: Draft, kind: str | None) -> None:
-    draft.execute(
-        f"DELETE FROM notes.flag_records WHERE source = 'user' AND {_OF_CHOSEN}", {"kind": kind}
-    )
+    draft.delete("flag_records", f"source = 'user' AND {_OF_CHOSEN}", {"kind": kind})

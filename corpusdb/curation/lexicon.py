@@ -19,7 +19,6 @@ def store_lexicon(draft: Draft, entries: Mapping[str, tuple[Pronunciation, ...]]
     if not new or set(new) == {row for row in draft.rows("FROM lexicon") if row[0] in entries}:
         return False
     rows = pa.table(list(zip(*new, strict=True)), names=["word", "position", "pronunciation"])
-    draft.edit("notes")
-    draft.execute("DELETE FROM notes.lexicon WHERE word IN (SELECT word FROM new)", new=rows)
-    draft.insert("notes.lexicon", rows)
+    draft.delete("lexicon", "word IN (SELECT word FROM new)", new=rows)
+    draft.insert("lexicon", rows)
     return True

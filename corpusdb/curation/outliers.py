@@ -4,7 +4,7 @@ Each phone is compared with a bounded sample of its type, or in exact mode with 
 sample and the thresholds are kept as a model, so that new phones can be scored on their own.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -12,6 +12,7 @@ from pathlib import Path
 import numpy as np
 
 from corpusdb.curation.dtw import FEATURE_SIZE, Tracks, distances
+from corpusdb.curation.judged import Phones
 from corpusdb.curation.spectra import frication, gaussian, noise_floors
 from corpusdb.progress import Progress
 from corpusdb.store.arrow import Arrays
@@ -36,6 +37,8 @@ class _Part:
     """The phones of one shard, in order of id."""
 
     folder: Path
+    frames: dict[int, Arrays]
+    """By utterance, or empty if they are to be read from the folder."""
     ids: np.ndarray
     types: np.ndarray
     utterance_ids: np.ndarray
@@ -46,7 +49,7 @@ class _Part:
 
     def read(self) -> tuple[Tracks, np.ndarray]:
         """The phones' features, and their noise floors."""
-        frames, tracks, floors = read_rows(self.folder, "frames"), [], []
+        frames, tracks, floors = self.frames or read_rows(self.folder, "frames"), [], []
         for own in _runs(self.utterance_ids):
             first = own[0]
             spans = frames[self.utterance_ids[first]], self.start_s[own], self.end_s[own]
@@ -56,13 +59,13 @@ class _Part:
 
 
 class Outliers:
-    """The spoken phones of one speaker, or of some of that speaker's utterances."""
+    """The spoken phones of one speaker, or some of them."""
 
     def __init__(
         self,
         corpus: Corpus,
         speaker: str,
-        utterance_ids: Sequence[int] | None,
+        phones: Phones | None,
         workers: Workers,
         progress: Progress,
     ) -> None:
@@ -71,10 +74,9 @@ class Outliers:
             "SELECT p.id, p.utterance_id, p.base_phone, p.manner, "
             "p.start_s - u.start_s AS start_s, p.end_s - u.start_s AS end_s "
             "FROM phones p JOIN utterances u ON u.id = p.utterance_id "
-            "WHERE u.speaker = $1 AND NOT p.is_pause "
-            "AND ($2::BIGINT[] IS NULL OR u.id IN (SELECT unnest($2::BIGINT[]))) "
+            f"WHERE u.speaker = ? AND NOT p.is_pause AND {phones.condition if phones else 'true'} "
             "ORDER BY u.id, p.id",
-            [speaker, None if utterance_ids is None else list(utterance_ids)],
+            [speaker],
         )
         coded = table["base_phone"].combine_chunks().dictionary_encode()
         self._names = np.array(coded.dictionary.to_pylist(), str)
@@ -87,14 +89,17 @@ class Outliers:
         self._duration_s = end_s - start_s
         stored = corpus.signals.utterances
         rows = stored["id"].searchsorted(utterance)
-        shards, shard_of = np.unique(stored["shard"], return_inverse=True)
+        shard_of = np.unique(stored["shard"][rows].astype(str), return_inverse=True)[1]
+        # One utterance is being corrected, and its frames are at hand.
+        only = phones.utterance_ids if phones and len(phones.utterance_ids) == 1 else ()
         self._parts = [
             _Part(
-                corpus.path / "shards" / shards[shard_of[rows[own[0]]]],
+                corpus.signals.folder(utterance[own[0]]),
+                {id: corpus.signals.frames(id) for id in only},
                 *(column[own] for column in (self.ids, self._types, utterance, start_s, end_s)),
                 *(stored[column][rows[own]] for column in ("level_db", "sample_rate")),
             )
-            for own in _runs(shard_of[rows])
+            for own in _runs(shard_of)
         ]
 
     def fit(self, references: int | None = REFERENCES) -> tuple[Arrays, Arrays]:

@@ -8,9 +8,12 @@ from collections.abc import Sequence
 
 import numpy as np
 import pyarrow as pa
+from threadpoolctl import threadpool_limits
 
+from corpusdb.curation.judged import Phones
 from corpusdb.store.arrow import Arrays
 from corpusdb.store.draft import Draft
+from corpusdb.store.sql import among
 
 CLASSES = ("unstressed", "stressed", "accented")
 RETRAININGS = 3
@@ -23,7 +26,7 @@ PRIOR_VOWELS = 20
 CEPSTRA = 4
 
 _VOWELS = f"""
-SELECT p.id, p.base_phone,
+SELECT p.id, p.base_phone, p.prominence, p.syllable_id, p.syllable_part = 'nucleus' AS is_nucleus,
     CASE WHEN p.stress = 0 THEN 0 WHEN p.stress = 1 AND p.is_content THEN 2 ELSE 1 END AS lexical,
     [
         ln(greatest(p.duration_s, 0.001)), p.energy - u.level_db,
@@ -35,36 +38,38 @@ SELECT p.id, p.base_phone,
         (p.syllable_in_phrase + 0.5) / p.phrase_syllables, (p.phrase = 0)::INT
     ]::DOUBLE[5] AS place
 FROM phones p JOIN utterances u ON u.id = p.utterance_id JOIN halfphones h ON h.id = 2 * p.id
-WHERE p.is_vowel AND u.id IN (SELECT unnest(?::BIGINT[])) ORDER BY p.id
+WHERE p.is_vowel AND {{}} ORDER BY p.id
 """
 
 
 def train_prominence(draft: Draft, utterance_ids: Sequence[int]) -> Arrays:
     """Empty if there is too little to learn from."""
     stride = -(-len(utterance_ids) // TRAINING_UTTERANCES)
-    return fit(draft.arrays(_VOWELS, [list(utterance_ids[::stride])]))
+    vowels = _vowels(draft, Phones(utterance_ids[::stride]))
+    # BLAS rounds differently on several threads.
+    with threadpool_limits(1):
+        return fit(vowels)
 
 
-def label_prominence(draft: Draft, model: Arrays, utterance_ids: Sequence[int]) -> None:
-    """Set the column in the phones, half-phones and syllables of these utterances."""
-    for start in range(0, len(utterance_ids), TRAINING_UTTERANCES):
-        vowels = draft.arrays(_VOWELS, [list(utterance_ids[start : start + TRAINING_UTTERANCES])])
-        labels = pa.array(CLASSES).take(classify(model, vowels))
-        found = pa.table({"id": vowels["id"], "prominence": labels})
-        nuclei = (
-            "(SELECT p.syllable_id AS id, f.prominence FROM found f JOIN phones p USING (id) "
-            "WHERE p.syllable_part = 'nucleus')"
-        )
-        for table, key, source in (
-            ("syllables", "id", nuclei),
-            ("phones", "id", "found"),
-            ("halfphones", "phone_id", "found"),
+def label_prominence(draft: Draft, model: Arrays, phones: Phones) -> None:
+    """Set the column in these vowels, and in their half-phones and syllables."""
+    for part in phones.parts(TRAINING_UTTERANCES):
+        vowels = _vowels(draft, part)
+        labels = np.array(CLASSES, object)[classify(model, vowels)]
+        is_new = labels != vowels["prominence"]
+        for table, key, ids, rows in (
+            ("phones", "id", "id", is_new),
+            ("halfphones", "phone_id", "id", is_new),
+            ("syllables", "id", "syllable_id", is_new & vowels["is_nucleus"]),
         ):
-            draft.execute(
-                f"UPDATE catalog.{table} t SET prominence = n.prominence FROM {source} n "
-                f"WHERE t.{key} = n.id AND t.prominence != n.prominence",
-                found=found,
-            )
+            draft.assign(table, key, pa.table({key: vowels[ids][rows], "prominence": labels[rows]}))
+
+
+def _vowels(draft: Draft, phones: Phones) -> Arrays:
+    halves = among("h.utterance_id", phones.utterance_ids)
+    if phones.phone_ids is not None:
+        halves = among("h.phone_id", phones.phone_ids)
+    return draft.arrays(_VOWELS.format(f"{phones.condition} AND {halves}"))
 
 
 def fit(vowels: Arrays) -> Arrays:
@@ -87,7 +92,7 @@ def classify(model: Arrays, vowels: Arrays) -> np.ndarray:
         return vowels["lexical"]
     places = {name: place for place, name in enumerate(model["names"].tolist())}
     types = np.array([places.get(name, -1) for name in vowels["base_phone"]], int)
-    sound = vowels["sound"] - vowels["place"] @ model["trend"]
+    sound = vowels["sound"] - np.einsum("vg,gf->vf", vowels["place"], model["trend"])
     misfit = ((sound[:, None] - model["means"][types]) ** 2 / model["variances"]).sum(axis=2)
     best = (model["log_priors"][types] - misfit / 2).argmax(axis=1)
     return np.where(types < 0, vowels["lexical"], best)

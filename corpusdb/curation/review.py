@@ -6,6 +6,7 @@ from typing import Any
 from corpusdb.curation.chosen import choose
 from corpusdb.store.corpus import Corpus
 from corpusdb.store.draft import Draft
+from corpusdb.store.sql import among
 
 # The kinds' scores have different units, so a flag counts by its rank within its kind.
 _WORST_FIRST = """
@@ -36,10 +37,9 @@ def worst_first(
 
 def restore_decisions(draft: Draft, ids: Sequence[int], version: int) -> None:
     """Make a user's decisions about these phones what they were in an earlier version."""
-    draft.edit("notes")
     choose(draft, "phone", ids, None)
     with Corpus(draft.path, version) as earlier:
         for table, own in (("flag_records", "source = 'user'"), ("kept_phones", "true")):
-            rows = f"notes.{table} WHERE {own} AND list_contains(?, phone_id)"
-            draft.execute(f"DELETE FROM {rows}", [list(ids)])
-            draft.insert(f"notes.{table}", earlier.table(f"FROM {rows}", [list(ids)]))
+            where = f"{own} AND {among('phone_id', ids)}"
+            draft.delete(table, where)
+            draft.insert(table, earlier.table(f"FROM {table} WHERE {where}"))

@@ -11,8 +11,8 @@ import duckdb
 from corpusdb.errors import CorpusError, interruptible
 from corpusdb.export import festvox, htk, kaldi, lhotse, ljspeech, parquet, praat
 from corpusdb.export.names import INDEX, file_stems, tagged_stem, write_index
-from corpusdb.export.records import Export, Utterance
-from corpusdb.export.textgrid import TIME_DECIMALS
+from corpusdb.export.records import Export, Utterance, stored_labels
+from corpusdb.formats.transcription import encode_labels
 from corpusdb.progress import SILENT, Progress
 from corpusdb.store.choice import matching_utterances
 from corpusdb.store.corpus import Corpus
@@ -73,15 +73,19 @@ def _utterances(corpus: Corpus, format: str, ids: Sequence[int]) -> list[Utteran
 
 
 def _index(corpus: Corpus, utterances: Sequence[Utterance]) -> dict[str, dict[str, str | float]]:
-    ends = dict(corpus.rows("SELECT utterance_id, max(end_s) FROM phones GROUP BY 1"))
+    labels = stored_labels(corpus, [utterance.id for utterance in utterances])
     return {
         utterance.stem: {
             "name": utterance.name,
             "speaker": utterance.speaker,
             "start_s": utterance.start_s,
-            "labelled_s": round(ends[utterance.id] - utterance.start_s, TIME_DECIMALS),
+            "labelled_s": own.phones[-1].end_s or 0.0,
+            "sound": corpus.signals.clip(utterance.id).sound(),
+            "samples": utterance.samples,
+            "text": utterance.text,
+            "labels": encode_labels(own).replace("'", r"\u0027"),
         }
-        for utterance in utterances
+        for utterance, own in zip(utterances, labels, strict=True)
     }
 
 

@@ -12,6 +12,7 @@ from typing import Any
 from corpusdb.errors import InputError
 from corpusdb.formats.filenames import is_safe_filename, without_audio_suffix
 from corpusdb.formats.textfile import read_text
+from corpusdb.formats.transcription import Transcription, decode_labels
 
 INDEX = "corpusdb-export.toml"
 
@@ -55,7 +56,7 @@ def speaker_id(speaker: str) -> str:
 
 
 def write_index(folder: Path, entries: Mapping[str, Mapping[str, str | float]]) -> None:
-    lines = ["# Which utterance each file is. `corpus ingest` takes names and speakers from here."]
+    lines = ["# What each file was made from. By this, `corpus ingest` tells what you edited."]
     for stem, fields in entries.items():
         pairs = ", ".join(f"{key} = {_toml(value)}" for key, value in fields.items())
         lines.append(f"{_toml(stem)} = {{ {pairs} }}")
@@ -78,6 +79,19 @@ def read_index(folder: Path) -> dict[str, dict[str, Any]]:
     return entries
 
 
+def made_from(
+    path: Path, stem: str, entry: Mapping[str, Any]
+) -> tuple[str, int, Transcription] | None:
+    """The sound, length and transcription in an entry of the index, if it has them."""
+    if "sound" not in entry:
+        return None
+    try:
+        transcription = Transcription(str(entry["text"]), decode_labels(entry["labels"]))
+        return str(entry["sound"]), int(entry["samples"]), transcription
+    except (KeyError, TypeError, ValueError) as error:
+        raise InputError(path, f"the entry of {stem!r} is damaged: {error}") from error
+
+
 def _is_plain(name: str) -> bool:
     is_whole = without_audio_suffix(name) == name
     return is_safe_filename(name) and is_whole and not _AWKWARD.search(name)
@@ -88,4 +102,6 @@ def _letters(text: str) -> str:
 
 
 def _toml(value: str | float) -> str:
+    if isinstance(value, str) and '"' in value and value.isprintable() and "'" not in value:
+        return f"'{value}'"  # Shorter, and read ten times as fast.
     return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")

@@ -9,12 +9,10 @@ import numpy as np
 import soundfile
 
 from corpusdb.errors import CorpusError
-from corpusdb.export.textgrid import TIME_DECIMALS
-from corpusdb.formats.records import Interval, Labels
+from corpusdb.formats.records import Labels
 from corpusdb.progress import Progress
 from corpusdb.store.corpus import Corpus
-
-UTTERANCES_PER_QUERY = 250
+from corpusdb.store.units import stored_tiers
 
 
 @dataclass(frozen=True)
@@ -64,28 +62,7 @@ class Export:
 
 def stored_labels(corpus: Corpus, utterance_ids: Sequence[int]) -> Iterator[Labels]:
     """In the order asked for, with times from the start of each utterance's own audio."""
-    tiers = {
-        "phones": "phone, NULL, NULL",
-        "words": "word, NULL, NULL",
-        "syllables": "t.name, stress, nullif(tone, 0)",
-    }
-    times = ", ".join(
-        f"round(t.{side}_s - u.start_s, {TIME_DECIMALS})" for side in ("start", "end")
-    )
-    for first in range(0, len(utterance_ids), UTTERANCES_PER_QUERY):
-        ids = list(utterance_ids[first : first + UTTERANCES_PER_QUERY])
-        found: dict[int, dict[str, list[Interval]]] = {id: {t: [] for t in tiers} for id in ids}
-        for tier, columns in tiers.items():
-            for id, start_s, end_s, label, stress, tone in corpus.rows(
-                f"SELECT u.id, {times}, {columns} FROM {tier} t "
-                "JOIN utterances u ON u.id = utterance_id "
-                "WHERE u.id IN (SELECT unnest(?::BIGINT[])) ORDER BY t.id",
-                [ids],
-            ):
-                interval = Interval(label, max(0.0, start_s), end_s, (), stress, tone)
-                found[id][tier].append(interval)
-        for id in ids:
-            yield Labels(*map(tuple, found[id].values()))
+    return (units.labels() for units in stored_tiers(corpus, utterance_ids))
 
 
 def require_spelling(utterance: Utterance, labels: Labels, forbidden: str, format: str) -> None:

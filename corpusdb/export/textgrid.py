@@ -4,8 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
 from corpusdb.formats.records import Interval
-
-TIME_DECIMALS = 9
+from corpusdb.timing import TIME_DECIMALS
 
 
 def write_textgrid(path: Path, tiers: Mapping[str, Sequence[Interval]], duration_s: float) -> None:

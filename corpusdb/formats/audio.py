@@ -72,6 +72,13 @@ def audio_duration_s(path: Path | str) -> float:
         return file.frames / file.samplerate
 
 
+def audio_samples(path: Path, start_s: float = 0.0, end_s: float | None = None) -> int:
+    """How many `read_audio` would give, by the file's header."""
+    with _open(path) as file:
+        first, last = _span(path, file, start_s, end_s)
+    return last - first
+
+
 @contextmanager
 def _open(path: Path) -> Iterator[soundfile.SoundFile]:
     try:

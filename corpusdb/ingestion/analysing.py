@@ -77,7 +77,7 @@ def analyse(
     tasks = []
     for batch in _batches([job for job in jobs if job.entry is None]):
         own_ranges = {job.speaker: ranges[job.speaker] for job in batch}
-        slim = [replace(job, sentence=None) for job in batch]
+        slim = [replace(job, sentence=None, labels=None) for job in batch]
         tasks.append((batch, _ShardTask(draft.path, next_id, slim, own_ranges)))
         next_id += len(batch)
     draft.update(next_ids=draft.manifest.next_ids | {"utterances": next_id})

@@ -3,8 +3,9 @@
 import hashlib
 from dataclasses import dataclass
 
-from corpusdb.formats.records import Recording, Reject
+from corpusdb.formats.records import Labels, Recording, Reject
 from corpusdb.store.shards import Entry
+from corpusdb.store.units import Units
 from corpusdb.text.records import Sentence
 
 
@@ -14,17 +15,17 @@ class Job:
     speaker: str
     text: str
     sentence: Sentence | None
-    is_supplied: bool
-    """Its labels are used as given."""
+    labels: Labels | None
+    """To use as they are. Without them, the text is aligned."""
     offset_s: float
     """The time at which those labels have its audio start."""
     audio_hash: str
     fingerprint: str
-    places: dict[str, str]
-    """The rows of `ingested` that it will have."""
     replaces: int | None = None
     entry: Entry | None = None
     """Its audio in a shard, once it is there."""
+    previous: Units | None = None
+    """The tiers that it corrects."""
 
 
 def reject(recording: Recording, cause: object) -> Reject:

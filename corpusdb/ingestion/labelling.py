@@ -2,7 +2,7 @@
 
 import json
 import zipfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
@@ -25,22 +25,30 @@ from corpusdb.store.shards import Entry, read_rows
 from corpusdb.text.matching import script_from_labels
 from corpusdb.text.records import Script, Sentence
 from corpusdb.units.rows import UnitRows
+from corpusdb.units.scripts import keep_untouched
 from corpusdb.workers import Workers
+
+
+@dataclass(frozen=True)
+class Batch:
+    """The rows of one shard's jobs, in a file, so that memory does not grow with the corpus."""
+
+    path: Path
+    replaces: bool
+    """Its utterances take the places of stored ones."""
+
+    def tables(self) -> Tables:
+        """Empty if all were rejected."""
+        with zipfile.ZipFile(self.path) as archive:
+            names = [name for name in archive.namelist() if name != "reasons"]
+            return {name: pa.ipc.open_stream(archive.read(name)).read_all() for name in names}
 
 
 @dataclass(frozen=True)
 class Labelled:
     jobs: list[Job]
     rejects: list[Reject]
-    files: list[Path]
-
-    def tables(self) -> Iterator[Tables]:
-        """One shard's rows at a time, so that memory does not grow with the corpus."""
-        for path in self.files:
-            with zipfile.ZipFile(path) as archive:
-                names = [name for name in archive.namelist() if name != "reasons"]
-                if names:
-                    yield {n: pa.ipc.open_stream(archive.read(n)).read_all() for n in names}
+    batches: list[Batch]
 
 
 @dataclass(frozen=True)
@@ -56,15 +64,15 @@ class _Task:
 def label(
     draft: Draft, jobs: Sequence[Job], aligners: Aligners, workers: Workers, progress: Progress
 ) -> Labelled:
-    run = [job.fingerprint for job in jobs]
-    run_key = digest(draft.version, draft.lang, run)
-    tasks = []
-    for batch in by_shard(jobs):
-        ids = [entry_of(job).id for job in batch]
-        examples = {id: aligners.examples[id] for id in ids if id in aligners.examples}
-        out = draft.path / "work" / f"rows-{digest(run_key, ids, [j.places for j in batch])}.zip"
-        tasks.append(_Task(draft.path, draft.lang, batch, aligners.models, examples, out))
-    labelled = Labelled([], [], [task.out for task in tasks])
+    run_key = digest(draft.version, draft.lang, [job.fingerprint for job in jobs])
+    tasks, labelled = [], Labelled([], [], [])
+    for replaces in (False, True):
+        for batch in by_shard([job for job in jobs if (job.replaces is not None) == replaces]):
+            entries = [entry_of(job) for job in batch]
+            examples = {e.id: aligners.examples[e.id] for e in entries if e.id in aligners.examples}
+            out = draft.path / "work" / f"rows-{digest(run_key, entries)}.zip"
+            tasks.append(_Task(draft.path, draft.lang, batch, aligners.models, examples, out))
+            labelled.batches.append(Batch(out, replaces))
     results = progress.track(workers.map(_label_shard, tasks), "Labelling", len(tasks))
     for reasons, task in zip(results, tasks, strict=True):
         for job, reason in zip(task.jobs, reasons, strict=True):
@@ -132,21 +140,12 @@ def _make_rows(task: _Task) -> tuple[list[str | None], list[Tables]]:
         utterance = utterance_row(
             entry,
             text=job.text,
-            label_source="supplied" if job.is_supplied else "aligner",
+            label_source="supplied" if job.labels else "aligner",
             fingerprint=job.fingerprint,
             **rows.summary(),
         )
-        places = [
-            {"utterance_id": entry.id, "place": place, "fingerprint": fingerprint}
-            for place, fingerprint in job.places.items()
-        ]
-        parts.append(
-            shift_ids(rows.tables(), counters)
-            | {
-                "utterances": pa.Table.from_pylist([utterance]),
-                "ingested": pa.Table.from_pylist(places),
-            }
-        )
+        utterances = pa.Table.from_pylist([utterance])
+        parts.append(shift_ids(rows.tables(), counters) | {"utterances": utterances})
     return reasons, parts
 
 
@@ -154,9 +153,10 @@ _cached_aligner = lru_cache(maxsize=4)(load_aligner)
 
 
 def _script(task: _Task, job: Job, samples: np.ndarray) -> Script:
-    entry, labels = entry_of(job), job.recording.labels
-    if job.is_supplied and labels is not None:
-        return supplied_script(labels, job.sentence, task.lang, entry, job.offset_s)
+    entry = entry_of(job)
+    if job.labels:
+        script = supplied_script(job.labels, job.sentence, task.lang, entry, job.offset_s)
+        return keep_untouched(script, job.previous) if job.previous else script
     if example := task.examples.get(entry.id):
         stacked = np.load(example.features, mmap_mode="r")
         features = stacked[example.first_frame : example.first_frame + example.frames]

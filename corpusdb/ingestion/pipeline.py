@@ -1,32 +1,36 @@
 """`corpus ingest`: from a source folder to one new version."""
 
 import os
-from collections.abc import Callable, Sequence
+import tempfile
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
-import pyarrow as pa
-
-from corpusdb.curation.automatic import curate_new_utterances
+from corpusdb.curation.automatic import curate_ingested
 from corpusdb.curation.lexicon import store_lexicon
 from corpusdb.errors import CorpusError
 from corpusdb.formats.layouts import read_source
-from corpusdb.formats.records import Reject
+from corpusdb.formats.records import Reject, Source
+from corpusdb.ingestion import storing
 from corpusdb.ingestion.aligners import prepare_aligners
-from corpusdb.ingestion.analysing import F0Range, analyse, f0_ranges, is_little
-from corpusdb.ingestion.job import Job
+from corpusdb.ingestion.analysing import analyse, f0_ranges, is_little
 from corpusdb.ingestion.labelling import Labelled, label
-from corpusdb.ingestion.plan import Planner
+from corpusdb.ingestion.plan import Action, Choices, Decision, Plan, plan_ingest
+from corpusdb.ingestion.repair import remake_models
+from corpusdb.ingestion.reporting import list_rejects, preview_rows, rejects_of, warn_of
 from corpusdb.ingestion.work import entry_of
 from corpusdb.progress import SILENT, Progress
 from corpusdb.store import versions
+from corpusdb.store.corpus import Corpus
 from corpusdb.store.draft import Draft, change
-from corpusdb.store.rewrite import rewrite_catalog
+from corpusdb.store.folder import base_manifest, clear_work
 from corpusdb.text.frontend import FrontEnd
+from corpusdb.text.language import Lexicon
 from corpusdb.text.lexicon import read_lexicon
 from corpusdb.workers import Workers
 
-LISTED_REJECTS = 10
+FIRST_IDS = {"utterances": 1, "words": 1, "syllables": 1, "phones": 1, "halfphones": 2}
 
 
 @dataclass(frozen=True)
@@ -35,11 +39,15 @@ class IngestReport:
     """The corpus's version afterwards."""
     added: int
     replaced: int
+    """New takes and corrections."""
     unchanged: int
+    """Files whose sound the corpus holds, and that bring no edit."""
     seconds: float
     """Of the audio that was added or replaced."""
     rejects: tuple[Reject, ...]
     """Each has a `name` and a `reason`."""
+    left_out: int = 0
+    """Files of a take that has since been replaced or removed."""
 
 
 def ingest(
@@ -51,6 +59,7 @@ def ingest(
     speaker: str | None = None,
     realign: bool = False,
     strict: bool = False,
+    overwrite: bool = False,
     jobs: int | None = None,
     scheduler: str | None = None,
 ) -> IngestReport:
@@ -58,7 +67,8 @@ def ingest(
 
     The options are those of `corpus ingest`. The voice is trained when it first speaks.
     """
-    options = Options(lang, None if lexicon is None else Path(lexicon), speaker, realign, strict)
+    words = None if lexicon is None else Path(lexicon)
+    options = Options(lang, words, speaker, realign, strict, overwrite)
     with Workers(jobs, scheduler) as workers:
         return run_ingest(Path(source), Path(db), options, workers)
 
@@ -70,6 +80,11 @@ class Options:
     speaker: str | None = None
     realign: bool = False
     strict: bool = False
+    overwrite: bool = False
+
+    @property
+    def choices(self) -> Choices:
+        return Choices(self.speaker, self.realign, self.overwrite)
 
 
 def run_ingest(
@@ -81,6 +96,66 @@ def run_ingest(
     finish: Callable[[Draft], bool] = lambda draft: False,
 ) -> IngestReport:
     """`finish` may add to the draft before it is committed, and says whether it did."""
+    lang, entries, source = _read_input(path, db, options, progress)
+    with change(db, "ingest", progress, create=True) as draft:
+        draft.update(
+            lang=_checked_language(draft, lang), next_ids=FIRST_IDS | draft.manifest.next_ids
+        )
+        is_edited = store_lexicon(draft, entries)
+        plan = plan_ingest(draft, draft.front_end(), source.recordings, options.choices)
+        rejects = _checked([*source.rejects, *rejects_of(plan)], options)
+        if is_little(plan.jobs):
+            workers.expect_little()
+        has_trained = remake_models(draft, plan.stored, workers, progress)
+        labelled = _make_rows(draft, plan, options, workers, progress)
+        rejects += labelled.rejects
+        taken = _taken(plan, labelled)
+        warn_of(plan, [decision for decision, _ in taken], progress)
+        if labelled.jobs or plan.moved:
+            storing.remember_files(draft, plan, taken)
+        names = [name for own, _ in taken for name in (own.key[1], own.file.recording.name)]
+        is_edited |= storing.record_rejects(draft, rejects, names)
+        is_edited |= bool(labelled.jobs or plan.moved)
+        if taken and draft.manifest.shards:
+            if options.speaker not in (None, draft.manifest.speaker):
+                draft.update(speaker=options.speaker)
+                is_edited = True
+            has_trained |= finish(draft)
+        replaced = sum(job.replaces is not None for job in labelled.jobs)
+        added = len(labelled.jobs) - replaced
+        if is_edited or has_trained:
+            renamed = f"{len(plan.moved)} renamed, " if plan.moved else ""
+            draft.commit(
+                f"{_printable(path.resolve().name)}: {added} added, {replaced} replaced, "
+                f"{renamed}{len(rejects)} rejected",
+                incidental=not is_edited,
+            )
+        draft.close()
+        clear_work(draft.path)
+    if not taken:
+        raise CorpusError(f"nothing in {path} could be ingested:\n{list_rejects(rejects)}")
+    unchanged, left_out = (
+        sum(decision.action == action for decision in plan.decisions)
+        for action in (Action.UNCHANGED, Action.LEAVE_OUT)
+    )
+    seconds = sum(entry_of(job).duration_s for job in labelled.jobs)
+    return IngestReport(draft.version, added, replaced, unchanged, seconds, (*rejects,), left_out)
+
+
+def preview_ingest(
+    path: Path, db: Path, options: Options, progress: Progress = SILENT
+) -> list[dict[str, str]]:
+    """What `run_ingest` would do with each file. It takes no lock and changes nothing."""
+    lang, entries, source = _read_input(path, db, options, progress)
+    with _as_it_is(db, lang) as corpus:
+        _checked_language(corpus, lang)
+        plan = plan_ingest(corpus, corpus.front_end(entries), source.recordings, options.choices)
+    return preview_rows(plan, source.rejects)
+
+
+def _read_input(
+    path: Path, db: Path, options: Options, progress: Progress
+) -> tuple[str, Lexicon, Source]:
     if options.speaker is not None and not (
         options.speaker.strip() and options.speaker.isprintable()
     ):
@@ -93,55 +168,53 @@ def run_ingest(
     source = read_source(path.absolute(), lang)
     for warning in source.warnings:
         progress.warn(warning)
-    with change(db, "ingest", progress, create=True) as draft:
-        _set_language(draft, lang)
-        changed = store_lexicon(draft, entries)
-        plan = Planner(draft, options.speaker, options.realign).plan(source)
-        rejects = _checked(plan.rejects, options)
-        _warn_of_unspoken(plan.jobs, progress)
-        if is_little(plan.jobs):
-            workers.expect_little()
-        ranges = f0_ranges(draft, plan.jobs, workers)
-        analysed, unreadable = analyse(draft, plan.jobs, ranges, workers, progress)
-        rejects += _checked(unreadable, options)
-        aligners = prepare_aligners(draft, analysed, options.realign, workers, progress)
-        labelled = label(draft, analysed, aligners, workers, progress)
-        rejects += _checked(labelled.rejects, options)
-        if labelled.jobs:
-            _add_to_catalog(draft, labelled, ranges, workers, progress)
-            _record_places(draft, plan.unchanged)
-        taken = [job.recording.name for job in (*plan.unchanged, *labelled.jobs)]
-        if lost := sorted(set(plan.losing_labels) & set(taken)):
+    return lang, entries, source
+
+
+@contextmanager
+def _as_it_is(db: Path, lang: str) -> Iterator[Corpus]:
+    """An empty corpus stands in for one that has not been made yet."""
+    if base_manifest(db, create=True).version:
+        with Corpus(db) as corpus:
+            yield corpus
+        return
+    with tempfile.TemporaryDirectory() as folder, change(folder, "ingest", create=True) as draft:
+        draft.update(lang=lang)
+        yield draft
+
+
+def _make_rows(
+    draft: Draft, plan: Plan, options: Options, workers: Workers, progress: Progress
+) -> Labelled:
+    """Analyse, align, store and judge. The result has the rejects of all those steps."""
+    storing.inherit_speakers(draft, plan.moved)
+    ranges = f0_ranges(draft, plan.jobs, workers)
+    analysed, unreadable = analyse(draft, plan.jobs, ranges, workers, progress)
+    _checked(unreadable, options)
+    aligners = prepare_aligners(draft, plan.stored, analysed, options.realign, workers, progress)
+    labelled = label(draft, analysed, aligners, workers, progress)
+    _checked(labelled.rejects, options)
+    if labelled.jobs or plan.moved:
+        revision = storing.store_rows(draft, plan, labelled, progress)
+        storing.add_speakers(draft, ranges)
+        if revision.lost_notes:
             progress.warn(
-                f"alignment replaced the supplied or corrected labels of {_some(lost)}; "
-                f"version {draft.version} still has them"
+                f"{revision.lost_notes} of your flags and annotations were on units that are "
+                f"gone; version {draft.version} still has them"
             )
-        changed |= _record_rejects(draft, rejects, taken) or bool(labelled.jobs)
-        if taken:
-            if options.speaker not in (None, draft.manifest.speaker):
-                draft.update(speaker=options.speaker)
-                changed = True
-            changed |= finish(draft)
-        replaced = sum(job.replaces is not None for job in labelled.jobs)
-        added = len(labelled.jobs) - replaced
-        if changed:
-            draft.commit(
-                f"{_printable(path.resolve().name)}: {added} added, {replaced} replaced, "
-                f"{len(rejects)} rejected"
-            )
-        draft.close()
-        draft.clear_work()
-    if not taken:
-        raise CorpusError(f"nothing in {path} could be ingested:\n{list_rejects(rejects)}")
-    seconds = sum(entry_of(job).duration_s for job in labelled.jobs)
-    return IngestReport(draft.version, added, replaced, len(plan.unchanged), seconds, (*rejects,))
+        new_ids = [entry_of(job).id for job in labelled.jobs if job.previous is None]
+        curate_ingested(draft, new_ids, revision.touched, workers, progress)
+    return Labelled(labelled.jobs, unreadable + labelled.rejects, labelled.batches)
 
 
-def list_rejects(rejects: Sequence[Reject]) -> str:
-    lines = [f"  {reject.name}: {reject.reason}" for reject in rejects[:LISTED_REJECTS]]
-    if len(rejects) > LISTED_REJECTS:
-        lines.append(f"  and {len(rejects) - LISTED_REJECTS} more")
-    return "\n".join(lines)
+def _taken(plan: Plan, labelled: Labelled) -> list[tuple[Decision, int]]:
+    """The decisions that led to no reject, each with the id that its utterance has now."""
+    made = {(job.speaker, job.recording.name): entry_of(job).id for job in labelled.jobs}
+    return [
+        (own, made.get(own.key) or (own.file.utterance.entry.id if own.file.utterance else 0))
+        for own in plan.decisions
+        if own.action != Action.REJECT and (own.job is None or own.key in made)
+    ]
 
 
 def _printable(name: str) -> str:
@@ -154,76 +227,9 @@ def _checked(rejects: Sequence[Reject], options: Options) -> list[Reject]:
     return list(rejects)
 
 
-def _set_language(draft: Draft, lang: str) -> None:
-    if lang != draft.lang and draft.manifest.shards:
+def _checked_language(corpus: Corpus, lang: str) -> str:
+    if lang != corpus.lang and corpus.manifest.shards:
         raise CorpusError(
-            f"{draft.path} is in language {draft.lang!r}, not {lang!r}: use another --db"
+            f"{corpus.path} is in language {corpus.lang!r}, not {lang!r}: use another --db"
         )
-    first_ids = {"utterances": 1, "words": 1, "syllables": 1, "phones": 1, "halfphones": 2}
-    draft.update(lang=lang, next_ids=first_ids | draft.manifest.next_ids)
-
-
-def _warn_of_unspoken(jobs: Sequence[Job], progress: Progress) -> None:
-    unspoken = [
-        f"{piece!r} in {job.recording.name}"
-        for job in jobs
-        if job.sentence and not job.is_supplied
-        for piece in job.sentence.unspoken
-    ]
-    if unspoken:
-        progress.warn(f"taken as not spoken: {_some(unspoken)}")
-
-
-def _some(items: Sequence[str]) -> str:
-    return ", ".join(items[:5]) + (f" and {len(items) - 5} more" if len(items) > 5 else "")
-
-
-def _add_to_catalog(
-    draft: Draft,
-    labelled: Labelled,
-    ranges: dict[str, F0Range],
-    workers: Workers,
-    progress: Progress,
-) -> None:
-    successors = {j.replaces: entry_of(j).id for j in labelled.jobs if j.replaces is not None}
-    tables = progress.track(labelled.tables(), "Writing the catalog", len(labelled.files))
-    if lost := rewrite_catalog(draft, successors, tables):
-        progress.warn(
-            f"{lost} of your flags and annotations were on units that are gone; "
-            f"version {draft.version} still has them"
-        )
-    new = {job.speaker for job in labelled.jobs} - {n for n, *_ in draft.rows("FROM speakers")}
-    rows = [{"name": n, "f0_floor": ranges[n][0], "f0_ceiling": ranges[n][1]} for n in sorted(new)]
-    draft.insert("catalog.speakers", pa.Table.from_pylist(rows))
-    curate_new_utterances(draft, [entry_of(job).id for job in labelled.jobs], workers, progress)
-
-
-def _record_places(draft: Draft, unchanged: Sequence[Job]) -> None:
-    """Untouched files beside a correction must not count as news after a later correction."""
-    rows = [
-        {"utterance_id": job.replaces, "place": place, "fingerprint": fingerprint}
-        for job in unchanged
-        for place, fingerprint in job.places.items()
-    ]
-    if rows:
-        seen = pa.Table.from_pylist(rows)
-        draft.execute(
-            "DELETE FROM catalog.ingested WHERE utterance_id IN (SELECT utterance_id FROM seen)",
-            seen=seen,
-        )
-        draft.insert("catalog.ingested", seen)
-
-
-def _record_rejects(draft: Draft, rejects: Sequence[Reject], taken: Sequence[str]) -> bool:
-    """What this run saw replaces what earlier ones said of the same names."""
-    before = draft.rows("FROM rejects")
-    seen = {*taken, *(reject.name for reject in rejects)}
-    after = [row for row in before if row[0] not in seen]
-    after += [(reject.name, reject.reason) for reject in rejects]
-    if sorted(after) == sorted(before):
-        return False
-    draft.edit("catalog")
-    draft.execute("DELETE FROM catalog.rejects")
-    rows = [{"name": name, "reason": reason} for name, reason in after]
-    draft.insert("catalog.rejects", pa.Table.from_pylist(rows))
-    return True
+    return lang

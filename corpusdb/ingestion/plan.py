@@ -1,176 +1,292 @@
-"""Deciding, for each recording of a source, whether there is anything to do."""
+"""Deciding what is to happen to each recording of a source."""
 
-from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, replace
+from enum import StrEnum
 
 from corpusdb.errors import CorpusError
-from corpusdb.export.records import stored_labels
-from corpusdb.formats.records import Labels, Recording, Reject, Source
-from corpusdb.ingestion.holdings import Holdings
-from corpusdb.ingestion.job import Job, digest, reject
-from corpusdb.ingestion.returns import label_offset_s, says_nothing_new, with_own_names
-from corpusdb.store.draft import Draft
-from corpusdb.store.shards import Entry
+from corpusdb.export.names import Key
+from corpusdb.formats.records import Labels, Recording
+from corpusdb.formats.transcription import Transcription
+from corpusdb.ingestion.edits import Base, Edit, encoded, file_fingerprint, given_in
+from corpusdb.ingestion.identity import File, Identifier
+from corpusdb.ingestion.job import Job, digest
+from corpusdb.ingestion.merging import CollisionError, same_labels
+from corpusdb.ingestion.naming import Namer
+from corpusdb.ingestion.stored import Origin, Stored, Utterance
+from corpusdb.store.corpus import Corpus
+from corpusdb.store.units import Units, stored_tiers
+from corpusdb.text.frontend import FrontEnd
 
-DEFAULT_SPEAKER = "default"
+OVERWRITE = "--overwrite takes the file as it is"
 
 
-@dataclass
-class Plan:
-    jobs: list[Job] = field(default_factory=list)
-    """The recordings that are new or have changed."""
-    rejects: list[Reject] = field(default_factory=list)
-    unchanged: list[Job] = field(default_factory=list)
-    losing_labels: list[str] = field(default_factory=list)
-    """Names of utterances whose supplied or corrected labels an alignment is to replace."""
+class Action(StrEnum):
+    ADD = "add"
+    NEW_TAKE = "new take"
+    CORRECT = "correct"
+    UNCHANGED = "unchanged"
+    LEAVE_OUT = "leave out"
+    REJECT = "reject"
 
 
 @dataclass(frozen=True)
-class _Stored:
-    entry: Entry
-    text: str
-    is_supplied: bool
-    fingerprint: str
-    places: dict[str, str]
+class Decision:
+    file: File
+    action: Action
+    key: Key
+    """The speaker and the name of its utterance afterwards."""
+    reason: str = ""
+    needs_saying: bool = False
+    """The reason is a guess, or tells of something that the user may not expect."""
+    job: Job | None = None
+    origin: Origin | None = None
+    """What to remember of the file."""
+    fingerprint: str = ""
 
 
-class Planner:
-    def __init__(self, draft: Draft, speaker: str | None, realign: bool) -> None:
-        self._draft, self._speaker, self._realign = draft, speaker, realign
-        self._front_end = draft.front_end()
-        self._holdings = Holdings(draft)
-        places: dict[int, dict[str, str]] = {}
-        for id, place, fingerprint in draft.rows("FROM ingested"):
-            places.setdefault(id, {})[place] = fingerprint
-        rows = draft.rows(
-            "SELECT id, speaker, name, text, label_source = 'supplied', fingerprint FROM utterances"
+@dataclass(frozen=True)
+class Plan:
+    decisions: list[Decision]
+    moved: dict[Utterance, Key]
+    """The stored utterances that get another speaker or name."""
+    stored: Stored
+
+    @property
+    def jobs(self) -> list[Job]:
+        return [decision.job for decision in self.decisions if decision.job]
+
+
+@dataclass(frozen=True)
+class Choices:
+    speaker: str | None = None
+    realign: bool = False
+    overwrite: bool = False
+
+
+def plan_ingest(
+    corpus: Corpus, front_end: FrontEnd, recordings: Sequence[Recording], choices: Choices
+) -> Plan:
+    stored = Stored(corpus)
+    files = Identifier(stored, choices.speaker).identify(recordings)
+    namer = Namer(stored, files, choices.speaker)
+    planner = _Planner(corpus, stored, front_end, namer, choices)
+    return Plan(planner.decide(files), namer.moved, stored)
+
+
+class _Planner:
+    def __init__(
+        self, corpus: Corpus, stored: Stored, front_end: FrontEnd, namer: Namer, choices: Choices
+    ) -> None:
+        self._corpus, self._stored, self._front_end = corpus, stored, front_end
+        self._namer, self._choices = namer, choices
+        self._changed_by: dict[Utterance, File] = {}
+        self._added: dict[str, str] = {}
+        self._losing_labels = (
+            "an alignment replaces the supplied or corrected labels, "
+            f"which stay in version {corpus.version}"
         )
-        self._stored = {
-            (who, name): _Stored(self._holdings.entry(id), text, own, print_, places.get(id, {}))
-            for id, who, name, text, own, print_ in rows
-        }
-        self._speakers_of: dict[str, list[str]] = {}
-        for who, name in self._stored:
-            self._speakers_of.setdefault(name, []).append(who)
-        self._speakers = {who for who, _ in self._stored}
 
-    def plan(self, source: Source) -> Plan:
-        plan = Plan(rejects=list(source.rejects))
-        recordings = list(with_own_names(source.recordings, self._stored))
-        origins: dict[tuple[str, str], str] = {}
-        jobs = []
-        for recording, speaker in zip(recordings, self._assign_speakers(recordings), strict=True):
-            key = (speaker, recording.name)
+    def decide(self, files: Sequence[File]) -> list[Decision]:
+        ids = [file.utterance.entry.id for file in files if file.utterance]
+        tiers, decisions = stored_tiers(self._corpus, ids), []
+        for file in files:
+            units = next(tiers) if file.utterance else Units()
             try:
-                if key in origins:
-                    raise CorpusError(f"duplicate id {recording.name!r}: {origins[key]} has it too")
-                origins[key] = recording.origin
-                jobs.append(self._job(recording, speaker, self._stored.get(key)))
+                if file.fault:
+                    raise file.fault
+                decisions.append(self._decide(file, units))
             except CorpusError as error:
-                plan.rejects.append(reject(recording, error))
-        echoes = self._echoes([job for job, is_news in jobs if is_news])
-        for job, is_news in jobs:
-            if not is_news or job.replaces in echoes:
-                plan.unchanged.append(job)
-                continue
-            plan.jobs.append(job)
-            stored = self._stored.get((job.speaker, job.recording.name))
-            if stored and stored.is_supplied and not job.is_supplied:
-                plan.losing_labels.append(job.recording.name)
-        return plan
+                key = (file.speaker or "", file.recording.name)
+                key = self._namer.key(file.utterance) if file.utterance else key
+                decisions.append(Decision(file, Action.REJECT, key, str(error)))
+        return decisions
 
-    def _assign_speakers(self, recordings: Sequence[Recording]) -> list[str]:
-        named = Counter(recording.speaker for recording in recordings if recording.speaker)
-        if self._speaker is not None and len(named) <= 1:
-            return [self._speaker] * len(recordings)
-        if self._speaker is not None and self._speaker not in named:
-            choices = ", ".join(name for name, _ in named.most_common(20))
-            raise CorpusError(f"the source has no speaker {self._speaker!r}; it has {choices}")
-        return [recording.speaker or self._usual_speaker(recording) for recording in recordings]
-
-    def _usual_speaker(self, recording: Recording) -> str:
-        owners = self._speakers_of.get(recording.name, [])
-        if len(owners) > 1:
-            # The folder tells whose it is, if it was ingested before.
-            place = _place(recording)
-            known = [who for who in owners if place in self._stored[who, recording.name].places]
-            if len(known) != 1:
-                raise CorpusError(
-                    f"{recording.origin}: {' and '.join(sorted(owners))} each have an utterance "
-                    f"{recording.name!r}; say whose this is with --speaker"
-                )
+    def _decide(self, file: File, units: Units) -> Decision:
+        if (utterance := file.utterance) is None:
+            return self._unknown(file)
+        if file.take is None and file.file_hash:
+            decision = self._new_take(file, utterance)
         else:
-            known = owners or list(self._speakers)
-        return known[0] if len(known) == 1 else DEFAULT_SPEAKER
+            decision = self._known(file, utterance, units)
+        if decision.job and (first := self._changed_by.setdefault(utterance, file)) is not file:
+            raise CorpusError(
+                f"duplicate id {decision.key[1]!r}: {first.recording.origin} changes it too"
+            )
+        return decision
 
-    def _job(self, recording: Recording, speaker: str, stored: _Stored | None) -> tuple[Job, bool]:
-        """The job, and whether its files tell anything that the corpus has not heard before."""
-        is_supplied = bool(recording.labels and recording.labels.phones) and not self._realign
-        current, offset_s = stored.entry if stored else None, recording.start_s
-        entry: Entry | None
-        if current and recording.labels and not recording.audio.exists():
-            audio_hash, entry = current.audio_hash, current
-            offset_s = label_offset_s(recording, current)
-        else:
-            audio_hash, entry = self._holdings.find(recording, speaker, current)
-        text = self._text(recording, stored)
+    def _unknown(self, file: File) -> Decision:
+        recording, exported = file.recording, file.exported
+        removed = [take for take in file.takes if take.utterance is None]
+        is_own_export = removed and exported and all(t.folder != file.place[0] for t in removed)
+        if is_own_export and not (self._choices.overwrite and file.file_hash):
+            reason = f"removed since it was exported; {OVERWRITE}"
+            return Decision(
+                file, Action.LEAVE_OUT, (file.speaker or "", recording.name), reason, True
+            )
+        if file.file_hash is None:
+            raise CorpusError(f"the audio is missing: {recording.audio}")
+        key, reason = self._namer.new_key(file), ""
+        if removed:
+            reason = "added again, though you had removed it"
+        elif key[1] != recording.name:
+            reason = "another recording has its name, so both are kept"
+        elif self._added.setdefault(file.audio_hash, key[1]) != key[1]:
+            reason = "added, though another file of the source has the very same sound"
+        return self._with_audio(
+            Decision(file, Action.ADD, key, reason, bool(reason)), recording.text
+        )
+
+    def _new_take(self, file: File, utterance: Utterance) -> Decision:
+        is_elsewhere = file.place not in utterance.places
+        reason = "a new take of the same name and words"
+        if is_elsewhere:
+            reason = "taken for a new take: it is from elsewhere, but has the same name and words"
+        if utterance.is_supplied and not self._labels(file.recording):
+            reason += f", and {self._losing_labels}"
+        needs_saying = is_elsewhere or (utterance.is_supplied and not self._labels(file.recording))
+        decision = Decision(file, Action.NEW_TAKE, self._namer.key(utterance), reason, needs_saying)
+        return self._with_audio(
+            decision, Edit(file, utterance, self._front_end).text_beside(utterance.text)
+        )
+
+    def _with_audio(self, decision: Decision, text: str) -> Decision:
+        file, recording = decision.file, decision.file.recording
+        # The same samples in another container are still the same take.
+        audio_hash = file.take.audio_hash if file.take else file.audio_hash
+        given = given_in(recording, recording.start_s)
+        job = self._job(decision, text, self._labels(recording), recording.start_s, audio_hash)
+        if entry := self._stored.take_analysed(decision.key[0], audio_hash):
+            job = replace(job, entry=replace(entry, name=decision.key[1]))
+        remembered = replace(given, labels=None) if self._choices.realign else given
+        return self._remembering(replace(decision, job=job), audio_hash, remembered, text, True)
+
+    def _known(self, file: File, utterance: Utterance, units: Units) -> Decision:
+        """The corpus has, or had, its audio."""
+        edit, entry = Edit(file, utterance, self._front_end), utterance.entry
+        current = Transcription(utterance.text, units.labels())
+        base = edit.known_base() or edit.guessed_base(current)
+        if self._choices.overwrite and not file.take:
+            base = Base(entry.audio_hash, current)
+        if base.audio_hash != entry.audio_hash:
+            return self._earlier_take(file, utterance, edit, base)
+        decision = Decision(file, Action.UNCHANGED, self._namer.key(utterance))
+        wanted, is_newer = current, edit.differs_from(current)
+        if is_newer and self._choices.overwrite:
+            wanted = Transcription(edit.text_beside(current.text), edit.given.labels)
+        elif is_newer and edit.differs_from(base.transcription):
+            wanted = self._merged(edit, base.transcription, current)
+        decision = self._corrected(decision, utterance, units, current, wanted, edit)
+        if decision.job is None and is_newer:
+            decision = replace(decision, reason="the corpus has later corrections, which stay")
+        elif decision.job and base.is_guess and wanted is not current:
+            reason = "taken for an edit of earlier labels, so later corrections stay"
+            decision = replace(decision, reason=reason, needs_saying=True)
+        is_own_record = file.exported and file.exported.transcription and not file.origin
+        if is_own_record and not edit.differs_from(base.transcription):
+            return decision  # The export's index goes on telling this.
+        return self._remembering(
+            decision, entry.audio_hash, edit.given, edit.text_beside(current.text)
+        )
+
+    def _merged(self, edit: Edit, base: Transcription, current: Transcription) -> Transcription:
+        try:
+            if self._choices.realign:
+                return Transcription(edit.merged_text(base, current))
+            return edit.applied(base, current)
+        except CollisionError as error:
+            raise CorpusError(
+                f"its edit collides with a newer one in the corpus: {error}. "
+                f"Export it again and edit that; or {OVERWRITE}"
+            ) from error
+
+    def _corrected(
+        self,
+        decision: Decision,
+        utterance: Utterance,
+        units: Units,
+        current: Transcription,
+        wanted: Transcription,
+        edit: Edit,
+    ) -> Decision:
+        """With a job, unless `wanted` is what the corpus has."""
+        entry, labels, offset_s = utterance.entry, wanted.labels, 0.0
+        is_same_text = wanted.text.split() == current.text.split()
+        is_same = is_same_text and bool(
+            labels and current.labels and same_labels(labels, current.labels, entry.duration_s)
+        )
+        if self._choices.realign or (is_same and not utterance.is_supplied):
+            labels = None
+        elif is_same:
+            return decision
+        elif labels is edit.given.labels:
+            labels, offset_s = self._labels(decision.file.recording), edit.offset_s
+        job = self._job(decision, wanted.text, labels, offset_s, entry.audio_hash)
+        reason = "new labels" if labels and is_same_text else "a new transcript"
+        if labels is None and utterance.is_supplied:
+            reason = self._losing_labels
+        elif labels is None and is_same_text:
+            # An alignment is only made again for a new lexicon, and not for a mere export.
+            is_export = edit.given.labels and not self._choices.realign
+            if is_export or job.fingerprint == utterance.fingerprint:
+                return decision
+            reason = "aligned again for the lexicon"
+        speaker, name = decision.key
+        job = replace(job, entry=replace(entry, speaker=speaker, name=name), previous=units)
+        needs_saying = labels is None and utterance.is_supplied
+        return replace(
+            decision, action=Action.CORRECT, reason=reason, needs_saying=needs_saying, job=job
+        )
+
+    def _earlier_take(self, file: File, utterance: Utterance, edit: Edit, base: Base) -> Decision:
+        origin = file.origin
+        is_put_back = origin is not None and origin.audio_hash != base.audio_hash
+        if file.file_hash and (is_put_back or self._choices.overwrite):
+            reason = "an earlier take, which is put back"
+            decision = Decision(file, Action.NEW_TAKE, self._namer.key(utterance), reason, True)
+            return self._with_audio(decision, edit.text_beside(utterance.text))
+        if edit.differs_from(base.transcription):
+            raise CorpusError(
+                "its edit collides with a newer take in the corpus. "
+                f"Export it again and edit that; or, with its audio, {OVERWRITE}"
+            )
+        reason = f"the corpus has a newer take; with its audio, {OVERWRITE}"
+        return Decision(file, Action.LEAVE_OUT, self._namer.key(utterance), reason, True)
+
+    def _labels(self, recording: Recording) -> Labels | None:
+        has_phones = recording.labels and recording.labels.phones
+        return recording.labels if has_phones and not self._choices.realign else None
+
+    def _job(
+        self, decision: Decision, text: str, labels: Labels | None, offset_s: float, audio_hash: str
+    ) -> Job:
         sentence = self._front_end.transcript(text) if text else None
-        if not is_supplied and not (sentence and sentence.words):
+        if labels is None and not (sentence and sentence.words):
             raise CorpusError(f"the transcript has no words to align: {text[:80]!r}")
-        fingerprint = of_files = digest(audio_hash, text, recording.labels if is_supplied else [])
-        if sentence and not is_supplied:
+        fingerprint = digest(audio_hash, text, labels)
+        if sentence and labels is None:
             # A change to the user's lexicon matters to the utterances that hold its words.
             own_words = [word.pronunciations for word in sentence.words if word.source == "user"]
             fingerprint = digest(audio_hash, text, own_words)
-        places = (stored.places if stored else {}) | {_place(recording): of_files}
-        job = Job(
-            *(recording, speaker, text, sentence, is_supplied, offset_s),
-            *(audio_hash, fingerprint, places, current.id if current else None, entry),
+        (speaker, name), utterance = decision.key, decision.file.utterance
+        return Job(
+            *(replace(decision.file.recording, name=name), speaker, text, sentence, labels),
+            *(offset_s, audio_hash, fingerprint, utterance.entry.id if utterance else None),
         )
-        return job, stored is None or self._is_news(job, of_files, stored)
 
-    def _is_news(self, job: Job, of_files: str, stored: _Stored) -> bool:
-        if self._realign and stored.is_supplied:
-            return True
-        if not job.is_supplied and _has_same_speech(job, stored):
-            # Corrections stand, and an alignment is only made again for a new lexicon.
-            return not stored.is_supplied and job.fingerprint != stored.fingerprint
-        # Files that were ingested before do not undo what was corrected since, even if they moved.
-        last_held = stored.places.get(_place(job.recording))
-        seen = [last_held] if last_held else stored.places.values()
-        return of_files not in seen
-
-    def _text(self, recording: Recording, stored: _Stored | None) -> str:
-        """Labels that give only the words keep the transcript's capitals and punctuation."""
-        labelled = [word.label for word in (recording.labels or Labels()).words if word.label]
-        if stored is None or not stored.text or recording.text not in ("", " ".join(labelled)):
-            return recording.text
-        written = [word.text for word in self._front_end.transcript(stored.text).words]
-        is_same = not recording.text or written == [word.lower() for word in labelled]
-        return stored.text if is_same else recording.text
-
-    def _echoes(self, jobs: Sequence[Job]) -> set[int]:
-        """The utterances whose labels come back as they were exported. They keep their scores."""
-        suspects = [
-            (job, stored.entry)
-            for job in jobs
-            if job.is_supplied
-            and (stored := self._stored.get((job.speaker, job.recording.name)))
-            and _has_same_speech(job, stored)
-        ]
-        labels = stored_labels(self._draft, [entry.id for _, entry in suspects])
-        return {
-            entry.id
-            for (job, entry), own in zip(suspects, labels, strict=True)
-            if job.recording.labels
-            and says_nothing_new(job.recording.labels, job.offset_s, own, entry.duration_s)
-        }
-
-
-def _has_same_speech(job: Job, stored: _Stored) -> bool:
-    return job.entry == stored.entry and job.text.split() == stored.text.split()
-
-
-def _place(recording: Recording) -> str:
-    return digest(str(recording.audio.parent.resolve()))
+    def _remembering(
+        self,
+        decision: Decision,
+        audio_hash: str,
+        given: Transcription,
+        text: str,
+        gives_audio: bool = False,
+    ) -> Decision:
+        file = decision.file
+        gave_audio = gives_audio or bool(file.origin and file.origin.gave_audio)
+        origin = Origin(
+            *(*file.place, file.recording.speaker, gave_audio, file.file_hash),
+            *(audio_hash, text, encoded(given)),
+        )
+        fingerprint = file_fingerprint(audio_hash, text, file.recording)
+        return replace(decision, origin=origin, fingerprint=fingerprint)

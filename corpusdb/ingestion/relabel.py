@@ -1,37 +1,36 @@
 """Giving one stored utterance corrected labels."""
 
+from dataclasses import replace
+
 import pyarrow as pa
 
-from corpusdb.curation.automatic import curate_new_utterances
-from corpusdb.errors import CorpusError
+from corpusdb.curation.automatic import curate_corrected
 from corpusdb.formats.records import Labels
 from corpusdb.ingestion.labelling import supplied_script
 from corpusdb.store.draft import Draft
-from corpusdb.store.rewrite import rewrite_catalog
+from corpusdb.store.provenance import remember_labels
+from corpusdb.store.revision import store_units
+from corpusdb.store.rewrite import fold_if_large
 from corpusdb.store.shards import read_index
+from corpusdb.store.units import Units
+from corpusdb.text.records import Sentence
 from corpusdb.units.rows import UnitRows
-from corpusdb.workers import Workers
+from corpusdb.units.scripts import keep_untouched
 
 
-def relabel(draft: Draft, utterance_id: int, labels: Labels) -> int:
-    """The labels' times are those of the tables. The utterance keeps its id, and its units get
-    new ones. Returns how many of the user's notes were on units that are gone."""
-    found = draft.records("FROM utterances WHERE id = ?", [utterance_id])
-    if not found:
-        raise CorpusError(f"no utterance has the id {utterance_id}")
-    stored = found[0]
-    entries, _ = read_index(draft.path / "shards" / stored["shard"])
-    entry = next(entry for entry in entries if entry.id == utterance_id)
-    sentence = draft.front_end().transcript(stored["text"]) if stored["text"] else None
+def relabel(draft: Draft, stored: Units, labels: Labels, sentence: Sentence | None) -> int:
+    """`stored` has whole rows, and the labels' times are those of the tables. Returns how many of
+    the user's notes were on units that are gone."""
+    row = {name: value for name, value in stored.utterance.items() if name != "_row"}
+    id, signals = row["id"], draft.signals
+    known = next(entry for entry in read_index(signals.folder(id))[0] if entry.id == id)
+    entry = replace(known, name=row["name"], speaker=row["speaker"])
     script = supplied_script(labels, sentence, draft.lang, entry, entry.start_s)
-    samples, _ = draft.audio(utterance_id)
-    rows = UnitRows(entry, script, draft.lang, draft.signals.frames(utterance_id), samples)
-    # The fingerprint stays, so that ingesting the same source again keeps the correction.
-    utterance = stored | rows.summary() | {"label_source": "supplied"}
-    tables = rows.tables() | {
-        "utterances": pa.Table.from_pylist([utterance]),
-        "ingested": draft.table("FROM ingested WHERE utterance_id = ?", [utterance_id]),
-    }
-    lost = rewrite_catalog(draft, {utterance_id: utterance_id}, [tables])
-    curate_new_utterances(draft, [utterance_id], Workers(1))
-    return lost
+    script = keep_untouched(script, stored)
+    rows = UnitRows(entry, script, draft.lang, signals.frames(id), draft.audio(id)[0])
+    utterance = pa.Table.from_pylist([row | rows.summary() | {"label_source": "supplied"}])
+    remember_labels(draft, [(stored, entry)])
+    revision = store_units(draft, rows.tables() | {"utterances": utterance}, {id: stored})
+    curate_corrected(draft, entry.speaker, revision.touched)
+    fold_if_large(draft)
+    return revision.lost_notes

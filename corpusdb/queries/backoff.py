@@ -35,8 +35,9 @@ class UnitLevel:
             source = "found ANTI JOIN barred USING (first_halfphone_id, last_halfphone_id)"
         else:
             source += f" WHERE {' AND '.join(conditions)}"
+        keys = ", ".join(dict.fromkeys((self.key, "name")))
         return (
-            f"{query}SELECT {self.key}, first_halfphone_id, last_halfphone_id FROM {source} "
+            f"{query}SELECT {keys}, first_halfphone_id, last_halfphone_id FROM {source} "
             f"QUALIFY row_number() OVER (PARTITION BY {self.key} "
             f"ORDER BY lookup_order, first_halfphone_id) <= {LOOKUP_DEPTH} "
             f"ORDER BY {self.key}, first_halfphone_id"

@@ -9,8 +9,13 @@ import numpy as np
 import pyarrow as pa
 
 from corpusdb.errors import CorpusError
+from corpusdb.store.links import refuse_links
 
 Arrays = dict[str, np.ndarray]
+
+
+class DamagedModelError(CorpusError):
+    """Nothing is lost with it: a model can be made again."""
 
 
 def to_arrays(table: pa.Table) -> Arrays:
@@ -44,8 +49,11 @@ def save_arrays(path: Path, arrays: Mapping[str, Any]) -> None:
 
 
 def load_arrays(path: Path) -> Arrays:
+    refuse_links([path])
     try:
         with np.load(path, allow_pickle=False) as stored:
             return dict(stored)
-    except (OSError, ValueError, EOFError, zipfile.BadZipFile) as error:
-        raise CorpusError(f"cannot read the model {path}: {error}; run `corpus check`") from error
+    except (OSError, ValueError, EOFError, RuntimeError, zipfile.BadZipFile) as error:
+        raise DamagedModelError(
+            f"cannot read the model {path}: {error}; `corpus repair` makes it again"
+        ) from error

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import chain
 from pathlib import Path
 
 import duckdb
@@ -10,7 +11,6 @@ from corpusdb.errors import CorpusError, interruptible
 from corpusdb.progress import SILENT, Progress
 from corpusdb.store import versions
 from corpusdb.store.connection import connect
-from corpusdb.store.constants import FORMAT_REVISIONS
 from corpusdb.store.integrity import Verifier
 from corpusdb.store.notes import NOTE_KEYS, UNIT_NAMES
 from corpusdb.store.shards import read_index
@@ -18,6 +18,7 @@ from corpusdb.store.versions import Manifest
 from corpusdb.timing import FRAMES_PER_S
 
 UNIT_TABLES = [f"{level}s" for level in UNIT_NAMES]
+ADDED_IN_0002 = ("origins", "earlier_takes", "earlier_labels")
 REFERENCES = (
     ("phones", "word_id", "words"),
     ("phones", "syllable_id", "syllables"),
@@ -63,26 +64,27 @@ def check(root: Path, progress: Progress = SILENT) -> list[Fault]:
             spoilt.setdefault((file, fault), []).append(number)
     faults += [Fault(numbers, *fault) for fault, numbers in spoilt.items()]
     if (current := history.get(stored[-1])) is not None:
-        if current.format == FORMAT_REVISIONS[-1]:
-            bad = {file for file, _ in spoilt}
-            faults += [Fault(stored[-1:], *fault) for fault in _table_faults(root, current, bad)]
-        else:
-            progress.warn("only checksums were checked: run `corpus migrate` first")
+        bad = {file for file, _ in spoilt}
+        faults += [Fault(stored[-1:], *fault) for fault in table_faults(root, current, bad)]
     return faults
 
 
-def _table_faults(root: Path, manifest: Manifest, bad: set[str]) -> Iterator[tuple[str, str]]:
+def table_faults(root: Path, manifest: Manifest, bad: set[str]) -> Iterator[tuple[str, str]]:
     """Whatever the `bad` files, which are listed already, leave readable."""
-    whole = [s for s in manifest.shards if not any(f.startswith(f"shards/{s}/") for f in bad)]
-    is_listed = not bad.isdisjoint((manifest.catalog, manifest.notes))
+    spoilt = {file.split("/")[1] for file in bad if file.startswith("shards/")}
+    whole = [shard for shard in manifest.shards if shard not in spoilt]
+    tables = (manifest.catalog, manifest.notes, *chain(*manifest.changes.values()))
+    is_listed = not bad.isdisjoint(tables)
     try:
-        connection = connect(root.absolute(), manifest, shards=whole)
+        connection, _ = connect(root.absolute(), manifest, shards=whole)
     except CorpusError as error:
         if not is_listed:
             yield manifest.catalog, str(error).splitlines()[0]
         return
     with connection, interruptible():
         for table, query in _rules(manifest):
+            if table in ADDED_IN_0002 and manifest.format == "0001":
+                continue
             try:
                 yield from ((table, fault) for (fault,) in connection.execute(query).fetchall())
             except duckdb.Error as error:
@@ -119,8 +121,8 @@ def _rules(manifest: Manifest) -> Iterator[tuple[str, str]]:
                 f"SELECT format('ids up to {{}} would be given out again', max(id)) FROM {table} "
                 f"HAVING max(id) >= {manifest.next_ids[table]:d}",
             )
-    for table in ("ingested", *UNIT_TABLES):
-        orphan = "utterance_id NOT IN (SELECT id FROM utterances)"
+    for table in ("ingested", *ADDED_IN_0002, *UNIT_TABLES):
+        orphan = "utterance_id IS NOT NULL AND utterance_id NOT IN (SELECT id FROM utterances)"
         yield table, _by_utterance(table, orphan, "belong to no utterance")
     for table in UNIT_TABLES:
         yield table, _by_utterance(table, "NOT end_s >= start_s", "run backward")

@@ -1,6 +1,6 @@
 """A DuckDB connection that shows one version as a single set of tables."""
 
-import glob
+import shutil
 import tempfile
 from collections.abc import Collection
 from pathlib import Path
@@ -8,7 +8,10 @@ from pathlib import Path
 import duckdb
 
 from corpusdb.errors import CorpusError
-from corpusdb.store.sql import literal, literals
+from corpusdb.store.changes import Changes
+from corpusdb.store.constants import PARTS
+from corpusdb.store.links import refuse_links, refuse_links_in
+from corpusdb.store.sql import literal, read_parquet
 from corpusdb.store.versions import Manifest, unique_name
 
 VIEWS = Path(__file__).parents[1] / "queries"
@@ -25,7 +28,7 @@ def connect(
     manifest: Manifest,
     writable: Collection[str] = (),
     shards: Collection[str] | None = None,
-) -> duckdb.DuckDBPyConnection:
+) -> tuple[duckdb.DuckDBPyConnection, Changes]:
     """The files are attached as `catalog` and `notes`, and each table has a view of its name.
 
     `frames` and `pitchmarks` show the given `shards`, or else all of the version's.
@@ -41,26 +44,20 @@ def connect(
     )
     try:
         connection.execute("SET enable_progress_bar = false")
-        if "catalog" in writable:
-            # A checkpoint would merge the small row groups that keep lookups fast.
-            connection.execute("SET max_vacuum_tasks = 0")
-        for part, file in (("catalog", manifest.catalog), ("notes", manifest.notes)):
-            attach(connection, root / file, part, part in writable)
-        tables = connection.execute(
-            "SELECT database_name, table_name FROM duckdb_tables() "
-            "WHERE table_name != 'alembic_version' AND regexp_full_match(table_name, '[a-z0-9_]+')"
-        ).fetchall()
-        views = [f"CREATE VIEW {name} AS FROM {part}.{name};" for part, name in tables]
-        views += [_shard_view(root, shards, table) for table in SHARD_COLUMNS]
-        views += [(VIEWS / file).read_text(encoding="utf-8") for file in VIEW_FILES]
-        connection.execute("\n".join(views))
+        for part in PARTS:
+            attach(connection, root / getattr(manifest, part), part, part in writable)
+        changes = Changes(connection, root)
+        show_shards(connection, root, shards)
+        connection.execute("".join((VIEWS / file).read_text("utf-8") for file in VIEW_FILES))
+        # Last, since the views above are made sooner on plain tables.
+        changes.load(manifest)
     except duckdb.Error as error:
         connection.close()
         raise CorpusError(
             f"cannot open version {manifest.version} of {root}: {error}\n"
             "`corpus check` lists what is damaged"
         ) from error
-    return connection
+    return connection, changes
 
 
 def attach(
@@ -70,23 +67,31 @@ def attach(
     writable: bool,
     row_group_size: int | None = None,
 ) -> None:
-    mode = "" if writable else ", READ_ONLY"
-    mode += f", ROW_GROUP_SIZE {row_group_size}" if row_group_size else ""
-    connection.execute(f"ATTACH {literal(str(path))} AS {alias} (TYPE duckdb{mode})")
+    refuse_links([path, path.with_name(f"{path.name}.wal")])
+    options = "TYPE duckdb" if writable else "TYPE duckdb, READ_ONLY"
+    options += f", ROW_GROUP_SIZE {row_group_size}" if row_group_size else ""
+    if writable and alias == "catalog":
+        # A checkpoint would merge the small row groups that keep lookups fast.
+        connection.execute("SET max_vacuum_tasks = 0")
+    try:
+        connection.execute(f"ATTACH {literal(str(path))} AS {alias} ({options})")
+    except duckdb.IOException as error:
+        if writable or "Could not set lock" not in str(error):
+            raise
+        # Another program has it open for writing: root can, and format 0001 let anyone.
+        with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+            copy = shutil.copyfile(path, Path(folder) / path.name)
+            connection.execute(f"ATTACH {literal(str(copy))} AS {alias} ({options})")
 
 
-def read_parquet(paths: Collection[Path]) -> str:
-    """SQL for these very files, whatever `*` or `=` their folders' names hold."""
-    files = literals(glob.escape(str(path)) for path in paths)
-    return f"read_parquet([{files}], hive_partitioning = false)"
-
-
-def _shard_view(root: Path, shards: Collection[str], table: str) -> str:
-    if not shards:
-        return f"CREATE VIEW {table} AS SELECT {SHARD_COLUMNS[table]} WHERE false;"
-    files = read_parquet([root / "shards" / shard / f"{table}.parquet" for shard in shards])
-    # A shard never changes, so it may still hold utterances that were replaced or removed.
-    return (
-        f"CREATE VIEW {table} AS FROM {files} "
-        "WHERE utterance_id IN (SELECT id FROM catalog.utterances);"
-    )
+def show_shards(connection: duckdb.DuckDBPyConnection, root: Path, shards: Collection[str]) -> None:
+    folders = [root / "shards" / shard for shard in shards]
+    for folder in folders:
+        refuse_links_in(folder)
+    for table, columns in SHARD_COLUMNS.items():
+        rows = f"SELECT {columns} WHERE false"
+        if folders:
+            # A shard never changes, so it may still hold utterances that were replaced or removed.
+            files = read_parquet([folder / f"{table}.parquet" for folder in folders])
+            rows = f"FROM {files} WHERE utterance_id IN (SELECT id FROM utterances)"
+        connection.execute(f"CREATE OR REPLACE VIEW {table} AS {rows}")

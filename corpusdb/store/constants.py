@@ -1,7 +1,17 @@
-"""Numbers that are part of the stored format."""
+"""Names and numbers that are part of the stored format."""
 
-FORMAT_REVISIONS = ("0001",)
+FORMAT_REVISIONS = ("0001", "0002")
 """The Alembic revisions that this release knows, oldest first."""
+
+PARTS = ("catalog", "notes")
+"""The DuckDB files of a version."""
+
+STORED_FOLDERS = ("versions", *PARTS, "changes", "models", "shards")
+
+SHARD_NAME = r"\d{8,}-\d{8,}(-[0-9a-f]{12})?"
+
+MOST_CHANGED_ROWS = 20_000
+"""Every reader loads the changes, so past this many in one table its file is written anew."""
 
 UNIT_MCEP_SIZE = 24
 """A half-phone keeps mel-cepstra c1 to this."""

@@ -13,8 +13,8 @@ import duckdb
 from corpusdb.errors import CorpusError
 from corpusdb.store import versions
 from corpusdb.store.connection import connect
-from corpusdb.store.constants import FORMAT_REVISIONS
-from corpusdb.store.sql import reported, require_query
+from corpusdb.store.sql import damage_reported, reported, require_query
+from corpusdb.store.versions import Manifest
 
 # `corpus sql` starts faster without NumPy and Arrow.
 if TYPE_CHECKING:
@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 
     from corpusdb.store.signals import Signals
     from corpusdb.text.frontend import FrontEnd
+    from corpusdb.text.language import Lexicon
 
 Parameters = Sequence[Any] | dict[str, Any] | None
 
@@ -39,10 +40,7 @@ class Corpus:
     def __init__(self, path: str | os.PathLike[str], version: int | None = None) -> None:
         self.path = Path(path).absolute()
         self.manifest = versions.read_manifest(Path(path), version)
-        if self.manifest.format != FORMAT_REVISIONS[-1]:
-            advice = "migrate" if version is None else f"rollback {version}"
-            raise CorpusError(f"{path} is in an older format: run `corpus {advice}`")
-        self.connection = connect(self.path, self.manifest)
+        self.connection, self.changes = connect(self.path, self.manifest)
 
     def __enter__(self) -> Self:
         return self
@@ -71,6 +69,23 @@ class Corpus:
         clip = self.signals.clip(utterance_id)
         return clip.read()
 
+    def follow(self, manifest: Manifest) -> bool:
+        """Become that version, if it differs only by changes and models, which is far quicker
+        than opening it. No other thread may be reading."""
+        own = self.manifest
+        if (own.catalog, own.notes, own.shards) != (
+            manifest.catalog,
+            manifest.notes,
+            manifest.shards,
+        ):
+            return False
+        with damage_reported(self.path):
+            self.changes.load(manifest)
+        if own.changes.get("utterances") != manifest.changes.get("utterances"):
+            self._reload_signals()
+        self.manifest = manifest
+        return True
+
     def run_query(self, query: str, parameters: Parameters = None) -> duckdb.DuckDBPyConnection:
         """A user's query, checked and started on a cursor of its own."""
         cursor = self.connection.cursor()
@@ -80,16 +95,16 @@ class Corpus:
 
     def table(self, query: str, parameters: Parameters = None) -> pa.Table:
         """Our own SQL, unchecked. Like `rows` and `arrays`, it is safe from any thread."""
-        with self.connection.cursor() as cursor:
+        with damage_reported(self.path), self.connection.cursor() as cursor:
             # Unlike `execute`, a relation builds the Arrow table on all cores.
             return cursor.sql(query, params=parameters).to_arrow_table()
 
     def rows(self, query: str, parameters: Parameters = None) -> list[tuple[Any, ...]]:
-        with self.connection.cursor() as cursor:
+        with damage_reported(self.path), self.connection.cursor() as cursor:
             return cursor.execute(query, parameters).fetchall()
 
     def records(self, query: str, parameters: Parameters = None) -> list[dict[str, Any]]:
-        with self.connection.cursor() as cursor:
+        with damage_reported(self.path), self.connection.cursor() as cursor:
             names = [column[0] for column in cursor.execute(query, parameters).description]
             return [dict(zip(names, row, strict=True)) for row in cursor.fetchall()]
 
@@ -122,10 +137,14 @@ class Corpus:
     def signals(self) -> Signals:
         from corpusdb.store.signals import Signals
 
-        return Signals(self)
+        return Signals(self.path, self.connection)
 
-    def front_end(self) -> FrontEnd:
-        """For the corpus's language, with the lexicon that is kept in it."""
+    def _reload_signals(self) -> None:
+        if "signals" in self.__dict__:
+            self.signals.reload()
+
+    def front_end(self, added: Lexicon | None = None) -> FrontEnd:
+        """For the corpus's language, with the lexicon that is kept in it and any `added` to it."""
         from corpusdb.text.frontend import FrontEnd
         from corpusdb.text.lexicon import parse_pronunciation
 
@@ -136,4 +155,4 @@ class Corpus:
             word: tuple(parse_pronunciation(spelling, self.lang) for spelling in spellings)
             for word, spellings in entries
         }
-        return FrontEnd(self.lang, lexicon or None)
+        return FrontEnd(self.lang, {**lexicon, **(added or {})} or None)

@@ -1,9 +1,8 @@
 """Changing a corpus: write new files beside the old, then switch the pointer."""
 
 import os
-import re
 import shutil
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from datetime import UTC, datetime
@@ -18,89 +17,144 @@ from corpusdb.progress import SILENT, Progress
 from corpusdb.store import versions
 from corpusdb.store.arrow import save_arrays
 from corpusdb.store.connection import attach, connect
-from corpusdb.store.constants import FORMAT_REVISIONS
+from corpusdb.store.constants import FORMAT_REVISIONS, MOST_CHANGED_ROWS, PARTS
 from corpusdb.store.corpus import Corpus, Parameters
-from corpusdb.store.lock import HOLDER, LOCK, writer_lock
+from corpusdb.store.folder import base_manifest, clear_work, make_folders
+from corpusdb.store.lock import writer_lock
+from corpusdb.store.sql import among, registered
 from corpusdb.store.versions import Manifest
 
-FOLDERS = ("versions", "catalog", "notes", "models", "shards", "work")
 MEMORY_LIMIT = "900MB"
 
 
 class Draft(Corpus):
     """The next version. It reads like a corpus, and no one else sees it until `commit`.
 
-    After `edit("notes")`, SQL may write to `notes.TABLE`; the same goes for the catalog.
+    `insert`, `delete`, `replace` and `assign` write only the rows that they change. After
+    `edit("notes")`, any SQL may write to `notes.TABLE`; the same goes for the catalog.
     """
 
     def __init__(self, path: Path, command: str, manifest: Manifest) -> None:
         self.path, self.command, self.manifest = path, command, manifest
+        self._base = manifest
+        self._migrated: Manifest | None = None
         self._new_files: list[str] = []
         self._writable: set[str] = set()
-        self._closed = True
+        self.is_closed = True
 
     def open(self) -> None:
         """Connect to the files that the manifest names now."""
         self.close()
-        self.connection = connect(self.path, self.manifest, self._writable)
-        self._closed = False
+        self.connection, self.changes = connect(self.path, self.manifest, self._writable)
+        self.is_closed = False
         self.connection.execute(f"SET memory_limit = '{MEMORY_LIMIT}'")
         self.connection.execute("SET temp_directory = ?", [str(self.path / "work" / "spill")])
         self.__dict__.pop("signals", None)
 
     def close(self) -> None:
-        if not self._closed:
-            self._closed = True
+        if not self.is_closed:
+            self.is_closed = True
             self.connection.close()
+
+    def follow(self, manifest: Manifest) -> bool:
+        self._base = manifest
+        return not self.is_closed and super().follow(manifest)
 
     def update(self, **fields: Any) -> None:
         """Set fields of the manifest."""
         self.manifest = replace(self.manifest, **fields)
 
+    def execute(self, sql: str, parameters: Parameters = None, **tables: pa.Table) -> int:
+        """Run a statement that sees `tables` by name. Returns the number of rows it changed."""
+        with registered(self.connection, **tables):
+            row = self.connection.execute(sql, parameters).fetchone()
+        return int(row[0]) if row else 0
+
+    def select(self, sql: str, parameters: Parameters = None, **tables: pa.Table) -> pa.Table:
+        """Like `table`, but the query also sees `tables` and the temporary tables."""
+        with registered(self.connection, **tables):
+            return self.connection.execute(sql, parameters).to_arrow_table()
+
+    def numbered(self, table: str) -> str:
+        """SQL for the table with the column `_row`, which `replace` takes."""
+        return f"({self.changes.current(table, numbered=True)})"
+
+    def insert(self, table: str, rows: pa.Table) -> None:
+        self.replace(table, (), rows)
+
+    def delete(
+        self, table: str, where: str, parameters: Parameters = None, **tables: pa.Table
+    ) -> int:
+        query = f"SELECT _row FROM {self.numbered(table)} n WHERE {where}"
+        deleted = self.select(query, parameters, **tables)["_row"].to_pylist()
+        self.replace(table, deleted, None)
+        return len(deleted)
+
+    def replace(self, table: str, deleted: Sequence[int], added: pa.Table | None) -> None:
+        added = added if added is not None and added.num_rows else None
+        if (part := self.changes.parts[table]) in self._writable:
+            if deleted:
+                self.execute(f"DELETE FROM {part}.{table} WHERE {among('rowid', deleted)}")
+            if added is not None:
+                self.execute(f"INSERT INTO {part}.{table} BY NAME FROM added", added=added)
+        elif deleted or added is not None:
+            self.changes.record(table, deleted, added)
+        if table == "utterances":
+            self._reload_signals()
+
+    def assign(self, table: str, key: str, values: pa.Table) -> None:
+        """Give the rows that have a `key` of `values` the other columns of `values`."""
+        if not values.num_rows:
+            return
+        columns = [name for name in values.column_names if name != key]
+        differs = " OR ".join(f"t.{name} IS DISTINCT FROM v.{name}" for name in columns)
+        found = f"t.{key} = v.{key} AND ({differs})"
+        if (part := self.changes.parts[table]) in self._writable:
+            # In place, which keeps the stored order.
+            new = ", ".join(f"{name} = v.{name}" for name in columns)
+            self.execute(f"UPDATE {part}.{table} t SET {new} FROM v WHERE {found}", v=values)
+            self.replace(table, (), None)
+            return
+        new = ", ".join(f"v.{name} AS {name}" for name in columns)
+        query = f"SELECT t.* REPLACE ({new}) FROM {self.numbered(table)} t JOIN v ON {found}"
+        rows = self.select(f"{query} ORDER BY t.{key}, _row", v=values)
+        self.replace(table, rows["_row"].to_pylist(), rows.drop_columns("_row"))
+
     def edit(self, part: str) -> None:
-        """Make the `catalog` or the `notes` writable, by copying its file."""
+        """Make the `catalog` or the `notes` writable, by copying its file with its changes."""
         if part not in self._writable:
-            self.copy(part)
-            self.open()
+            copy = shutil.copyfile(self._verified(part), self._new_part(part))
+            self.connection.execute(f"DETACH {part}")
+            attach(self.connection, copy, part, writable=True)
+            self.changes.apply(part)
 
-    def copy(self, part: str) -> Path:
-        return shutil.copyfile(self._verified(part), self._replace(part))
-
-    def create(self, part: str) -> None:
-        """Put empty tables in place of a part."""
+    def create(self, part: str) -> Path:
+        """Put a file with empty tables in place of a part."""
         from corpusdb.store import migration
 
-        self.close()
-        migration.create(self._replace(part), part)
+        migration.create(path := self._new_part(part), part, self.manifest.format)
+        return path
 
-    def start_over(self, part: str) -> None:
-        """Like `create`, with the tables as they were attached as `previous`."""
+    @contextmanager
+    def starting_over(self, part: str) -> Iterator[dict[str, str]]:
+        """Empty the tables of a part. Gives, for each, SQL for the rows that it had."""
         self._checkpoint()
         previous = self._verified(part)
-        self.create(part)
-        self.open()
+        self.connection.execute(f"DETACH {part}")
         attach(self.connection, previous, "previous", writable=False)
+        attach(self.connection, self.create(part), part, writable=True)
+        found = self.connection.execute(f"SHOW TABLES FROM {part}").fetchall()
+        tables = [table for (table,) in found if table != "alembic_version"]
+        yield {table: f"({self.changes.current(table, 'previous')})" for table in tables}
+        for table in self.changes.of_part(part):
+            self.changes.forget(table)
+        self.connection.execute("DETACH previous")
+        self._reload_signals()
 
     def group_rows(self, size: int | None) -> None:
         """What the catalog is given from now on goes in row groups of this size, or the usual."""
         self.connection.execute("CHECKPOINT catalog; DETACH catalog")
         attach(self.connection, self.path / self.manifest.catalog, "catalog", True, size)
-
-    def execute(self, sql: str, parameters: Parameters = None, **tables: pa.Table) -> int:
-        """Run a statement that sees `tables` by name. Returns the number of rows it changed."""
-        for name, table in tables.items():
-            self.connection.register(name, table)
-        try:
-            row = self.connection.execute(sql, parameters).fetchone()
-        finally:
-            for name in tables:
-                with suppress(duckdb.Error):
-                    self.connection.unregister(name)
-        return int(row[0]) if row else 0
-
-    def insert(self, table: str, rows: pa.Table) -> None:
-        if rows.num_rows:
-            self.execute(f"INSERT INTO {table} BY NAME FROM new_rows", new_rows=rows)
 
     def put_model(self, speaker: str, name: str, arrays: Mapping[str, Any]) -> None:
         file = self._new_file("models", "npz")
@@ -111,48 +165,86 @@ class Draft(Corpus):
         models = self.manifest.models
         self.update(models={**models, speaker: {**models.get(speaker, {}), name: file}})
 
-    def commit(self, summary: str) -> int:
-        """Publish the draft and close it. Returns the new version's number."""
+    def migrate(self) -> None:
+        """Bring the open draft up to this release's format. That becomes a version of its own,
+        once there is something to commit."""
+        from corpusdb.store import migration
+
+        for part in PARTS:
+            self.edit(part)
         self._checkpoint()
         self.close()
-        checksums = {}
-        for file in self.manifest.files():
-            if file not in self.manifest.checksums:
-                versions.flush(self.path / file)
-            checksums[file] = self.manifest.checksums.get(file) or versions.checksum(
-                self.path / file
-            )
-        for folder in FOLDERS:
-            versions.flush(self.path / folder)
-        self.update(
-            version=self.manifest.version + 1,
-            time=datetime.now(UTC).isoformat(timespec="seconds"),
-            command=self.command,
-            summary=summary,
-            checksums=checksums,
-        )
-        # From here on an interruption must not delete what the pointer may already name.
-        self._new_files = [file for file in self._new_files if file not in checksums]
-        versions.publish(self.path, self.manifest)
-        return self.manifest.version
+        for part in PARTS:
+            migration.upgrade(self.path / getattr(self.manifest, part), part, FORMAT_REVISIONS[-1])
+        summary = f"from format {self.manifest.format} to {FORMAT_REVISIONS[-1]}"
+        self.update(format=FORMAT_REVISIONS[-1], changes={})
+        self._seal()
+        self._migrated = replace(self.manifest, command="migrate", summary=summary)
+        self.open()
 
-    def discard(self) -> None:
-        """Delete the new files that no version names."""
-        with suppress(duckdb.Error):
-            if not self._closed:
-                self.connection.interrupt()  # After Ctrl-C, closing would wait for the statement.
+    def commit_migration(self, *, incidental: bool = False) -> Manifest | None:
+        """Publish what `migrate` did, if anything, and nothing that came after it."""
+        migrated, self._migrated = self._migrated, None
+        if migrated is None:
+            return None
+        for part in PARTS:
+            versions.protect(self.path / getattr(self._base, part))
+        published = self._publish(replace(migrated, incidental=incidental))
+        self.update(version=published.version)
+        return published
+
+    def commit(self, summary: str, *, incidental: bool = False) -> int:
+        """Publish the draft. Returns the new version's number."""
+        if any(self.changes.size(t) > MOST_CHANGED_ROWS for t in self._unsaved("notes")):
+            self.edit("notes")
+        for table in list(self.changes.unsaved):
+            self.changes.save(table, self._new_file("changes", f"{table}.parquet"))
+        self.update(changes=dict(self.changes.layers))
+        if self._writable:
+            self._checkpoint()
             self.close()
+        self._seal()
+        self.commit_migration(incidental=True)
+        self.manifest = self._base = self._publish(
+            replace(self.manifest, command=self.command, summary=summary, incidental=incidental)
+        )
+        return self.version
+
+    def discard(self, *, stay_open: bool = False) -> None:
+        """Delete the new files that no version names. If asked, and if the tables are still
+        those of a version, the connection stays for `follow`."""
+        is_clean = not (self.is_closed or self._new_files or self.changes.unsaved)
+        if not (stay_open and is_clean):
+            with suppress(duckdb.Error):
+                if not self.is_closed:
+                    self.connection.interrupt()  # After Ctrl-C, closing would wait for a statement.
+                self.close()
         for file in self._new_files:
             for path in (self.path / file, self.path / f"{file}.wal"):
-                path.unlink(missing_ok=True)
+                versions.delete(path)
 
-    def clear_work(self) -> None:
-        """The folder itself stays, since a full disk may have no room to make it again."""
-        for path in (self.path / "work").iterdir():
-            if path.is_dir() and not path.is_symlink():
-                shutil.rmtree(path, ignore_errors=True)
-            else:
-                path.unlink(missing_ok=True)
+    def _unsaved(self, part: str) -> list[str]:
+        return [table for table in self.changes.of_part(part) if table in self.changes.unsaved]
+
+    def _seal(self) -> None:
+        """Force the new files to the disk, and note their checksums."""
+        known = self.manifest.checksums
+        new = [file for file in dict.fromkeys(self.manifest.files()) if file not in known]
+        for part in self._writable:
+            versions.protect(self.path / getattr(self.manifest, part))
+        self._writable.clear()
+        for path in (*new, *{file.partition("/")[0] for file in new}):
+            versions.flush(self.path / path)
+        known = known | {file: versions.checksum(self.path / file) for file in new}
+        self.update(checksums={file: known[file] for file in self.manifest.files()})
+
+    def _publish(self, manifest: Manifest) -> Manifest:
+        time = datetime.now(UTC).isoformat(timespec="seconds")
+        manifest = replace(manifest, version=self.version + 1, time=time)
+        # From here on an interruption must not delete what the pointer may already name.
+        self._new_files = [file for file in self._new_files if file not in manifest.checksums]
+        versions.publish(self.path, manifest)
+        return manifest
 
     def _verified(self, part: str) -> Path:
         """A copy of a damaged file would get a checksum of its own, and pass for whole."""
@@ -164,24 +256,24 @@ class Draft(Corpus):
 
     def _checkpoint(self) -> None:
         """Closing does the same, but hides a full disk."""
-        if not self._closed:
-            for part in self._writable:
-                self.connection.execute(f"CHECKPOINT {part}")
+        for part in self._writable:
+            self.connection.execute(f"CHECKPOINT {part}")
 
-    def _replace(self, part: str) -> Path:
+    def _new_part(self, part: str) -> Path:
         file = self._new_file(part, "duckdb")
         self.update(**{part: file})
         self._writable.add(part)
         return self.path / file
 
     def _new_file(self, folder: str, suffix: str) -> str:
-        file = f"{folder}/v{self.manifest.version + 1:06d}_{versions.unique_name()}.{suffix}"
+        version = self.version + 1 + (self._migrated is not None)
+        file = f"{folder}/v{version:06d}_{versions.unique_name()}.{suffix}"
         self._new_files.append(file)
         return file
 
 
 @contextmanager
-def locked_draft(
+def locked(
     path: str | os.PathLike[str],
     command: str,
     progress: Progress = SILENT,
@@ -189,22 +281,38 @@ def locked_draft(
     create: bool = False,
     wait_s: float | None = None,
     may_be_damaged: bool = False,
-) -> Iterator[Draft]:
-    """A draft that is not yet open, for commands that must work on a damaged or older corpus."""
-    _base(Path(path), create, may_be_damaged)  # Fail before any folder is made.
+) -> Iterator[tuple[Path, Manifest]]:
+    """Hold the writer's lock. Gives the corpus's absolute path and its newest manifest."""
+    base_manifest(Path(path), create, may_be_damaged)  # Fail before any folder is made.
     root = Path(path).absolute()
     try:
-        _make_folders(root)
+        make_folders(root)
         with writer_lock(root, command, progress, wait_s), interruptible():
-            draft = Draft(root, command, _base(root, create, may_be_damaged))
-            try:
-                yield draft
-            finally:
-                draft.discard()
+            clear_work(root, keep_steps=True)
+            yield root, base_manifest(root, create, may_be_damaged)
     except (OSError, duckdb.OperationalError, duckdb.FatalException) as error:
         raise CorpusError(
             f"cannot change {path}: {error}. Its last committed version is unchanged"
         ) from error
+
+
+@contextmanager
+def opened(draft: Draft, *, migrate: bool = True, stay_open: bool = False) -> Iterator[Draft]:
+    """For a holder of the lock. Without `commit`, nothing changes."""
+    try:
+        if draft.version == 0:
+            for part in PARTS:
+                draft.create(part)
+        if draft.is_closed:
+            draft.open()
+        if migrate and draft.manifest.format != FORMAT_REVISIONS[-1]:
+            draft.migrate()
+        yield draft
+    except BaseException:
+        stay_open = False
+        raise
+    finally:
+        draft.discard(stay_open=stay_open)
 
 
 @contextmanager
@@ -215,36 +323,11 @@ def change(
     *,
     create: bool = False,
     wait_s: float | None = None,
+    migrate: bool = True,
 ) -> Iterator[Draft]:
-    """Lock a corpus and open a draft of its next version. Without `commit`, nothing changes."""
-    with locked_draft(path, command, progress, create=create, wait_s=wait_s) as draft:
-        if draft.manifest.format != FORMAT_REVISIONS[-1]:
-            raise CorpusError(f"{path} is in an older format: run `corpus migrate`")
-        if draft.version == 0:
-            draft.create("catalog")
-            draft.create("notes")
-        draft.open()
+    """Lock a corpus and open a draft of its next version."""
+    with (
+        locked(path, command, progress, create=create, wait_s=wait_s) as (root, manifest),
+        opened(Draft(root, command, manifest), migrate=migrate) as draft,
+    ):
         yield draft
-
-
-def _base(root: Path, create: bool, may_be_damaged: bool) -> Manifest:
-    """What the next version starts from."""
-    if may_be_damaged:
-        newest = versions.stored_versions(root)[-1]
-        return versions.readable_manifests(root).get(newest, Manifest(version=newest))
-    has_history = (root / "versions").is_dir() and not versions.is_unborn(root)
-    if not create or has_history or versions.exists(root):
-        return versions.read_manifest(root)
-    ours = {*FOLDERS, LOCK, HOLDER, f"{versions.POINTER}.partial", ".DS_Store"}
-    if root.exists() and (not root.is_dir() or any(p.name not in ours for p in root.iterdir())):
-        raise CorpusError(f"{root} exists and is not a corpus: name a new or empty folder")
-    if not (root / "versions").is_dir() and any(root.glob("*/*")):
-        raise CorpusError(f"{root} holds files and is not a corpus: name a new or empty folder")
-    return Manifest()
-
-
-def _make_folders(root: Path) -> None:
-    if re.search("[?\ud800-\udfff]", str(root)):
-        raise CorpusError(f"DuckDB cannot write under a path that has a ? or is not UTF-8: {root}")
-    for folder in FOLDERS:
-        (root / folder).mkdir(parents=True, exist_ok=True)

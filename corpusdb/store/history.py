@@ -1,8 +1,9 @@
 """Listing versions, and the changes that need no audio: rollback, remove and migrate."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from itertools import filterfalse
 from pathlib import Path
 
 import duckdb
@@ -13,10 +14,12 @@ from corpusdb.progress import SILENT, Progress
 from corpusdb.store import versions
 from corpusdb.store.choice import matching_utterances, named_utterances
 from corpusdb.store.connection import attach
-from corpusdb.store.constants import FORMAT_REVISIONS
-from corpusdb.store.draft import Draft, change, locked_draft
-from corpusdb.store.integrity import Verifier
-from corpusdb.store.rewrite import COUNTERS, rewrite_catalog
+from corpusdb.store.draft import Draft, change, locked, opened
+from corpusdb.store.integrity import Verifier, drop_damaged_models
+from corpusdb.store.links import LinkError, is_link
+from corpusdb.store.removal import remove_utterances
+from corpusdb.store.rewrite import COUNTERS
+from corpusdb.store.sql import read_parquet
 from corpusdb.store.versions import Manifest
 
 
@@ -39,23 +42,22 @@ def log(root: Path) -> list[dict[str, object]]:
 
 
 def rollback(root: Path, version: int | None = None, progress: Progress = SILENT) -> Change:
-    """Commit a copy of `version`, by default the one before the current. Only it must be whole."""
-    with locked_draft(root, "rollback", progress, may_be_damaged=True) as draft:
-        newest = draft.version
+    """Commit a copy of `version`, by default the one before the user's last change. Only it must
+    be whole, and it keeps its format."""
+    with locked(root, "rollback", progress, may_be_damaged=True) as (path, newest):
+        history, undone = versions.readable_manifests(root), ""
         if version is None:
-            earlier = [number for number in versions.stored_versions(root) if number < newest]
-            if not earlier:
-                raise CorpusError(f"{root} has no version before {newest}")
-            version = earlier[-1]
+            version, last = _before_last_change(root, history)
+            undone = f", before {last.command} ({last.summary})" if last else ""
         target = versions.read_manifest(root, version)
-        Verifier(root).require_whole(target)
-        history = versions.readable_manifests(root)
-        next_ids = _unused_ids(draft.path, history, newest)
-        draft.manifest = replace(target, version=newest, next_ids=next_ids)
-        _upgrade(draft)
-        _keep_ratings(draft, history, progress)
-        summary = f"back to version {version}"
-        return Change(draft.commit(summary), summary)
+        next_ids = _unused_ids(path, history, newest.version)
+        draft = Draft(path, "rollback", replace(target, version=newest.version, next_ids=next_ids))
+        drop_damaged_models(draft, progress)
+        Verifier(root).require_whole(replace(draft.manifest, version=version))
+        with opened(draft, migrate=False):
+            _keep_ratings(draft, history, progress)
+            summary = f"back to version {version}"
+            return Change(draft.commit(summary), summary + undone)
 
 
 def remove(
@@ -71,48 +73,52 @@ def remove(
             ids = named_utterances(draft, names, speaker)
         else:
             ids = matching_utterances(draft, where, speaker)
-        rewrite_catalog(draft, dict.fromkeys(ids))
+        remove_utterances(draft, ids)
         summary = f"{len(ids)} utterance{'s' * (len(ids) != 1)} removed"
         return Change(draft.commit(summary), summary)
 
 
 def migrate(root: Path, progress: Progress = SILENT) -> Change:
-    with locked_draft(root, "migrate", progress) as draft:
-        before = draft.manifest.format
-        if not _upgrade(draft):
-            return Change(draft.version, f"already in format {before}")
-        summary = f"from format {before} to {draft.manifest.format}"
-        return Change(draft.commit(summary), summary)
+    with change(root, "migrate", progress) as draft:
+        if (migrated := draft.commit_migration()) is None:
+            return Change(draft.version, f"already in format {draft.manifest.format}")
+        return Change(migrated.version, migrated.summary)
 
 
-def _upgrade(draft: Draft) -> bool:
-    if draft.manifest.format == FORMAT_REVISIONS[-1]:
-        return False
-    from corpusdb.store import migration
-
-    for part in ("catalog", "notes"):
-        migration.upgrade(draft.copy(part), part)
-    draft.update(format=FORMAT_REVISIONS[-1])
-    return True
+def _before_last_change(root: Path, history: dict[int, Manifest]) -> tuple[int, Manifest | None]:
+    """The version before it, and its own manifest if that can be read."""
+    numbers = versions.stored_versions(root)
+    while len(numbers) > 1 and numbers[-1] in history and history[numbers[-1]].incidental:
+        numbers.pop()
+    if len(numbers) == 1:
+        raise CorpusError(f"{root} has no version before {numbers[0]}, so there is nothing to undo")
+    return numbers[-2], history.get(numbers[-1])
 
 
 def _unused_ids(root: Path, history: dict[int, Manifest], newest: int) -> dict[str, int]:
     counters: dict[str, int] = {}
-    for manifest in history.values():
-        for name, id in manifest.next_ids.items():
-            counters[name] = max(id, counters.get(name, 0))
-    # Without its manifest, only the newest version's own catalog knows what it used.
-    for path in () if newest in history else _files_of(root, "catalog", newest):
-        with suppress(duckdb.Error), duckdb.connect() as connection:
-            attach(connection, path, "lost", writable=False)
-            for name in ("utterances", *COUNTERS):
-                ((highest,),) = connection.execute(f"SELECT max(id) FROM lost.{name}").fetchall()
-                counters[name] = max((highest or 0) + 1, counters.get(name, 0))
+    used = [pair for manifest in history.values() for pair in manifest.next_ids.items()]
+    for name, id in (*used, *(() if newest in history else _ids_in_files(root, newest))):
+        counters[name] = max(id, counters.get(name, 0))
     return counters
 
 
+def _ids_in_files(root: Path, version: int) -> Iterator[tuple[str, int]]:
+    """Without its manifest, only a version's own files know the ids that it used."""
+    for name in ("utterances", *COUNTERS):
+        for path in _files_of(root, "catalog", version) + _files_of(root, "changes", version, name):
+            with suppress(duckdb.Error), duckdb.connect() as connection:
+                table = read_parquet([path])
+                if path.suffix == ".duckdb":
+                    attach(connection, path, "lost", writable=False)
+                    table = f"lost.{name}"
+                ((highest,),) = connection.execute(f"SELECT max(id) FROM {table}").fetchall()
+                yield name, (highest or 0) + 1
+
+
 def _keep_ratings(draft: Draft, history: dict[int, Manifest], progress: Progress) -> None:
-    """Listeners rated versions, so going back to one does not take their ratings back."""
+    """Listeners rated versions, so going back to one does not take their ratings back. They are
+    always written to the notes file itself."""
     files = [draft.path / history[number].notes for number in sorted(history, reverse=True)]
     if draft.version not in history:
         files = _files_of(draft.path, "notes", draft.version) + files
@@ -120,21 +126,20 @@ def _keep_ratings(draft: Draft, history: dict[int, Manifest], progress: Progress
         if (ratings := _read_ratings(path)) is not None:
             break
         progress.warn(f"{path} is damaged: any ratings that only it held are lost")
-    draft.open()
     if ratings is not None and not ratings.equals(draft.table("FROM ratings")):
         draft.edit("notes")
         draft.execute("DELETE FROM notes.ratings")
-        draft.insert("notes.ratings", ratings)
+        draft.insert("ratings", ratings)
 
 
 def _read_ratings(path: Path) -> pa.Table | None:
-    with suppress(duckdb.Error), duckdb.connect() as connection:
+    with suppress(duckdb.Error, LinkError), duckdb.connect() as connection:
         attach(connection, path, "notes", writable=False)
         return connection.execute("FROM notes.ratings").to_arrow_table()
     return None
 
 
-def _files_of(root: Path, part: str, version: int) -> list[Path]:
+def _files_of(root: Path, folder: str, version: int, table: str | None = None) -> list[Path]:
     """Newest first: the others are what interrupted attempts at that version left."""
-    paths = (root / part).glob(f"v{version:06d}_*.duckdb")
-    return sorted(paths, key=lambda path: path.stat().st_mtime, reverse=True)
+    paths = (root / folder).glob(f"v{version:06d}_*.{f'{table}.parquet' if table else 'duckdb'}")
+    return sorted(filterfalse(is_link, paths), key=lambda path: path.stat().st_mtime, reverse=True)

@@ -11,6 +11,7 @@ from filelock import FileLock, Timeout
 
 from corpusdb.errors import CorpusError
 from corpusdb.progress import Progress
+from corpusdb.store.links import is_link, write_anew
 
 LOCK, HOLDER = "writer.lock", "writer.txt"
 QUIET_WAIT_S = 1.0
@@ -32,10 +33,10 @@ def writer_lock(
         lock.acquire()
     try:
         with suppress(OSError):  # `compact` must be able to start on a full disk.
-            (root / HOLDER).write_text(
+            write_anew(
+                root / HOLDER,
                 f"`corpus {command}` (process {os.getpid()} on {platform.node()}, "
                 f"since {datetime.now():%H:%M:%S})",
-                encoding="utf-8",
             )
         yield
     finally:
@@ -44,6 +45,7 @@ def writer_lock(
 
 
 def _holder(root: Path) -> str:
-    with suppress(OSError):
-        return (root / HOLDER).read_text(encoding="utf-8")
+    with suppress(OSError, ValueError):
+        if not is_link(root / HOLDER):
+            return (root / HOLDER).read_text(encoding="utf-8")
     return "another process"

@@ -18,23 +18,23 @@ STORAGE_VERSION = "v1.5.0"
 SCRIPTS = str(files("corpusdb.migrations"))
 
 
-_empty_files: dict[str, bytes] = {}
+_empty_files: dict[tuple[str, str], bytes] = {}
 
 
-def create(path: Path, part: str) -> None:
+def create(path: Path, part: str, revision: str = "head") -> None:
     """The revisions run once in a process, since every rewrite of the catalog starts here."""
-    if part in _empty_files:
-        path.write_bytes(_empty_files[part])
+    if (part, revision) in _empty_files:
+        path.write_bytes(_empty_files[part, revision])
         return
     with duckdb.connect() as connection:
         options = f"BLOCK_SIZE {BLOCK_BYTES[part]}, STORAGE_VERSION '{STORAGE_VERSION}'"
         connection.execute(f"ATTACH {literal(str(path))} AS new ({options})")
-    upgrade(path, part)
-    _empty_files[part] = path.read_bytes()
+    upgrade(path, part, revision)
+    _empty_files[part, revision] = path.read_bytes()
 
 
-def upgrade(path: Path, part: str) -> None:
-    """Run the revisions that the `catalog` or `notes` file at `path` lacks."""
+def upgrade(path: Path, part: str, revision: str) -> None:
+    """Run the revisions that the `catalog` or `notes` file at `path` lacks, up to this one."""
     engine = create_engine(
         URL.create("duckdb"),
         poolclass=NullPool,
@@ -46,7 +46,7 @@ def upgrade(path: Path, part: str) -> None:
     try:
         with engine.begin() as connection:
             config.attributes.update(connection=connection, part=part)
-            command.upgrade(config, "head")
+            command.upgrade(config, revision)
         with engine.begin() as connection:
             connection.exec_driver_sql("CHECKPOINT")
     except DBAPIError as error:

@@ -1,13 +1,11 @@
-"""Keeping a user's flags and annotations with their units when an utterance is replaced."""
+"""Keeping flags and annotations with their units when those get other ids, or go."""
 
-from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
-from difflib import SequenceMatcher
-from operator import attrgetter
-from typing import NamedTuple
+from collections.abc import Collection, Mapping
 
 import pyarrow as pa
 
 from corpusdb.store.draft import Draft
+from corpusdb.store.sql import among
 
 UNIT_NAMES = {
     "word": "word",
@@ -24,119 +22,34 @@ NOTE_KEYS = {
     "annotations": ("n.level", "unit_id"),
 }
 """For each table of notes, SQL for the level of a row `n`, and its id column."""
-SAME_TAKE_S = 0.05
-UNMOVED_S = 0.006
-MOVES = pa.schema({"level": pa.string(), "old_id": pa.int64(), "new_id": pa.int64()})
+
+Moves = Mapping[str, Mapping[int, int | None]]
+"""For each level, the old ids of some units and their new ones. None for a unit that is gone."""
 
 
-class _Unit(NamedTuple):
-    id: int
-    name: str
-    start_s: float
-    end_s: float
-
-
-Key = Callable[[_Unit], Hashable]
-# Times come first, so that a repeated phone or word is not taken for its twin.
-_KEYS: tuple[Key, ...] = (
-    attrgetter("name", "start_s", "end_s"),
-    attrgetter("name", "end_s"),
-    attrgetter("name", "start_s"),
-    attrgetter("name"),
-)
-
-
-def carry_notes(draft: Draft, successors: Mapping[int, int | None]) -> int:
-    """Needs the old catalog attached as `previous`. Returns how many notes had no unit left."""
-    if not successors:
-        return 0
-    gone = pa.table({"id": pa.array(list(successors), pa.int64())})
-    units = " UNION ALL ".join(
-        f"SELECT '{level}', id, utterance_id FROM previous.{level}s" for level in UNIT_NAMES
-    )
-    draft.execute(
-        "CREATE OR REPLACE TEMP TABLE old_units AS "
-        f"FROM (SELECT 'utterance' AS level, id, id AS utterance_id FROM gone UNION ALL {units}) "
-        "WHERE utterance_id IN (FROM gone)",
-        gone=gone,
-    )
-    draft.execute(
-        "DELETE FROM notes.flag_records WHERE source != 'user' "
-        "AND phone_id IN (SELECT id FROM old_units WHERE level = 'phone')"
-    )
-    noted = draft.connection.execute(
-        " UNION ".join(
-            f"SELECT o.level, o.utterance_id FROM {table} n "
-            f"JOIN old_units o ON o.level = {level} AND o.id = n.{key}"
-            for table, (level, key) in NOTE_KEYS.items()
-        )
-    ).fetchall()
-    moves = [
-        {"level": level, "old_id": old_id, "new_id": new_id}
-        for level, old in noted
-        if (new := successors[old]) is not None
-        for old_id, new_id in _remaining(draft, level, old, new)
-    ]
-    moved, lost = pa.Table.from_pylist(moves, MOVES), 0
-    for table, (level, key) in NOTE_KEYS.items():
-        lost += draft.execute(
-            f"DELETE FROM notes.{table} n USING old_units o "
-            f"WHERE o.level = {level} AND o.id = n.{key} "
-            "AND NOT EXISTS (FROM moved m WHERE m.level = o.level AND m.old_id = o.id)",
-            moved=moved,
-        )
-        draft.execute(
-            f"UPDATE notes.{table} n SET {key} = m.new_id FROM moved m "
-            f"WHERE m.level = {level} AND m.old_id = n.{key}",
-            moved=moved,
-        )
+def move_notes(draft: Draft, moves: Moves) -> int:
+    """Returns how many of the user's own notes had no unit left."""
+    lost = 0
+    for table, (_, key) in NOTE_KEYS.items():
+        if (where := on_units(table, moves)) is None:
+            continue
+        found = draft.select(f"FROM {draft.numbered(table)} n WHERE {where}")
+        kept = []
+        for note in found.to_pylist():
+            if (id := moves[note.get("level", "phone")][note[key]]) is not None:
+                kept.append(note | {key: id})
+            elif note.get("source") != "auto":
+                lost += 1
+        schema = found.drop_columns("_row").schema
+        draft.replace(table, found["_row"].to_pylist(), pa.Table.from_pylist(kept, schema))
     return lost
 
 
-def _remaining(draft: Draft, level: str, old: int, new: int) -> list[tuple[int, int]]:
-    """The old and new id of each unit that both labellings have."""
-    if level == "utterance":
-        return [(old, new)]
-    if not _is_same_take(draft, old, new):
-        return []
-    before, after = _units(draft, level, old, new)
-    return [(a.id, b.id) for a, b in _common(before, after)]
-
-
-def _is_same_take(draft: Draft, old: int, new: int) -> bool:
-    """Converted audio keeps its length, and a segment that is cut anew keeps its phones' times."""
-    ((change_s,),) = draft.rows(
-        "SELECT abs(a.duration_s - b.duration_s) FROM previous.utterances a, catalog.utterances b "
-        "WHERE a.id = ? AND b.id = ?",
-        [old, new],
+def on_units(table: str, ids: Mapping[str, Collection[int]]) -> str | None:
+    """A condition for the rows `n` of a table of notes that are on these units, by level. None
+    if there can be no such row."""
+    level, key = NOTE_KEYS[table]
+    levels = [name for name in ids if ids[name] and (key != "phone_id" or name == "phone")]
+    return (
+        " OR ".join(f"({level} = '{name}' AND {among(key, ids[name])})" for name in levels) or None
     )
-    if change_s <= SAME_TAKE_S:
-        return True
-    before, after = _units(draft, "phone", old, new)
-    unmoved = sum(abs(a.end_s - b.end_s) <= UNMOVED_S for a, b in _common(before, after))
-    return 2 * unmoved > min(len(before), len(after))
-
-
-def _units(draft: Draft, level: str, old: int, new: int) -> list[list[_Unit]]:
-    query = (
-        f"SELECT id, {UNIT_NAMES[level]}, round(start_s, 4), round(end_s, 4) "
-        f"FROM {{}}.{level}s WHERE utterance_id = ? ORDER BY id"
-    )
-    return [
-        [_Unit(*row) for row in draft.rows(query.format(catalog), [id])]
-        for catalog, id in (("previous", old), ("catalog", new))
-    ]
-
-
-def _common(
-    before: Sequence[_Unit], after: Sequence[_Unit], keys: Sequence[Key] = _KEYS
-) -> Iterator[tuple[_Unit, _Unit]]:
-    """Pair by the first key, and what lies between those pairs by the next ones."""
-    if not (keys and before and after):
-        return
-    old, new = ([keys[0](unit) for unit in units] for units in (before, after))
-    for kind, a, a_end, b, b_end in SequenceMatcher(None, old, new, autojunk=False).get_opcodes():
-        if kind == "equal":
-            yield from zip(before[a:a_end], after[b:b_end], strict=True)
-        else:
-            yield from _common(before[a:a_end], after[b:b_end], keys[1:])

@@ -1,13 +1,15 @@
-"""Writing a new catalog from the old one, less some utterances and plus others."""
+"""Writing a DuckDB file anew, with the changes folded in and with any new utterances."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from corpusdb.store.connection import show_shards
+from corpusdb.store.constants import MOST_CHANGED_ROWS
 from corpusdb.store.draft import Draft
 from corpusdb.store.lookup_order import store_halfphones
-from corpusdb.store.notes import carry_notes
+from corpusdb.store.shards import shard_folder
 from corpusdb.store.sql import literal
 
 Tables = Mapping[str, pa.Table]
@@ -41,50 +43,58 @@ def shift_ids(tables: Tables, counters: dict[str, int]) -> dict[str, pa.Table]:
     return shifted
 
 
-def rewrite_catalog(
-    draft: Draft, successors: Mapping[int, int | None], added: Iterable[Tables] = ()
-) -> int:
-    """Drop the utterances that are keys of `successors`, and add the tables of `added`.
+def rewrite_catalog(draft: Draft, added: Iterable[Tables] | None = None) -> None:
+    """With `added`, even if it is empty, the half-phones are ranked anew. Without, every row
+    stays as it is."""
+    with draft.starting_over("catalog") as previous:
+        halfphones = previous.pop("halfphones")
+        for table, rows in previous.items():
+            order = "id" if table in (*ID_COLUMNS, "utterances") else "ALL"
+            draft.execute(f"INSERT INTO catalog.{table} FROM {rows} ORDER BY {order}")
+        if added is None:
+            store_halfphones(draft, halfphones)
+        else:
+            _add_and_rank(draft, halfphones, added)
 
-    A user's notes move to the successor's units where those remain. Returns how many did not.
-    """
-    draft.edit("notes")
-    draft.start_over("catalog")
+
+def rewrite_notes(draft: Draft) -> None:
+    with draft.starting_over("notes") as previous:
+        for table, rows in previous.items():
+            draft.execute(f"INSERT INTO notes.{table} FROM {rows}")
+
+
+def fold_if_large(draft: Draft) -> None:
+    if any(draft.changes.size(t) > MOST_CHANGED_ROWS for t in draft.changes.of_part("catalog")):
+        rewrite_catalog(draft)
+
+
+def keep_what_is_used(draft: Draft) -> None:
+    """Make the shards, speakers and models those of the utterances that there are now."""
+    ((shards, speakers),) = draft.rows(
+        "SELECT list(DISTINCT shard ORDER BY shard), list(DISTINCT speaker) FROM utterances"
+    )
+    shards = [shard_folder(draft.path, shard).name for shard in shards or ()]
+    draft.delete("speakers", "name NOT IN (SELECT speaker FROM utterances)")
+    models = {who: own for who, own in draft.manifest.models.items() if who in (speakers or ())}
+    draft.update(shards=shards, models=models)
+    show_shards(draft.connection, draft.path, shards)
+
+
+def _add_and_rank(draft: Draft, halfphones: str, added: Iterable[Tables]) -> None:
     scratch = draft.path / "work" / "scratch.duckdb"
     for stale in scratch.parent.glob("scratch.duckdb*"):
         stale.unlink()
     draft.execute(f"ATTACH {literal(str(scratch))} AS scratch")
-    _keep_rows(draft, list(successors))
+    draft.execute(
+        "CREATE TABLE scratch.halfphones AS "
+        f"SELECT * EXCLUDE (diphone_rank, name_rank) FROM {halfphones}"
+    )
     counters = dict(draft.manifest.next_ids)
     for tables in added:
         for name, rows in shift_ids(tables, counters).items():
-            draft.insert(f"{'scratch' if name == 'halfphones' else 'catalog'}.{name}", rows)
+            home = "scratch" if name == "halfphones" else "catalog"
+            draft.execute(f"INSERT INTO {home}.{name} BY NAME FROM added", added=rows)
     store_halfphones(draft)
-    lost = carry_notes(draft, successors)
     draft.execute("DETACH scratch")
     scratch.unlink()
-    shards = [shard for (shard,) in draft.rows("SELECT DISTINCT shard FROM utterances ORDER BY 1")]
-    speakers = {name for (name,) in draft.rows("SELECT DISTINCT speaker FROM utterances")}
-    draft.execute("DELETE FROM catalog.speakers WHERE name NOT IN (SELECT speaker FROM utterances)")
-    models = {who: named for who, named in draft.manifest.models.items() if who in speakers}
-    draft.update(shards=shards, next_ids=counters, models=models)
-    draft.open()
-    return lost
-
-
-def _keep_rows(draft: Draft, dropped: Sequence[int]) -> None:
-    ids = pa.table({"id": pa.array(dropped, pa.int64())})
-    for table in ("speakers", "rejects"):
-        draft.execute(f"INSERT INTO catalog.{table} FROM previous.{table}")
-    for table in ("utterances", "ingested", "words", "syllables", "phones", "diphones"):
-        key = "id" if table == "utterances" else "utterance_id"
-        draft.execute(
-            f"INSERT INTO catalog.{table} FROM previous.{table} WHERE {key} NOT IN (FROM dropped) "
-            f"ORDER BY {'ALL' if table == 'ingested' else 'id'}",
-            dropped=ids,
-        )
-    draft.execute(
-        "CREATE TABLE scratch.halfphones AS SELECT * EXCLUDE (diphone_rank, name_rank) "
-        "FROM previous.halfphones WHERE utterance_id NOT IN (FROM dropped)",
-        dropped=ids,
-    )
+    draft.update(next_ids=counters)

@@ -1,7 +1,7 @@
 """The stored tables. A change here needs a revision in migrations/.
 
-A version has two DuckDB files: the catalog of units, which only ingest and removal rewrite, and
-the notes, which are small and change often.
+A version has two DuckDB files: the catalog of units, and the notes, which are small and change
+often. What an edit changes in either lies beside them (see changes.py).
 """
 
 from typing import Any
@@ -126,7 +126,40 @@ Table(
     CATALOG,
     _column("utterance_id", BigInteger, "`utterances.id`"),
     _column("place", String, "Hash of the path that it was read from"),
-    _column("fingerprint", String, "What that path last held, so that it cannot undo a correction"),
+    _column("fingerprint", String, "Hash of what that path last held"),
+)
+
+Table(
+    "origins",
+    CATALOG,
+    _column("utterance_id", BigInteger, "`utterances.id`"),
+    _column("folder", String, "Hash of the path of the file's folder"),
+    _column("name", String, "Its id there, without any folders"),
+    _column("speaker", String, "As its source named them", True),
+    _column("gave_audio", Boolean, "The take came into the corpus from it"),
+    _column("file_hash", String, "Of the whole audio file; NULL for labels alone", True),
+    _column("audio_hash", String, "Tells the utterance's takes apart"),
+    _column("text", String, "Its transcript"),
+    _column("labels", String, "Its phones, words and syllables, as JSON", True),
+)
+
+Table(
+    "earlier_takes",
+    CATALOG,
+    _column("utterance_id", BigInteger, "The one that replaced it; NULL if removed", True),
+    _column("audio_hash", String, "As in `origins`"),
+    _column("sound", String, "Hash of its samples"),
+    _column("samples", BigInteger, "Its length in samples"),
+    _column("folder", String, "`origins.folder` of the file that it came from", True),
+)
+
+Table(
+    "earlier_labels",
+    CATALOG,
+    _column("utterance_id", BigInteger, "`utterances.id`"),
+    _column("audio_hash", String, "Of the take that they labelled"),
+    _column("text", String, "The transcript at that time"),
+    _column("labels", String, "The phones, words and syllables, as JSON"),
 )
 
 Table(
@@ -161,7 +194,7 @@ Table(
 Table(
     "phones",
     CATALOG,
-    *_unit("Consecutive within an utterance, and never reused"),
+    *_unit("Consecutive within an utterance, and never given to another phone"),
     _column("position", Integer, "Place in the utterance, from 0, pauses included"),
     _column("phone", String, "As the aligner or the label file spells it"),
     _column("base_phone", String, "The unit type: no stress mark, and `pau` for every pause"),

@@ -4,6 +4,7 @@
 memory and decodes nothing. A 24-bit utterance is followed by the low byte of each sample.
 """
 
+import hashlib
 import itertools
 import json
 import re
@@ -18,12 +19,13 @@ import pyarrow.parquet as pq
 
 from corpusdb.errors import CorpusError
 from corpusdb.store.arrow import Arrays, to_arrays, to_table
+from corpusdb.store.constants import SHARD_NAME
+from corpusdb.store.links import refuse_links_in
 from corpusdb.store.versions import checksum, flush, unique_name
 from corpusdb.timing import FRAMES_PER_S
 
 FILES = ("audio.pcm", "frames.parquet", "pitchmarks.parquet")
 FULL_SCALE = 2**15
-_NAME = re.compile(r"\d{8,}-\d{8,}(-[0-9a-f]{12})?")
 
 
 @dataclass(frozen=True)
@@ -75,6 +77,9 @@ class Clip:
             samples += stored[2 * self.samples :] / np.float32(256)
         return samples / FULL_SCALE, self.rate
 
+    def sound(self) -> str:
+        return sound_digest(*self.read(), self.bit_depth)
+
 
 @dataclass(frozen=True)
 class Contents:
@@ -95,6 +100,13 @@ def encode_audio(samples: np.ndarray, bit_depth: int) -> bytes:
         return whole.astype("<i2").tobytes()
     padding = bytes(len(samples) % 2)  # The next utterance starts on a whole sample.
     return (whole >> 8).astype("<i2").tobytes() + (whole & 255).astype("u1").tobytes() + padding
+
+
+def sound_digest(samples: np.ndarray, rate: int, bit_depth: int) -> str:
+    """The same for the same samples, whatever file or depth they are stored in."""
+    peak = 2 ** (bit_depth - 1)
+    stored = np.clip(np.rint(samples * peak), -peak, peak - 1) / np.float32(peak)
+    return hashlib.sha256(b"%d %b" % (rate, encode_audio(stored, 16))).hexdigest()[:24]
 
 
 def write_shard(root: Path, name: str, utterances: Sequence[Contents]) -> list[Entry]:
@@ -159,9 +171,11 @@ def _timed_rows(entry: Entry, times: np.ndarray, columns: Arrays) -> pa.Table:
 
 def read_index(folder: Path) -> tuple[list[Entry], dict[str, str]]:
     """A shard's utterances, and the checksums of its files."""
+    refuse_links_in(folder)
     try:
         index = json.loads((folder / "index.json").read_text(encoding="utf-8"))
-        return [Entry(**fields) for fields in index["utterances"]], index["checksums"]
+        entries = [Entry(**fields | {"shard": folder.name}) for fields in index["utterances"]]
+        return entries, index["checksums"]
     except (OSError, ValueError, TypeError, KeyError) as error:
         raise CorpusError(f"{folder / 'index.json'} is missing or damaged: {error}") from error
 
@@ -187,9 +201,17 @@ def shard_name(first_id: int, last_id: int) -> str:
     return f"{first_id:08d}-{last_id:08d}"
 
 
+def shard_folder(root: Path, shard: str) -> Path:
+    """For a name from a table, which someone else may have filled."""
+    if not re.fullmatch(SHARD_NAME, shard):
+        raise CorpusError(f"{root} is damaged: {shard!r} names no shard; run `corpus check`")
+    refuse_links_in(folder := root / "shards" / shard)
+    return folder
+
+
 def shard_folders(root: Path) -> list[Path]:
     """Those of any version, and those that an interrupted ingest had finished."""
-    return sorted(path for path in (root / "shards").iterdir() if _NAME.fullmatch(path.name))
+    return sorted(path for path in root.glob("shards/*") if re.fullmatch(SHARD_NAME, path.name))
 
 
 def id_range(shard: str) -> range:

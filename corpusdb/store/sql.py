@@ -1,11 +1,16 @@
 """Putting text into SQL safely, and telling a query from a command."""
 
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+import glob
+from collections.abc import Collection, Iterable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
 
 import duckdb
 
 from corpusdb.errors import CorpusError, interruptible
+
+LISTED_IDS = 500
+"""More are parsed sooner from one string."""
 
 
 def literal(text: str) -> str:
@@ -17,6 +22,33 @@ def literals(texts: Iterable[str]) -> str:
     return ", ".join(map(literal, texts))
 
 
+def among(column: str, ids: Iterable[int]) -> str:
+    """A condition. As a parameter, a list would cost a tenth of a millisecond for each id."""
+    listed = [str(int(id)) for id in ids]
+    if len(listed) > LISTED_IDS:
+        return f"{column} IN (SELECT unnest(string_split('{' '.join(listed)}', ' ')::BIGINT[]))"
+    return f"{column} IN ({', '.join(listed)})" if listed else "false"
+
+
+def read_parquet(paths: Collection[Path]) -> str:
+    """SQL for these very files, whatever `*` or `=` their folders' names hold."""
+    files = literals(glob.escape(str(path)) for path in paths)
+    return f"read_parquet([{files}], hive_partitioning = false)"
+
+
+@contextmanager
+def registered(connection: duckdb.DuckDBPyConnection, **tables: object) -> Iterator[None]:
+    """Let SQL see these Arrow tables by name."""
+    for name, table in tables.items():
+        connection.register(name, table)
+    try:
+        yield
+    finally:
+        for name in tables:
+            with suppress(duckdb.Error):
+                connection.unregister(name)
+
+
 @contextmanager
 def reported(subject: str) -> Iterator[None]:
     """Turn DuckDB's complaint about a user's SQL into our own error."""
@@ -25,6 +57,21 @@ def reported(subject: str) -> Iterator[None]:
             yield
     except duckdb.Error as error:
         raise CorpusError(f"{subject}: {error}") from error
+
+
+@contextmanager
+def damage_reported(root: Path) -> Iterator[None]:
+    """DuckDB finds a file cut short or altered only when a query reads that part of it."""
+    try:
+        yield
+    except (
+        duckdb.IOException,
+        duckdb.SerializationException,
+        duckdb.InternalException,
+        duckdb.FatalException,
+    ) as error:
+        cause = str(error).splitlines()[0]
+        raise CorpusError(f"cannot read {root}: {cause}; run `corpus check`") from error
 
 
 def require_query(connection: duckdb.DuckDBPyConnection, sql: str) -> None:

@@ -3,14 +3,20 @@
 import hashlib
 import json
 import os
+import re
 import uuid
-from dataclasses import asdict, dataclass, field
+from contextlib import suppress
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from corpusdb.errors import CorpusError
-from corpusdb.store.constants import FORMAT_REVISIONS
+from corpusdb.store.constants import FORMAT_REVISIONS, SHARD_NAME, STORED_FOLDERS
+from corpusdb.store.links import LinkError, is_link, refuse_links, write_anew
 
 POINTER = "CURRENT"
+_STORED_FILE = re.compile(
+    rf"(catalog|notes|changes|models)/\w[\w.]*|shards/{SHARD_NAME}/index.json"
+)
 
 
 class NewerFormatError(CorpusError):
@@ -36,12 +42,17 @@ class Manifest:
     """Speaker, then model name, then file."""
     checksums: dict[str, str] = field(default_factory=dict)
     next_ids: dict[str, int] = field(default_factory=dict)
+    changes: dict[str, list[str]] = field(default_factory=dict)
+    """For each table that differs from its DuckDB file, the files that say how."""
+    incidental: bool = False
+    """It came with something else that the user did, so `rollback` passes over it."""
 
     def files(self) -> list[str]:
         """The files that it names. A shard's index names the rest of that shard."""
         models = [file for named in self.models.values() for file in named.values()]
         indexes = [f"shards/{shard}/index.json" for shard in self.shards]
-        return [self.catalog, self.notes, *models, *indexes]
+        changes = [file for files in self.changes.values() for file in files]
+        return [self.catalog, self.notes, *changes, *models, *indexes]
 
 
 def exists(root: Path) -> bool:
@@ -57,6 +68,7 @@ def is_unborn(root: Path) -> bool:
 
 
 def current_version(root: Path) -> int:
+    refuse_links(root / name for name in (POINTER, *STORED_FOLDERS))
     if not exists(root) and (is_unborn(root) or not _manifest_numbers(root)):
         raise CorpusError(f"no corpus at {root}: make one with `corpus ingest`, or name it by --db")
     try:
@@ -73,6 +85,8 @@ def stored_versions(root: Path) -> list[int]:
     """Oldest first, even if the pointer is lost. A manifest past it is what a crash left."""
     try:
         current = current_version(root)
+    except LinkError:
+        raise
     except CorpusError:
         if is_unborn(root) or not (numbers := _manifest_numbers(root)):
             raise
@@ -87,7 +101,7 @@ def read_manifest(root: Path, version: int | None = None) -> Manifest:
 
 
 def _parse_manifest(root: Path, version: int) -> Manifest:
-    path = manifest_path(root, version)
+    refuse_links([path := manifest_path(root, version)])
     try:
         fields = json.loads(path.read_text(encoding="utf-8"))
         if fields["format"] not in FORMAT_REVISIONS:
@@ -95,6 +109,8 @@ def _parse_manifest(root: Path, version: int) -> Manifest:
                 f"{root} was written by a newer release of corpusdb (format {fields['format']}; "
                 f"this one reads up to {FORMAT_REVISIONS[-1]}): upgrade corpusdb"
             )
+        if fields["format"] == "0001":
+            fields["incidental"] = fields["command"] == "train"
         manifest = Manifest(**fields)
         _validate(manifest, version)
     except (OSError, ValueError, TypeError, KeyError, AttributeError) as error:
@@ -116,13 +132,17 @@ def readable_manifests(root: Path) -> dict[int, Manifest]:
 
 def publish(root: Path, manifest: Manifest) -> None:
     """Make it the current version. The pointer's rename is the commit."""
+    fields = dict(vars(manifest))
+    if manifest.format == "0001":
+        # The release that wrote it can then go on reading it.
+        del fields["changes"], fields["incidental"]
     # The pointer is written first, which tells an interrupted first commit from a lost pointer.
     texts = {
         root / POINTER: f"{manifest.version}\n",
-        manifest_path(root, manifest.version): json.dumps(asdict(manifest), indent=1),
+        manifest_path(root, manifest.version): json.dumps(fields, indent=1),
     }
     for path, text in texts.items():
-        _partial(path).write_text(text, encoding="utf-8")
+        write_anew(_partial(path), text)
         flush(_partial(path))
     for path in reversed(texts):
         _partial(path).replace(path)
@@ -145,7 +165,7 @@ def _validate(manifest: Manifest, version: int) -> None:
         raise ValueError("an id is not a number")
     for file in manifest.files():
         # People share corpora.
-        if file.startswith(("/", "\\")) or ".." in file or ":" in file:
+        if not _STORED_FILE.fullmatch(file):
             raise ValueError(f"it names a file outside the corpus: {file}")
         if file not in manifest.checksums:
             raise ValueError(f"it has no checksum for {file}")
@@ -162,12 +182,26 @@ def flush(path: Path) -> None:
         os.close(descriptor)
 
 
+def protect(path: Path) -> None:
+    """DuckDB opens a file for writing unless it is told, or made, not to."""
+    with suppress(OSError):  # Some disks have no modes.
+        path.chmod(path.stat().st_mode & ~0o222)
+
+
+def delete(path: Path) -> None:
+    if os.name == "nt" and path.is_file():
+        path.chmod(0o600)
+    path.unlink(missing_ok=True)
+
+
 def checksum(path: Path) -> str:
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def file_fault(path: Path, expected: str | None) -> str | None:
+    if is_link(path) or is_link(path.parent):
+        return "is a link, or lies in one"
     try:
         return None if checksum(path) == expected else "does not match its checksum"
     except FileNotFoundError:

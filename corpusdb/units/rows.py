@@ -10,12 +10,11 @@ from corpusdb.store.constants import UNIT_MCEP_SIZE
 from corpusdb.store.shards import Entry
 from corpusdb.text.lexicon import format_pronunciation
 from corpusdb.text.records import Script
-from corpusdb.timing import FRAME_S
+from corpusdb.timing import FRAME_S, TIME_DECIMALS
 from corpusdb.units.context import phone_contexts
 from corpusdb.units.measures import Measures, clipped_samples
 
 UNIT_TABLES = ("words", "syllables", "phones", "halfphones", "diphones")
-TIME_DECIMALS = 9
 CLOSURE_SEARCH = (0.2, 0.6)
 """The part of a stop in which its quietest frame is taken as the middle."""
 

@@ -1,43 +1,68 @@
 """Stored utterances as scripts again."""
 
+from bisect import bisect_left
 from collections.abc import Sequence
-from itertools import groupby
+from dataclasses import replace
 
 from corpusdb.store.corpus import Corpus
-from corpusdb.text.lexicon import parse_pronunciation
-from corpusdb.text.records import Script, Segment, Word
+from corpusdb.store.units import TIERS, Row, Units, read_units
+from corpusdb.text.lexicon import format_pronunciation, parse_pronunciation
+from corpusdb.text.records import Pronunciation, Script, Segment, Word
+from corpusdb.timing import SAME_TIME_S
+
+_WORD_FIELDS = "source, pos, is_content, is_capitalized, prepunctuation, punctuation"
 
 
 def stored_scripts(corpus: Corpus, utterance_ids: Sequence[int]) -> dict[int, Script]:
     """By utterance id, with times from the start of each utterance's own audio."""
-    chosen = "utterance_id IN (SELECT unnest($ids::BIGINT[]))"
-    parameters = {"ids": [int(id) for id in utterance_ids]}
-    word_rows = corpus.rows(
-        "SELECT utterance_id, word, pronunciation, source, pos, is_content, is_capitalized, "
-        f"prepunctuation, punctuation FROM words WHERE {chosen} ORDER BY utterance_id, id",
-        parameters,
-    )
-    words = {
-        id: tuple(
-            Word(text, (parse_pronunciation(spelling, corpus.lang),), *rest)
-            for _, text, spelling, *rest in rows
-        )
-        for id, rows in groupby(word_rows, key=lambda row: row[0])
-    }
-    phone_rows = corpus.rows(
-        "SELECT utterance_id, base_phone, phone, p.start_s - u.start_s, p.end_s - u.start_s, "
-        "[end_s - u.start_s FOR end_s IN state_ends_s], p.score "
-        f"FROM phones p JOIN utterances u ON u.id = utterance_id WHERE {chosen} "
-        "ORDER BY utterance_id, p.id",
-        parameters,
-    )
+    columns = TIERS | {"words": f"utterance_id, word, pronunciation, {_WORD_FIELDS}"}
     return {
         id: Script(
-            words[id],
             tuple(
-                Segment(phone, label, start, end, tuple(states), score)
-                for _, phone, label, start, end, states, score in rows
+                stored_word(row, parse_pronunciation(row["pronunciation"], corpus.lang))
+                for row in units.words
             ),
+            _segments(units),
         )
-        for id, rows in groupby(phone_rows, key=lambda row: row[0])
+        for id, units in read_units(corpus, utterance_ids, columns).items()
     }
+
+
+def stored_word(row: Row, pronunciation: Pronunciation) -> Word:
+    return Word(row["word"], (pronunciation,), *(row[name] for name in _WORD_FIELDS.split(", ")))
+
+
+def keep_untouched(script: Script, previous: Units) -> Script:
+    """Supplied labels know no scores, states or sources. The phones and words that they leave as
+    they were get theirs back."""
+    stored = _segments(previous)
+    starts, segments = [segment.start_s or 0.0 for segment in stored], []
+    for new in script.segments:
+        at = bisect_left(starts, (new.start_s or 0.0) - SAME_TIME_S)
+        segments.append(stored[at] if at < len(stored) and _is_same(new, stored[at]) else new)
+    sources = {(row["word"], row["pronunciation"]): row["source"] for row in previous.words}
+    words = []
+    for at, word in enumerate(script.words):
+        said = word.text, format_pronunciation(word.pronunciations[0])
+        twin = previous.words[min(at, len(previous.words) - 1)]
+        source = twin["source"] if (twin["word"], twin["pronunciation"]) == said else None
+        words.append(replace(word, source=source or sources.get(said, word.source)))
+    return Script(tuple(words), tuple(segments))
+
+
+def _segments(units: Units) -> tuple[Segment, ...]:
+    offset_s = units.utterance["start_s"]
+    return tuple(
+        Segment(
+            *(row["base_phone"], row["phone"], row["start_s"] - offset_s, row["end_s"] - offset_s),
+            *(tuple(end_s - offset_s for end_s in row["state_ends_s"]), row["score"]),
+        )
+        for row in units.phones
+    )
+
+
+def _is_same(new: Segment, old: Segment) -> bool:
+    times = ((new.start_s, old.start_s), (new.end_s, old.end_s))
+    return (new.phone, new.label or new.phone) == (old.phone, old.label) and all(
+        abs((a or 0.0) - (b or 0.0)) <= SAME_TIME_S for a, b in times
+    )

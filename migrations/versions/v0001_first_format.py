@@ -1,14 +1,12 @@
 """The first format."""
 
-import sqlalchemy as sa
 from alembic import op
 
-from corpusdb.store.schema import DuckType
+from corpusdb.migrations.tables import create_tables
 
 revision = "0001"
 down_revision = None
 
-# Frozen: `name:TYPE`, with `?` where NULL is allowed.
 TABLES = {
     "catalog": {
         "speakers": """
@@ -102,15 +100,7 @@ INDEXES = [
 
 
 def upgrade(part: str) -> None:
-    for table, columns in TABLES[part].items():
-        fields = (column.split(":") for column in columns.split())
-        op.create_table(
-            table,
-            *(
-                sa.Column(name, DuckType(kind.rstrip("?")), nullable=kind.endswith("?"))
-                for name, kind in fields
-            ),
-        )
+    create_tables(TABLES[part])
     for index, table, keys in INDEXES:
         if table in TABLES[part]:
             op.create_index(index, table, keys)

@@ -33,15 +33,15 @@ class ClusterCandidates:
         chosen: list[dict[int, Unit]] = [{} for _ in requests]
         for level, forest in FORESTS.items():
             wanted = [
-                (own, unit, leaf)
+                (own, unit, home)
                 for units, own in zip(proposed, chosen, strict=True)
-                for unit, leaf in units
+                for unit, home in units
                 if unit.level == level and unit.first not in own
             ]
-            leaves = {unit.name: leaf for _, unit, leaf in wanted if self._finder.is_new(unit)}
-            ids, homes = self._model["phone_ids"], self._model[f"{forest}_leaves"]
+            new = {unit.name: home for _, unit, home in wanted if self._finder.is_new(unit)}
+            ids, leaves = self._model["phone_ids"], self._model[f"{forest}_leaves"]
             self._finder.look_up_members(
-                level, {n: ids[homes == leaf] for n, leaf in leaves.items()}
+                level, {name: (phone, ids[leaves == leaf]) for name, (phone, leaf) in new.items()}
             )
             for own, unit, _ in wanted:
                 if self._finder.count(unit) >= self._fewest:
@@ -49,7 +49,8 @@ class ClusterCandidates:
         needed = [spoken_halves(request.context) for request in requests]
         return self._finder.slots(requests, [list(own.values()) for own in chosen], needed)
 
-    def _propose(self, request: Request) -> list[tuple[Unit, int]]:
+    def _propose(self, request: Request) -> list[tuple[Unit, tuple[str, int]]]:
+        """Each unit with its phone and its leaf."""
         symbols, context = self._symbols, request_context(request)
         codes = symbols(context, self._model["features"].tolist())
         phones, types = context["base_phone"], unit_types(symbols, context)
@@ -62,7 +63,7 @@ class ClusterCandidates:
         for level, (groups, names) in trees.items():
             leaves = Forest.of(self._model, FORESTS[level]).leaves(codes, groups)
             units += [
-                (Unit(level, f"{names[n]} {leaves[n]}", 2 * n, 2), int(leaves[n]))
+                (Unit(level, f"{names[n]} {leaves[n]}", 2 * n, 2), (phones[n], int(leaves[n])))
                 for n in np.flatnonzero(is_known & (leaves >= 0)).tolist()
             ]
         return units

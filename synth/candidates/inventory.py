@@ -10,6 +10,7 @@ import pyarrow as pa
 from corpusdb.errors import CorpusError
 from corpusdb.queries.lookup import Key, Level
 from corpusdb.store.arrow import Arrays, to_arrays
+from corpusdb.store.constants import LOOKUP_DEPTH
 from corpusdb.store.corpus import Corpus
 from corpusdb.store.sql import condition, literal, reported
 from corpusdb.store.versions import unique_name
@@ -81,7 +82,7 @@ class Inventory:
     @cached_property
     def names(self) -> frozenset[str]:
         """The half-phone types that exist."""
-        only = "name_rank = 1" if self.allowed is None else f"id IN ({self.allowed})"
+        only = f"id IN ({self.allowed})" if self.allowed else f"diphone_rank <= {LOOKUP_DEPTH}"
         query = f"SELECT DISTINCT name FROM halfphones WHERE speaker = ? AND {only}"
         return frozenset(name for (name,) in self.corpus.rows(query, [self.speaker]))
 

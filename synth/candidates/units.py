@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from corpusdb.queries.backoff import UnitLevel
+from corpusdb.store.arrow import Arrays
 from synth.candidates.halfphones import HalfphoneCandidates
 from synth.candidates.inventory import Lookup
 from synth.records import Request, Slot
@@ -51,16 +52,24 @@ class UnitFinder:
         for unit in filter(self.is_new, units):
             wanted.setdefault(unit.level, set()).add(unit.name)
         for level, names in wanted.items():
-            sql, keys, ids = self._query(level, names)
+            sql, rows = self._query(level, names)
+            keys, ids = rows[level.key], rows["first_halfphone_id"]
             starts = np.flatnonzero(np.append(True, keys[1:] != keys[:-1])[: len(keys)])
             found = dict(zip(keys[starts], np.split(ids, starts[1:]), strict=False))
             self._keep(level, sql, {name: found.get(name, NONE) for name in sorted(names)})
 
-    def look_up_members(self, level: UnitLevel, members: Mapping[str, np.ndarray]) -> None:
-        """For names that each stand for some values of the level's key, in rising order."""
-        if values := np.concatenate([NONE, *members.values()]).tolist():
-            sql, keys, ids = self._query(level, values)
-            self._keep(level, sql, {name: ids[np.isin(keys, own)] for name, own in members.items()})
+    def look_up_members(
+        self, level: UnitLevel, members: Mapping[str, tuple[str, np.ndarray]]
+    ) -> None:
+        """For names that each stand for a phone and some ids of it, in rising order. A member
+        that has since been relabelled is left out."""
+        if values := np.concatenate([NONE, *(ids for _, ids in members.values())]).tolist():
+            sql, rows = self._query(level, values)
+            found = {}
+            for name, (phone, ids) in members.items():
+                own = np.flatnonzero(np.isin(rows[level.key], ids))
+                found[name] = rows["first_halfphone_id"][own[rows["name"][own] == phone]]
+            self._keep(level, sql, found)
 
     def slots(
         self,
@@ -81,10 +90,9 @@ class UnitFinder:
 
     def _query(
         self, level: UnitLevel, wanted: Collection[str] | Collection[int]
-    ) -> tuple[str, np.ndarray, np.ndarray]:
+    ) -> tuple[str, Arrays]:
         sql = level.sql(self._inventory.speaker, wanted, self._inventory.allowed)
-        found = self._inventory.corpus.arrays(sql)
-        return sql, found[level.key], found["first_halfphone_id"]
+        return sql, self._inventory.corpus.arrays(sql)
 
     def _keep(self, level: UnitLevel, sql: str, found: dict[str, np.ndarray]) -> None:
         self._ids.setdefault(level, {}).update(found)

@@ -14,6 +14,7 @@ from corpusdb.store import versions
 from corpusdb.store.arrow import Arrays
 from corpusdb.store.corpus import Corpus
 from corpusdb.store.draft import change
+from corpusdb.store.removal import remove_utterances
 from corpusdb.store.rewrite import rewrite_catalog
 from corpusdb.text.records import Script, Segment
 from corpusdb.units.scripts import stored_scripts
@@ -55,7 +56,8 @@ def without(corpus: Corpus, speaker: str, names: Sequence[str]) -> Iterator[Path
     with _copy(corpus) as path:
         with change(path, "eval") as draft:
             query = "SELECT id FROM utterances WHERE speaker = ? AND name IN ?"
-            rewrite_catalog(draft, {id: None for (id,) in draft.rows(query, [speaker, names])})
+            remove_utterances(draft, [id for (id,) in draft.rows(query, [speaker, names])])
+            rewrite_catalog(draft, ())  # Ranks the units as if these had never been there.
             own = draft.manifest.models.get(speaker, {})
             draft.update(models={speaker: {n: f for n, f in own.items() if n not in TRAINERS}})
             draft.commit("held out")
@@ -70,7 +72,7 @@ def recorded_references(
 
     with _copy(corpus) as path, Workers() as workers:
         report = run_ingest(source, path, Options(speaker=speaker), workers, progress)
-        if known := report.unchanged + report.replaced:
+        if known := report.unchanged + report.replaced + report.left_out:
             raise CorpusError(f"{known} of the recordings in {source} are in the corpus already")
         for reject in report.rejects:
             progress.warn(f"left out {reject.name}: {reject.reason}")

@@ -43,7 +43,7 @@ class _DraftModels(Models):
     def __getitem__(self, name: str) -> Arrays:
         if name not in self.loaded:
             speaker, started, status = self._job.speaker, time.process_time(), "kept"
-            arrays = None if self._force else fitting_model(self._draft, speaker, name)
+            arrays = None if self._force else fitting_model(self._job, name)
             if arrays is None:
                 arrays, status = train(self._job, name), "trained"
                 self._draft.put_model(speaker, name, arrays)

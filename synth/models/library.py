@@ -5,6 +5,7 @@ from corpusdb.progress import Progress
 from corpusdb.store.arrow import Arrays
 from corpusdb.store.corpus import Corpus
 from corpusdb.store.draft import change
+from corpusdb.store.versions import Manifest
 from synth.models.registry import Training, fitting_model, train
 
 
@@ -15,7 +16,7 @@ class Models:
 
     def __getitem__(self, name: str) -> Arrays:
         if name not in self.loaded:
-            stored = fitting_model(self._training.corpus, self._training.speaker, name)
+            stored = fitting_model(self._training, name)
             self.loaded[name] = self._train(name) if stored is None else stored
         return self.loaded[name]
 
@@ -23,13 +24,17 @@ class Models:
         corpus, speaker = self._training.corpus, self._training.speaker
         arrays = train(self._training, name)
         try:
-            with change(corpus.path, "train", wait_s=0) as draft:
-                if draft.manifest.catalog == corpus.manifest.catalog:
+            with change(corpus.path, "train", wait_s=0, migrate=False) as draft:
+                if _units(draft.manifest) == _units(corpus.manifest):
                     is_next = draft.version == corpus.version
                     draft.put_model(speaker, name, arrays)
-                    draft.commit(f"{name} for {speaker}")
+                    draft.commit(f"{name} for {speaker}", incidental=True)
                     if is_next:
                         corpus.manifest = draft.manifest
         except CorpusError as error:
             self._training.progress.warn(f"the model {name!r} is used but not stored: {error}")
         return arrays
+
+
+def _units(manifest: Manifest) -> tuple[str, list[str] | None]:
+    return manifest.catalog, manifest.changes.get("phones")

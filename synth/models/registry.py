@@ -6,7 +6,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from corpusdb.progress import SILENT, Progress
-from corpusdb.store.arrow import Arrays
+from corpusdb.store.arrow import Arrays, DamagedModelError
 from corpusdb.store.corpus import Corpus
 from corpusdb.store.draft import Draft
 from synth.methods.stages import load
@@ -60,9 +60,14 @@ def train(training: Training, name: str) -> Arrays:
     return arrays | {"trained_on": np.array([count, last_id])}
 
 
-def fitting_model(corpus: Corpus, speaker: str, name: str) -> Arrays | None:
-    """The stored model, unless too many phones have come or gone since it was trained."""
-    arrays = corpus.model(speaker, name)
+def fitting_model(training: Training, name: str) -> Arrays | None:
+    """The stored model, unless it is damaged, or too many phones have come or gone since."""
+    corpus, speaker = training.corpus, training.speaker
+    try:
+        arrays = corpus.model(speaker, name)
+    except DamagedModelError:
+        training.progress.warn(f"the model {name!r} of {speaker} is damaged, and is trained again")
+        return None
     if arrays is None:
         return None
     trained, last_id = arrays["trained_on"].tolist()
@@ -73,10 +78,10 @@ def fitting_model(corpus: Corpus, speaker: str, name: str) -> Arrays | None:
 
 def train_default_voice(draft: Draft, progress: Progress = SILENT) -> bool:
     """Train what the default method lacks. Says whether there was anything."""
-    speaker = draft.choose_speaker()
-    stale = [name for name in DEFAULT_MODELS if fitting_model(draft, speaker, name) is None]
+    training = Training(draft, draft.choose_speaker(), progress)
+    stale = [name for name in DEFAULT_MODELS if fitting_model(training, name) is None]
     for name in stale:
-        draft.put_model(speaker, name, train(Training(draft, speaker, progress), name))
+        draft.put_model(training.speaker, name, train(training, name))
     return bool(stale)
 
 

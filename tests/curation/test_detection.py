@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from corpusdb import Corpus, CorpusError, ingest
 from corpusdb.curation import dtw, prominence
-from corpusdb.curation.automatic import curate_new_utterances, detect_again
+from corpusdb.curation.automatic import curate_ingested, detect_again
 from corpusdb.curation.outliers import Outliers
 from corpusdb.export.textgrid import write_textgrid
 from corpusdb.formats.records import Interval
@@ -72,7 +72,7 @@ def test_prominence_agrees_across_the_tables(db, monkeypatch):
         draft.update(models={})
         before = draft.rows("SELECT prominence FROM phones ORDER BY id")
         ids = [id for (id,) in draft.rows("SELECT id FROM utterances")]
-        curate_new_utterances(draft, ids, Workers(1))
+        curate_ingested(draft, ids, {}, Workers(1))
         assert draft.rows("SELECT prominence FROM phones ORDER BY id") != before
         assert set(
             draft.rows(

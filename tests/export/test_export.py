@@ -9,7 +9,7 @@ import pytest
 import soundfile
 from praatio import textgrid as praatio
 from speech import SENTENCES
-from store.corpora import PHONES, add, column, export, files, long_recording, rows, write
+from store.corpora import PHONES, add, column, export, files, long_recording, rerecord, rows, write
 
 from corpusdb import CorpusError
 from corpusdb.cli.commands.export import ExportFormat
@@ -54,6 +54,7 @@ def odd_db(shared_db, tmp_path_factory):
             for at, name in enumerate(names)
         ]
         (grids / "supervisions.jsonl.gz").write_bytes(gzip.compress("\n".join(lines).encode()))
+        rerecord(grids / "wav/u02.wav")
         assert add(grids, folder / "db") == (len(names), 0, 0, 0)
     return folder / "db"
 

@@ -2,7 +2,17 @@ import shutil
 
 import pytest
 from praatio import textgrid as praatio
-from store.corpora import PHONES, Warnings, add, column, export, long_recording, rows, write
+from store.corpora import (
+    PHONES,
+    Warnings,
+    add,
+    column,
+    export,
+    long_recording,
+    other_takes,
+    rows,
+    write,
+)
 
 from corpusdb import CorpusError
 from corpusdb.ingestion.pipeline import Options, run_ingest
@@ -123,14 +133,14 @@ def test_a_corrected_text_outlives_a_new_lexicon_and_only_realign_undoes_it(db, 
     assert add(source, db, lexicon=tmp_path / "lexicon.txt")[:2] == (0, 0)
     assert column(db, "SELECT text FROM utterances WHERE label_source = 'supplied'") == [text]
     run_ingest(source, db, Options(realign=True), Workers(1), said := Warnings())
-    assert "corrected labels of u00; version 3 still has them" in said.text
+    assert "u00: an alignment replaces" in said.text and "stay in version 3" in said.text
     assert column(db, "SELECT DISTINCT label_source FROM utterances") == ["aligner"]
     rollback(db)
     assert text in column(db, "SELECT text FROM utterances")
 
 
 def test_a_renamed_file_finds_its_speaker_without_the_index(db, tmp_path):
-    add(export(db, "textgrid", tmp_path / "ann", "name = 'u01'"), db, speaker="ann")
+    add(other_takes(db, tmp_path / "ann", "name = 'u01'"), db, speaker="ann")
     (grid,) = export(db, "textgrid", tmp_path / "out", speaker="ann").glob("*.TextGrid")
     edit(grid, lambda phones: phones[5].__setitem__(2, "ZZ"))
     assert add(shutil.move(grid, tmp_path), db) == (0, 1, 0, 0)

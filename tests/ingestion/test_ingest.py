@@ -20,7 +20,7 @@ from store.corpora import (
 )
 
 from corpusdb import Corpus, CorpusError
-from corpusdb.ingestion import analysing, labelling, pipeline
+from corpusdb.ingestion import analysing, labelling, storing
 from corpusdb.limits import MAX_RECORDING_S
 from corpusdb.store.check import check
 from corpusdb.store.history import log, remove
@@ -59,7 +59,7 @@ def test_changed_files_are_replaced_and_nothing_else_is_touched(db, source, monk
     untouched = "FROM phones WHERE utterance_id NOT IN (1, 2) AND utterance_id <= 16 ORDER BY id"
     before, (last_id,) = rows(db, untouched), column(db, "SELECT max(id) FROM phones")
     rerecord(source / "wavs/u00.wav")
-    shutil.copy(source / "wavs/u05.wav", source / "wavs/new.wav")
+    rerecord(shutil.copy(source / "wavs/u05.wav", source / "wavs/new.wav"))
     listing = (source / "metadata.csv").read_text().replace("fish, and", "fish and")
     (source / "metadata.csv").write_text(f"{listing}new|{SENTENCES[5]}\n")
     analysed = calls(monkeypatch, analysing, "_analyse")
@@ -67,7 +67,7 @@ def test_changed_files_are_replaced_and_nothing_else_is_touched(db, source, monk
     assert [job.recording.name for _, job, _ in analysed] == ["u00", "new"]
     assert rows(db, untouched) == before
     renewed = "SELECT DISTINCT utterance FROM units WHERE phone_id > ? ORDER BY 1"
-    assert column(db, renewed, last_id) == ["new", "u00", "u01"]
+    assert column(db, renewed, last_id) == ["new", "u00"]
     assert column(db, "SELECT count(DISTINCT utterance_id) FROM frames") == [COUNT + 1]
     assert check(db) == []
 
@@ -79,7 +79,7 @@ def test_an_interrupted_run_resumes_from_its_finished_work(labelled, tmp_path, m
     for module, step, fail_at, made in [
         (analysing, "_analyse", 2, 2),
         (labelling, "_make_rows", 1, 1),
-        (pipeline, "rewrite_catalog", 0, 0),
+        (storing, "rewrite_catalog", 0, 0),
     ]:
         with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
             analysed = calls(patch, analysing, "analyze")
@@ -111,7 +111,7 @@ def test_each_bad_recording_is_rejected_with_its_own_reason(db, source):
     soundfile.write(wavs / "click.wav", [0.5, -0.5, 0.2], RATE)
     soundfile.write(wavs / "endless.wav", np.resize(speech, 4000 * MAX_RECORDING_S + 9), 4000)
     for name in ("wrong", "overlap", "outrun", "pauses", "untold", "wordless"):
-        shutil.copy(wavs / "u00.wav", wavs / f"{name}.wav")
+        rerecord(shutil.copy(wavs / "u00.wav", wavs / f"{name}.wav"))
     (wavs / "overlap.lab").write_text("0 5000000 a\n4000000 9000000 b\n")
     (wavs / "outrun.lab").write_text("0 5000000 a\n5000000 90000000 b\n")
     (wavs / "pauses.lab").write_text("0 5000000 sil\n5000000 9000000 sil\n")
@@ -139,7 +139,7 @@ def test_each_bad_recording_is_rejected_with_its_own_reason(db, source):
     reasons = dict(rows(db, "FROM rejects"))
     assert {name: reasons[name] for name in expected if expected[name] not in reasons[name]} == {}
     assert all(str(source) in reason for reason in reasons.values())
-    shutil.copy(wavs / "u00.wav", wavs / "missing.wav")
+    rerecord(shutil.copy(wavs / "u00.wav", wavs / "missing.wav"))
     assert add(source, db) == (1, 0, COUNT, len(expected) - 1)
     assert "missing" not in dict(rows(db, "FROM rejects"))
 
@@ -203,6 +203,8 @@ def test_several_speakers_share_a_corpus(source, labelled, tmp_path):
     assert add(source, db, speaker="bob") == (3, 0, 0, 0)
     with Corpus(db) as corpus:
         assert corpus.choose_speaker() == "bob"
+    for path in labelled.glob("*.wav"):
+        rerecord(path)
     assert add(labelled, db, speaker="cy") == (3, 0, 0, 0)
     assert add(labelled, db) == (0, 0, 3, 0)
     counts = "SELECT speaker, count(*) FROM utterances GROUP BY 1 ORDER BY 1"

@@ -8,10 +8,10 @@ from statistics import geometric_mean, mean
 import numpy as np
 import pytest
 
-from corpusdb.export.records import stored_labels
 from corpusdb.formats.labels.tiers import shift
 from corpusdb.ingestion.relabel import relabel
 from corpusdb.store.draft import change
+from corpusdb.store.units import read_units
 from corpusdb.units.measures import clipped_samples
 
 
@@ -21,7 +21,9 @@ def tables(shared_db, tmp_path_factory):
     db = shutil.copytree(shared_db, tmp_path_factory.mktemp("rows") / "db")
     with change(db, "test") as corpus:
         ((id,),) = corpus.rows("SELECT id FROM utterances WHERE name = 'u06'")
-        relabel(corpus, id, shift(next(stored_labels(corpus, [id])), -0.001))
+        stored = read_units(corpus, [id])[id]
+        sentence = corpus.front_end().transcript(stored.utterance["text"])
+        relabel(corpus, stored, shift(stored.labels(), -0.001), sentence)
         own = f"WHERE utterance_id = {id}"
         return {
             name: corpus.records(

@@ -79,12 +79,25 @@ def export(db, format, folder, where=None, speaker=None):
 def flip_byte(path, at=0.5):
     data = bytearray(path.read_bytes())
     data[int(len(data) * at)] ^= 0xFF
+    overwrite(path, data)
+
+
+def overwrite(path, data):
+    path.chmod(0o644)
     path.write_bytes(data)
 
 
 def rerecord(path, gain=0.8):
     samples, rate = soundfile.read(path)
     soundfile.write(path, np.asarray(samples) * gain, rate)
+
+
+def other_takes(db, folder, where=None, gain=0.8):
+    """Labelled recordings of the corpus's sentences that it does not hold."""
+    (export(db, "textgrid", folder, where) / "corpusdb-export.toml").unlink()
+    for path in folder.glob("*.wav"):
+        rerecord(path, gain)
+    return folder
 
 
 def long_recording(shared_db, folder, names=("u00", "u01", "u02"), gap_s=0.75):

@@ -9,7 +9,7 @@ import time
 from pathlib import Path
 
 import pytest
-from store.corpora import add, column, contents, export, rerecord
+from store.corpora import add, column, contents, export, other_takes, rerecord
 from store.processes import have_ended, holds_lock, started, wait_for, workers_of
 
 from corpusdb import Corpus, CorpusError
@@ -25,7 +25,7 @@ INGEST = ("ingest", "--no-train", "--speaker", "ann")
 
 @pytest.fixture(scope="module")
 def labelled(shared_db, tmp_path_factory):
-    return export(shared_db, "textgrid", tmp_path_factory.mktemp("labelled") / "all")
+    return other_takes(shared_db, tmp_path_factory.mktemp("labelled") / "all")
 
 
 def test_sigkill_at_random_moments_of_writing(db, tmp_path):
@@ -132,7 +132,7 @@ def test_ctrl_c_inside_duckdb_is_an_interruption_like_any_other(db):
     assert (check(db), len(list(db.glob("notes/*")))) == ([], 1)
 
 
-@pytest.mark.parametrize("room", [0, 50_000, 400_000])
+@pytest.mark.parametrize("room", [0, 1000, 3000])
 def test_no_room_to_write(room, db, labelled):
     remove(db, ["u01"])
     before, limits = contents(db), resource.getrlimit(resource.RLIMIT_FSIZE)
@@ -166,7 +166,7 @@ def test_no_room_for_a_new_catalog_gives_one_plain_error(tmp_path, monkeypatch, 
 
 def test_readers_go_on_and_a_second_writer_waits(run, db, labelled, tmp_path):
     with Corpus(db) as snapshot, started(*INGEST, labelled, "--jobs", 1, "--db", db) as writer:
-        wait_for(lambda: any(db.glob("catalog/v000002*")), writer)
+        wait_for(lambda: any(db.glob("work/rows-*")), writer)
         writer.send_signal(signal.SIGSTOP)
         assert (column(db, "SELECT count(*) FROM utterances"), check(db)) == ([16], [])
         run("synth", "A cup of water.", "--out", tmp_path / "a.wav", "--db", db, timeout=120)

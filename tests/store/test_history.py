@@ -2,7 +2,18 @@ import json
 import shutil
 
 import pytest
-from store.corpora import Warnings, add, column, contents, export, files, flip_byte, rows, write
+from store.corpora import (
+    Warnings,
+    add,
+    column,
+    contents,
+    files,
+    flip_byte,
+    other_takes,
+    overwrite,
+    rows,
+    write,
+)
 
 from corpusdb import Corpus, CorpusError
 from corpusdb.store import versions
@@ -20,6 +31,8 @@ FLAG = "INSERT INTO notes.flag_records SELECT id, 'mine', 1, 'user' FROM phones 
 def current_file(db, part):
     if part == "manifest":
         return versions.manifest_path(db, versions.current_version(db))
+    if part in (changes := versions.read_manifest(db).changes):
+        return db / changes[part][-1]
     return db / ("CURRENT" if part == "pointer" else getattr(versions.read_manifest(db), part))
 
 
@@ -59,7 +72,7 @@ def test_remove_takes_units_and_notes_along_and_history_keeps_them(db):
 
 
 def test_remove_does_nothing_unless_every_name_is_clear(db, tmp_path):
-    add(export(db, "textgrid", tmp_path / "out", "name = 'u01'"), db, speaker="ann")
+    add(other_takes(db, tmp_path / "out", "name = 'u01'"), db, speaker="ann")
     before = files(db)
     for arguments, message in [
         ((["u00", "u99"],), "no utterance is named 'u99'"),
@@ -88,10 +101,10 @@ def test_rollback_keeps_ratings_and_undoes_all_else(db):
     assert versions.read_manifest(db).models == versions.read_manifest(db, 1).models
 
 
-@pytest.mark.parametrize("damaged", [None, "catalog", "notes", "manifest", "pointer"])
+@pytest.mark.parametrize("damaged", [None, "phones", "manifest", "pointer"])
 def test_rollback_leaves_damage_behind_and_reuses_no_id(damaged, db, tmp_path):
     write(db, "notes", RATE.format(0))
-    whole, out = contents(db), export(db, "textgrid", tmp_path / "out", "name = 'u01'")
+    whole, out = contents(db), other_takes(db, tmp_path / "out", "name = 'u01'")
     add(out, db, speaker="ann")
     used = rows(db, "SELECT max(utterance_id), max(id), max(word_id) FROM phones")[0]
     if damaged:
@@ -100,13 +113,23 @@ def test_rollback_leaves_damage_behind_and_reuses_no_id(damaged, db, tmp_path):
         with pytest.raises(CorpusError, match="corpus check"):
             compact(db)
     rollback(db, None, said := Warnings())
-    assert ("ratings" in said.text) == (damaged == "notes")
+    assert not said.text
     assert (contents(db), column(db, "SELECT trial FROM ratings")) == (whole, [0])
     add(out, db, speaker="bob")
     new = "SELECT min(utterance_id), min(id), min(word_id) FROM units WHERE speaker = 'bob'"
     assert all(id > last for id, last in zip(rows(db, new)[0], used, strict=True))
     compact(db)
     assert check(db) == []
+
+
+@pytest.mark.parametrize("part", ["catalog", "notes"])
+def test_rollback_leaves_a_damaged_duckdb_file_behind(part, db):
+    whole = contents(db)
+    write(db, part)
+    overwrite(current_file(db, part), b"\xff oops")
+    assert len(check(db)) == 1
+    rollback(db, None, said := Warnings())
+    assert (contents(db), "ratings" in said.text) == (whole, part == "notes")
 
 
 def test_damage_is_never_copied_into_a_new_version(db):

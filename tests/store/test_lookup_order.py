@@ -11,13 +11,14 @@ def test_what_lookups_take_comes_first_sorted_and_in_small_row_groups(db):
     with change(db, "test") as draft:
         step = draft.manifest.next_ids["halfphones"]
         ((count,),) = draft.rows("SELECT count(*) FROM halfphones")
-        draft.start_over("catalog")
-        draft.execute("ATTACH ':memory:' AS scratch")
-        draft.execute(
-            "CREATE TABLE scratch.halfphones AS SELECT h.* EXCLUDE (diphone_rank, name_rank) "
-            f"REPLACE (id + n * {step} AS id) FROM previous.halfphones h, range({COPIES}) r(n)"
-        )
-        store_halfphones(draft)
+        with draft.starting_over("catalog") as previous:
+            draft.execute("ATTACH ':memory:' AS scratch")
+            draft.execute(
+                "CREATE TABLE scratch.halfphones AS SELECT h.* EXCLUDE (diphone_rank, name_rank) "
+                f"REPLACE (id + n * {step} AS id) FROM {previous['halfphones']} h, "
+                f"range({COPIES}) r(n)"
+            )
+            store_halfphones(draft)
         draft.commit("")
     with change(db, "later") as draft:
         draft.edit("catalog")

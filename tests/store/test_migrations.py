@@ -11,6 +11,7 @@ from store.corpora import files
 from corpusdb import Corpus, CorpusError
 from corpusdb.store import migration
 from corpusdb.store.constants import FORMAT_REVISIONS
+from corpusdb.store.history import remove
 from corpusdb.store.schema import PARTS
 
 NEXT_REVISION = f"""
@@ -35,16 +36,17 @@ from corpusdb import Corpus, CorpusError
 from corpusdb.store import check, history, migration
 db, migration.SCRIPTS = Path(sys.argv[1]), sys.argv[2]
 os.environ["FAIL"] = "1"
-for step in (Corpus, history.migrate):
-    try:
-        step(db)
-    except CorpusError as error:
-        print(str(error).splitlines()[0])
+print(Corpus(db).rows("SELECT count(*) FROM utterances"))
+try:
+    history.migrate(db)
+except CorpusError as error:
+    print(str(error).splitlines()[0])
 del os.environ["FAIL"]
 print(history.migrate(db), history.migrate(db).version, history.remove(db, ["u00"]).version)
 print(Corpus(db).rows("SELECT mood, count(*) FROM utterances GROUP BY 1"))
 history.rollback(db, 1)
-print(Corpus(db).rows("SELECT mood, count(*) FROM utterances GROUP BY 1"), check.check(db))
+print(Corpus(db).manifest.format, len(Corpus(db).rows("FROM utterances")), check.check(db))
+history.rollback(db)
 """
 
 
@@ -78,18 +80,19 @@ def test_the_release_lists_its_revisions():
 def test_a_later_release_migrates_and_keeps_the_old_version_whole(db, tmp_path):
     scripts = shutil.copytree(migration.SCRIPTS, tmp_path / "scripts")
     (scripts / "versions/v9000_mood.py").write_text(NEXT_REVISION)
+    remove(db, ["u09"])
     before = files(db)
     done = subprocess.run(
         [sys.executable, "-c", NEXT_RELEASE, db, scripts], capture_output=True, text=True
     )
     assert not done.stderr
-    refused, failed, migrated, removed, restored = done.stdout.splitlines()
-    assert refused.endswith("older format: run `corpus migrate`")
+    read, failed, migrated, removed, restored = done.stdout.splitlines()
+    assert read == "[(15,)]"
     assert "no_such_column" in failed
     assert (
-        migrated == f"Change(version=2, summary='from format {FORMAT_REVISIONS[-1]} to 9000') 2 3"
+        migrated == f"Change(version=3, summary='from format {FORMAT_REVISIONS[-1]} to 9000') 3 4"
     )
-    assert (removed, restored) == ("[('calm', 15)]", "[('calm', 16)] []")
+    assert (removed, restored) == ("[('calm', 14)]", f"{FORMAT_REVISIONS[-1]} 16 []")
     assert {file for file, _ in before.items() - files(db).items()} == {"CURRENT"}
     with pytest.raises(CorpusError, match="newer release"):
         Corpus(db)

@@ -9,19 +9,18 @@ from store.corpora import column, rows
 
 from corpusdb import Corpus
 from corpusdb.store import check, history
-from corpusdb.store.constants import FORMAT_REVISIONS
 from synth import Voice
 
+RELEASED = ("0001",)
 COUNTS = {"words": 3, "syllables": 3, "phones": 13, "halfphones": 26, "diphones": 10}
 COUNTS |= {"frames": 263, "pitchmarks": 238, "lessemes": 7}
 
 
-@pytest.fixture(params=FORMAT_REVISIONS)
+@pytest.fixture(params=RELEASED)
 def released(request, tmp_path):
     archive = Path(__file__).with_name("released") / f"{request.param}.tar.xz"
     shutil.unpack_archive(archive, tmp_path, filter="data")
-    history.migrate(db := tmp_path / f"{request.param}.db")
-    return db
+    return tmp_path / f"{request.param}.db"
 
 
 def test_it_opens_whole(released):

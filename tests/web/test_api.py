@@ -129,12 +129,16 @@ def test_a_correction_changes_only_what_it_names_and_refuses_a_stale_page(client
         "SELECT base_phone, stress, word, syllable, phrase_type FROM units "
         "WHERE utterance_id = 2 ORDER BY halfphone_id"
     )
-    before, phones = client.rows(kept), phones_of(client, 2)
+    before, phones, stale = client.rows(kept), phones_of(client, 2), phones_of(client, 2)
+    revision = client.call("utterances/2")["revision"]
     phones[4]["end_s"] = phones[5]["start_s"] = round(phones[5]["start_s"] + 0.004, 6)
     client.call("utterances/2/phones", phones=phones)
     assert [p["end_s"] for p in phones_of(client, 2)] == [p["end_s"] for p in phones]
     assert client.rows(kept) == before
-    assert "has changed" in client.call("utterances/2/phones", 409, phones=phones)["detail"]
+    stale[9]["end_s"] = stale[10]["start_s"] = round(stale[10]["start_s"] + 0.004, 6)
+    for fields in ({}, {"revision": revision}):
+        refusal = client.call("utterances/2/phones", 409, phones=stale, **fields)
+        assert "has changed" in refusal["detail"]
 
 
 @pytest.mark.parametrize("fault", [{"phone": "a b"}, {"phone": ""}, {"end_s": 0}, {"end_s": 99}])

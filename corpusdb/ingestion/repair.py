@@ -1,0 +1,58 @@
+"""Making damaged models again, and storing anew a file that another program wrote to."""
+
+from pathlib import Path
+
+from corpusdb.curation.automatic import fit_missing_models
+from corpusdb.errors import CorpusError
+from corpusdb.ingestion.aligners import train_missing_aligners
+from corpusdb.ingestion.stored import Stored
+from corpusdb.progress import SILENT, Progress
+from corpusdb.store import versions
+from corpusdb.store.check import table_faults
+from corpusdb.store.constants import PARTS
+from corpusdb.store.draft import Draft, change
+from corpusdb.store.history import Change
+from corpusdb.store.integrity import drop_damaged_models
+from corpusdb.store.rewrite import rewrite_catalog, rewrite_notes
+from corpusdb.workers import Workers
+
+
+def repair(root: Path, workers: Workers, progress: Progress = SILENT) -> Change:
+    with change(root, "repair", progress, migrate=False) as draft:
+        done = [f"the {part} stored anew" for part in _store_altered_parts(draft)]
+        if remake_models(draft, Stored(draft), workers, progress):
+            done.append("models made again")
+        if not done:
+            return Change(draft.version, "nothing to repair")
+        return Change(draft.commit(", ".join(done), incidental=True), ", ".join(done))
+
+
+def remake_models(draft: Draft, stored: Stored, workers: Workers, progress: Progress) -> bool:
+    """Those that ingest needs. The voice makes its own when it speaks. Says if any changed."""
+    before = draft.manifest.models
+    drop_damaged_models(draft, progress)
+    train_missing_aligners(draft, stored, workers, progress)
+    fit_missing_models(draft, workers, progress)
+    return draft.manifest.models != before
+
+
+def _store_altered_parts(draft: Draft) -> list[str]:
+    """DuckDB checks each block that it reads. So a file that has another checksum, and yet reads
+    to its end, has not decayed: it was written to through DuckDB."""
+    manifest = draft.manifest
+    files = {part: getattr(manifest, part) for part in PARTS}
+    altered = [
+        p for p, f in files.items() if versions.file_fault(draft.path / f, manifest.checksums[f])
+    ]
+    if altered:
+        for place, fault in table_faults(draft.path, manifest, set()):
+            raise CorpusError(
+                f"the tables are no longer whole ({place}: {fault}). Nothing was changed; "
+                "roll back to a version that `corpus check` does not list, or restore a copy"
+            )
+    for part in altered:
+        draft.update(
+            checksums={f: own for f, own in draft.manifest.checksums.items() if f != files[part]}
+        )
+        (rewrite_catalog if part == "catalog" else rewrite_notes)(draft)
+    return altered
