@@ -171,7 +171,10 @@ def find_phone(id: Id, bench: Bench) -> Place:
 
 
 def _find(corpus: Corpus, id: int) -> dict[str, Any]:
-    rows = corpus.records(f"SELECT {COLUMNS} FROM utterances WHERE id = ?", [id])
+    return _only(corpus.records(f"SELECT {COLUMNS} FROM utterances WHERE id = ?", [id]), id)
+
+
+def _only(rows: Rows, id: int) -> dict[str, Any]:
     if not rows:
         raise HTTPException(404, f"no utterance has the id {id}")
     return rows[0]
@@ -185,17 +188,23 @@ def _corrected(bench: Workbench, draft: Draft, id: int, lost: int | None) -> Cor
 
 
 def _describe(corpus: Corpus, id: int) -> Utterance:
-    row = _find(corpus, id)
-    ((previous_id, next_id),) = corpus.rows(
-        f"SELECT max(id) FILTER (id < {id}), min(id) FILTER (id > {id}) FROM utterances"
+    def tier(table: str, columns: str) -> str:
+        own = f"WHERE utterance_id = {id} ORDER BY id"
+        return f"SELECT id, start_s, end_s, {columns} FROM {table} {own}"
+
+    measures = "phone, base_phone, is_pause, manner, stress, f0, energy, score, lesseme"
+    phones, found, words, syllables = to_json(
+        corpus.records_of_each(
+            [
+                tier("_labelled_phones()", measures),
+                f"SELECT {COLUMNS} FROM utterances WHERE id = {id}",
+                tier("words", "word, pronunciation, source, first_phone_id, last_phone_id"),
+                tier("syllables", "name, stress, tone, first_phone_id, last_phone_id"),
+            ]
+        )
     )
-
-    def tier(table: str, columns: str) -> Rows:
-        query = f"SELECT id, start_s, end_s, {columns} FROM {table} WHERE utterance_id = {id}"
-        return list(to_json(corpus.records(f"{query} ORDER BY id")))
-
-    columns = "phone, base_phone, is_pause, manner, stress, f0, energy, score, lesseme"
-    phones = tier("_labelled_phones()", columns)
+    row, ids = _only(found, id), corpus.signals.utterances["id"]
+    at = corpus.signals.row(id)
     flags = corpus.records(
         f"FROM flags WHERE phone_id BETWEEN {phones[0]['id']} AND {phones[-1]['id']} ORDER BY kind"
     )
@@ -208,10 +217,10 @@ def _describe(corpus: Corpus, id: int) -> Utterance:
         **row,
         version=corpus.version,
         revision=revision_of(phones),
-        previous_id=previous_id,
-        next_id=next_id,
-        words=tier("words", "word, pronunciation, source, first_phone_id, last_phone_id"),
-        syllables=tier("syllables", "name, stress, tone, first_phone_id, last_phone_id"),
+        previous_id=int(ids[at - 1]) if at else None,
+        next_id=int(ids[at + 1]) if at + 1 < len(ids) else None,
+        words=words,
+        syllables=syllables,
         phones=phones,
         f0=corpus.signals.frames(id)["f0"].astype(float).round(1).tolist(),
         frame_s=FRAME_S,

@@ -1,13 +1,13 @@
-"""What is worked out about utterances once they are in the catalog: prominence and flags."""
+"""What is worked out about phones once they are in the catalog: prominence and flags."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 import numpy as np
 import pyarrow as pa
 
 from corpusdb.curation.faults import find_faults, measure_norms
-from corpusdb.curation.judged import Phones
+from corpusdb.curation.judged import read_phones, take
 from corpusdb.curation.outliers import Outliers
 from corpusdb.curation.prominence import label_prominence, train_prominence
 from corpusdb.errors import CorpusError
@@ -15,63 +15,61 @@ from corpusdb.progress import SILENT, Progress
 from corpusdb.store.arrow import Arrays, DamagedModelError
 from corpusdb.store.draft import Draft
 from corpusdb.store.integrity import drop_damaged_models
+from corpusdb.store.sql import among
 from corpusdb.workers import Workers
 
 ALPHA = 3.0
 """Deviations above the mean at which a phone is flagged (vub-2009, equation 2)."""
-MODELS = ("prominence", "flags", "norms")
 REFIT_SHARE = 0.25
 """Models are fitted again when this share of a speaker's phones is newer than they are."""
+MODELS = ("prominence", "flags", "norms")
 
 
 def curate_ingested(
     draft: Draft,
-    new_ids: Sequence[int],
+    new_ids: Collection[int],
     touched: Mapping[int, Sequence[int]],
     workers: Workers,
     progress: Progress = SILENT,
 ) -> None:
     """Judge the phones of new utterances, and the `touched` phones of corrected ones. If a
     speaker's models are out of date, all of that speaker's phones are judged by new ones."""
-    wanted = set(new_ids)
+    new_ids, touched_ids = set(new_ids), [id for own in touched.values() for id in own]
     for speaker, every in _utterances_by_speaker(draft).items():
-        new = [id for id in every if id in wanted]
-        corrected = {id: touched[id] for id in every if touched.get(id)}
-        if not (new or corrected):
+        if not (judged := [id for id in every if id in new_ids or touched.get(id)]):
             continue
-        scopes = [Phones(new)] if new else []
-        scopes += [Phones.within(corrected)] if corrected else []
-        model = draft.model(speaker, "prominence")
-        if model is None or _is_stale(draft, speaker, model):
-            label_prominence(draft, _fit_prominence(draft, speaker, every), Phones(every))
-        else:
-            for phones in scopes:
-                label_prominence(draft, model, phones)
-        model = draft.model(speaker, "flags")
-        if model is None or _is_stale(draft, speaker, model):
+        prominence, flags = (_fresh(draft, speaker, name) for name in MODELS[:2])
+        if prominence is None:
+            fitted = _fit_prominence(draft, speaker, every)
+            for phones in read_phones(draft, every):
+                label_prominence(draft, fitted, phones)
+        if flags is None:
             _flag_speaker(draft, speaker, every, None, False, workers, progress)
-        else:
-            norms = _fit_norms(draft, speaker) if new else _norms(draft, speaker)
-            for phones in scopes:
-                _flag_phones(draft, speaker, phones, model, norms, workers, progress)
+        elif not new_ids.isdisjoint(every):
+            _fit_norms(draft, speaker)
+        for phones in read_phones(draft, judged) if prominence or flags else ():
+            is_new = np.isin(phones["utterance_id"], list(new_ids))
+            rows = is_new | np.isin(phones["id"], touched_ids)
+            if prominence:
+                label_prominence(draft, prominence, take(phones, rows))
+            if flags:
+                _flag_phones(draft, speaker, phones, rows, flags, workers, progress)
 
 
-def curate_corrected(draft: Draft, speaker: str, touched: Mapping[int, Sequence[int]]) -> None:
-    """Judge these phones of these utterances, by the models as they are, and no others."""
-    if not any(touched.values()):
-        return
+def curate_corrected(draft: Draft, speaker: str, phones: Arrays, touched: Sequence[int]) -> None:
+    """Judge the `touched` ones of an utterance's phones by the models as they are."""
     try:
-        prominence, flags, norms = (draft.model(speaker, name) for name in MODELS)
+        prominence, flags, _ = (draft.model(speaker, name) for name in MODELS)
     except DamagedModelError:
         drop_damaged_models(draft, SILENT)
-        prominence = flags = norms = None
+        prominence = flags = None
     if prominence is None or flags is None:
         fit_missing_models(draft, Workers(1))
-        curate_corrected(draft, speaker, touched)
+        curate_corrected(draft, speaker, phones, touched)
         return
-    phones = Phones.within(touched)
-    label_prominence(draft, prominence, phones)
-    _flag_phones(draft, speaker, phones, flags, norms or _fit_norms(draft, speaker), Workers(1))
+    rows = np.isin(phones["id"], touched)
+    label_prominence(draft, prominence, take(phones, rows))
+    _flag_phones(draft, speaker, phones, rows, flags, Workers(1), SILENT)
 
 
 def fit_missing_models(draft: Draft, workers: Workers, progress: Progress = SILENT) -> None:
@@ -81,7 +79,7 @@ def fit_missing_models(draft: Draft, workers: Workers, progress: Progress = SILE
         if "prominence" not in own:
             _fit_prominence(draft, speaker, every)
         if "flags" not in own:
-            model, _ = Outliers(draft, speaker, None, workers, progress).fit()
+            model, _ = Outliers.of_speaker(draft, speaker, workers, progress).fit()
             draft.put_model(speaker, "flags", model | _stamp(draft) | {"alpha": ALPHA})
 
 
@@ -99,7 +97,6 @@ def detect_again(
         raise CorpusError(f"alpha must be a number above 0, not {alpha}")
     chosen = draft.choose_speaker(speaker)
     drop_damaged_models(draft, progress)
-    draft.edit("notes")
     for name, every in _utterances_by_speaker(draft).items():
         if speaker is None or name == chosen:
             _flag_speaker(draft, name, every, alpha, exact, workers, progress)
@@ -117,43 +114,48 @@ def _flag_speaker(
     if alpha is None:
         before = draft.model(speaker, "flags")
         alpha = ALPHA if before is None else float(before["alpha"])
-    phones = Outliers(draft, speaker, None, workers, progress)
-    model, scores = phones.fit()
+    spoken = Outliers.of_speaker(draft, speaker, workers, progress)
+    model, scores = spoken.fit()
     draft.put_model(speaker, "flags", model | _stamp(draft) | {"alpha": alpha})
     if exact:
-        scores["outlier"] = phones.fit(references=None)[1]["outlier"]
+        scores["outlier"] = spoken.fit(references=None)[1]["outlier"]
+    draft.edit("notes")
+    own = f"phone_id IN (SELECT id FROM phones WHERE {among('utterance_id', utterance_ids)})"
+    draft.delete("flag_records", f"source = 'auto' AND {own}")
+    _store_flags(draft, spoken.ids, scores, alpha)
     norms = _fit_norms(draft, speaker)
-    _store_flags(draft, Phones(utterance_ids), phones.ids, scores, alpha, norms)
+    for phones in read_phones(draft, utterance_ids):
+        _store_flags(draft, phones["id"], find_faults(phones, norms, alpha))
 
 
 def _flag_phones(
     draft: Draft,
     speaker: str,
-    phones: Phones,
+    phones: Arrays,
+    rows: np.ndarray,
     model: Arrays,
-    norms: Arrays,
     workers: Workers,
-    progress: Progress = SILENT,
+    progress: Progress,
 ) -> None:
-    spoken = Outliers(draft, speaker, phones, workers, progress)
-    _store_flags(draft, phones, spoken.ids, spoken.scores(model), float(model["alpha"]), norms)
+    """Those of `rows`, which have no automatic flags yet."""
+    alpha, norms = (
+        float(model["alpha"]),
+        draft.model(speaker, "norms") or _fit_norms(draft, speaker),
+    )
+    if (is_spoken := rows & ~phones["is_pause"]).any():
+        spoken = Outliers.of_phones(draft, take(phones, is_spoken), workers, progress)
+        _store_flags(draft, spoken.ids, spoken.scores(model), alpha)
+    _store_flags(draft, phones["id"][rows], take(find_faults(phones, norms, alpha), rows))
 
 
-def _store_flags(
-    draft: Draft, judged: Phones, ids: np.ndarray, scores: Arrays, alpha: float, norms: Arrays
-) -> None:
-    """`scores` are those of the spoken phones `ids`."""
-    if judged.phone_ids is None:
-        own = f"phone_id IN (SELECT id FROM phones p WHERE {judged.condition})"
-        draft.delete("flag_records", f"source = 'auto' AND {own}")
+def _store_flags(draft: Draft, ids: np.ndarray, scores: Arrays, limit: float = 0.0) -> None:
+    """`scores` has, for each kind, one for each of these phones."""
     rows = [
         {"phone_id": id, "kind": kind, "score": round(score, 2), "source": "auto"}
         for kind, own in scores.items()
-        for id, score in zip(ids[own > alpha].tolist(), own[own > alpha].tolist(), strict=True)
+        for id, score in zip(ids[own > limit].tolist(), own[own > limit].tolist(), strict=True)
     ]
-    draft.insert(
-        "flag_records", pa.Table.from_pylist(rows + find_faults(draft, judged, norms, alpha))
-    )
+    draft.insert("flag_records", pa.Table.from_pylist(rows))
 
 
 def _fit_prominence(draft: Draft, speaker: str, utterance_ids: Sequence[int]) -> Arrays:
@@ -167,10 +169,6 @@ def _fit_norms(draft: Draft, speaker: str) -> Arrays:
     return norms
 
 
-def _norms(draft: Draft, speaker: str) -> Arrays:
-    return draft.model(speaker, "norms") or _fit_norms(draft, speaker)
-
-
 def _utterances_by_speaker(draft: Draft) -> dict[str, list[int]]:
     query = "SELECT speaker, list(id ORDER BY id) FROM utterances GROUP BY 1 ORDER BY 1"
     return dict(draft.rows(query))
@@ -181,10 +179,13 @@ def _stamp(draft: Draft) -> Arrays:
     return {"next_phone_id": np.array(draft.manifest.next_ids["phones"])}
 
 
-def _is_stale(draft: Draft, speaker: str, model: Arrays) -> bool:
+def _fresh(draft: Draft, speaker: str, name: str) -> Arrays | None:
+    """The stored model, unless it is out of date."""
+    if (model := draft.model(speaker, name)) is None:
+        return None
     ((share,),) = draft.rows(
         "SELECT avg((id >= ?)::INT) FROM phones "
         "WHERE utterance_id IN (SELECT id FROM utterances WHERE speaker = ?)",
         [int(model["next_phone_id"]), speaker],
     )
-    return bool(share > REFIT_SHARE)
+    return None if share > REFIT_SHARE else model

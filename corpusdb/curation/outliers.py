@@ -10,9 +10,9 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
+import pyarrow as pa
 
 from corpusdb.curation.dtw import FEATURE_SIZE, Tracks, distances
-from corpusdb.curation.judged import Phones
 from corpusdb.curation.spectra import frication, gaussian, noise_floors
 from corpusdb.progress import Progress
 from corpusdb.store.arrow import Arrays
@@ -30,6 +30,8 @@ SMALLEST_SDS = (1e-3, 4.0)
 """Of the distance, and of the noise floor in dB: a steady floor makes no small rise a burst."""
 FRICATION_UNIT = 0.8
 """The log likelihood ratio a frame that counts as one deviation."""
+_NUMBERS = ("id", "utterance_id", "start_s", "end_s", "utterance_start_s")
+_NAMES = ("base_phone", "manner")
 
 
 @dataclass(frozen=True)
@@ -61,37 +63,44 @@ class _Part:
 class Outliers:
     """The spoken phones of one speaker, or some of them."""
 
-    def __init__(
-        self,
-        corpus: Corpus,
-        speaker: str,
-        phones: Phones | None,
-        workers: Workers,
-        progress: Progress,
-    ) -> None:
-        self._workers, self._progress = workers, progress
+    @classmethod
+    def of_speaker(
+        cls, corpus: Corpus, speaker: str, workers: Workers, progress: Progress
+    ) -> "Outliers":
         table = corpus.table(
-            "SELECT p.id, p.utterance_id, p.base_phone, p.manner, "
-            "p.start_s - u.start_s AS start_s, p.end_s - u.start_s AS end_s "
-            "FROM phones p JOIN utterances u ON u.id = p.utterance_id "
-            f"WHERE u.speaker = ? AND NOT p.is_pause AND {phones.condition if phones else 'true'} "
-            "ORDER BY u.id, p.id",
+            "SELECT p.id, p.utterance_id, p.base_phone, p.manner, p.start_s, p.end_s, "
+            "u.start_s AS utterance_start_s FROM phones p JOIN utterances u ON u.id = utterance_id "
+            "WHERE u.speaker = ? AND NOT p.is_pause ORDER BY u.id, p.id",
             [speaker],
         )
+        return cls(corpus, table, workers, progress)
+
+    @classmethod
+    def of_phones(
+        cls, corpus: Corpus, phones: Arrays, workers: Workers, progress: Progress
+    ) -> "Outliers":
+        order = np.argsort(phones["utterance_id"], kind="stable")
+        table = pa.table({name: phones[name][order] for name in (*_NUMBERS, *_NAMES)})
+        return cls(corpus, table, workers, progress)
+
+    def __init__(
+        self, corpus: Corpus, table: pa.Table, workers: Workers, progress: Progress
+    ) -> None:
+        self._workers, self._progress = workers, progress
         coded = table["base_phone"].combine_chunks().dictionary_encode()
         self._names = np.array(coded.dictionary.to_pylist(), str)
         self._types = coded.indices.to_numpy()
         firsts = np.unique(self._types, return_index=True)[1]
         self._manners = np.array(table["manner"].take(firsts).to_pylist(), str)
-        self.ids, utterance, start_s, end_s = (
-            table[name].to_numpy() for name in ("id", "utterance_id", "start_s", "end_s")
-        )
+        self.ids, utterance, *times = (table[name].to_numpy() for name in _NUMBERS)
+        start_s, end_s = times[0] - times[2], times[1] - times[2]
         self._duration_s = end_s - start_s
         stored = corpus.signals.utterances
         rows = stored["id"].searchsorted(utterance)
-        shard_of = np.unique(stored["shard"][rows].astype(str), return_inverse=True)[1]
+        owners, own_row = np.unique(rows, return_inverse=True)
+        shard_of = np.unique(stored["shard"][owners].astype(str), return_inverse=True)[1][own_row]
         # One utterance is being corrected, and its frames are at hand.
-        only = phones.utterance_ids if phones and len(phones.utterance_ids) == 1 else ()
+        only = utterance[:1].tolist() if len(_runs(utterance)) == 1 else []
         self._parts = [
             _Part(
                 corpus.signals.folder(utterance[own[0]]),
@@ -178,10 +187,12 @@ def _compare(model: Arrays, in_model: np.ndarray, part: _Part) -> np.ndarray:
     found[:, 1] = floors
     sample = Tracks(model["features"], model["offsets"], model["duration_s"])
     references = list(_groups(model["types"]))
+    kinds = in_model[part.types]
+    has_vowels = "vowel" in model["manners"][kinds[kinds >= 0]]
     fricatives = [
         gaussian(sample.take(own))
         for own, manner in zip(references, model["manners"], strict=True)
-        if manner in ("fricative", "affricate") and len(own) >= FEWEST_FOR_GAUSSIAN
+        if has_vowels and manner in ("fricative", "affricate") and len(own) >= FEWEST_FOR_GAUSSIAN
     ]
     for own in _groups(part.types):
         if (kind := in_model[part.types[own[0]]]) < 0:

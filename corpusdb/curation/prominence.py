@@ -10,66 +10,60 @@ import numpy as np
 import pyarrow as pa
 from threadpoolctl import threadpool_limits
 
-from corpusdb.curation.judged import Phones
+from corpusdb.curation.judged import UTTERANCES_AT_ONCE, read_phones, take
 from corpusdb.store.arrow import Arrays
 from corpusdb.store.draft import Draft
-from corpusdb.store.sql import among
 
 CLASSES = ("unstressed", "stressed", "accented")
 RETRAININGS = 3
 FEWEST_VOWELS = 300
 """With fewer, the lexicon's labels stand."""
-TRAINING_UTTERANCES = 4000
-"""The most that are trained on, or labelled at one time."""
 PRIOR_VOWELS = 20
 """A model with this many vowels is half its own, and half what all vowel types share."""
-CEPSTRA = 4
-
-_VOWELS = f"""
-SELECT p.id, p.base_phone, p.prominence, p.syllable_id, p.syllable_part = 'nucleus' AS is_nucleus,
-    CASE WHEN p.stress = 0 THEN 0 WHEN p.stress = 1 AND p.is_content THEN 2 ELSE 1 END AS lexical,
-    [
-        ln(greatest(p.duration_s, 0.001)), p.energy - u.level_db,
-        coalesce(ln(p.f0 / u.f0), 0), coalesce(p.f0_slope, 0),
-        {", ".join(f"h.mcep_end[{n + 1}]" for n in range(CEPSTRA))}
-    ]::DOUBLE[{4 + CEPSTRA}] AS sound,
-    [
-        1, (p.syllable_in_phrase = p.phrase_syllables - 1)::INT, (p.syllable_in_phrase = 0)::INT,
-        (p.syllable_in_phrase + 0.5) / p.phrase_syllables, (p.phrase = 0)::INT
-    ]::DOUBLE[5] AS place
-FROM phones p JOIN utterances u ON u.id = p.utterance_id JOIN halfphones h ON h.id = 2 * p.id
-WHERE p.is_vowel AND {{}} ORDER BY p.id
-"""
 
 
 def train_prominence(draft: Draft, utterance_ids: Sequence[int]) -> Arrays:
-    """Empty if there is too little to learn from."""
-    stride = -(-len(utterance_ids) // TRAINING_UTTERANCES)
-    vowels = _vowels(draft, Phones(utterance_ids[::stride]))
+    """On a bounded sample. Empty if there is too little to learn from."""
+    (phones,) = read_phones(draft, utterance_ids[:: -(-len(utterance_ids) // UTTERANCES_AT_ONCE)])
     # BLAS rounds differently on several threads.
     with threadpool_limits(1):
-        return fit(vowels)
+        return fit(_vowels(phones))
 
 
-def label_prominence(draft: Draft, model: Arrays, phones: Phones) -> None:
-    """Set the column in these vowels, and in their half-phones and syllables."""
-    for part in phones.parts(TRAINING_UTTERANCES):
-        vowels = _vowels(draft, part)
-        labels = np.array(CLASSES, object)[classify(model, vowels)]
-        is_new = labels != vowels["prominence"]
-        for table, key, ids, rows in (
-            ("phones", "id", "id", is_new),
-            ("halfphones", "phone_id", "id", is_new),
-            ("syllables", "id", "syllable_id", is_new & vowels["is_nucleus"]),
-        ):
-            draft.assign(table, key, pa.table({key: vowels[ids][rows], "prominence": labels[rows]}))
+def label_prominence(draft: Draft, model: Arrays, phones: Arrays) -> None:
+    """Set the column in the vowels among these, and in their half-phones and syllables."""
+    vowels = _vowels(phones)
+    labels = np.array(CLASSES, object)[classify(model, vowels)]
+    is_new = labels != vowels["prominence"]
+    for table, key, ids, rows in (
+        ("phones", "id", "id", is_new),
+        ("halfphones", "phone_id", "id", is_new),
+        ("syllables", "id", "syllable_id", is_new & (vowels["syllable_part"] == "nucleus")),
+    ):
+        found = {key: vowels[ids][rows].astype(np.int64), "prominence": labels[rows]}
+        draft.assign(table, key, pa.table(found))
 
 
-def _vowels(draft: Draft, phones: Phones) -> Arrays:
-    halves = among("h.utterance_id", phones.utterance_ids)
-    if phones.phone_ids is not None:
-        halves = among("h.phone_id", phones.phone_ids)
-    return draft.arrays(_VOWELS.format(f"{phones.condition} AND {halves}"))
+def _vowels(phones: Arrays) -> Arrays:
+    own = take(phones, phones["is_vowel"])
+    syllable, syllables = own["syllable_in_phrase"], own["phrase_syllables"]
+    sound = [
+        np.log(np.maximum(own["duration_s"], 0.001)),
+        own["energy"] - own["level_db"],
+        np.nan_to_num(np.log((own["f0"] / own["utterance_f0"]).astype(float))),
+        np.nan_to_num(own["f0_slope"]),
+        own["cepstra"],
+    ]
+    place = [
+        *(np.ones(len(syllable)), syllable == syllables - 1, syllable == 0),
+        *((syllable + 0.5) / syllables, own["phrase"] == 0),
+    ]
+    lexical = np.where(own["stress"] == 0, 0, 1 + ((own["stress"] == 1) & own["is_content"]))
+    return own | {
+        "lexical": lexical,
+        "sound": np.column_stack(sound),
+        "place": np.column_stack(place),
+    }
 
 
 def fit(vowels: Arrays) -> Arrays:

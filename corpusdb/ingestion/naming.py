@@ -48,7 +48,8 @@ class Namer:
                 speaker = file.speaker
                 break
         file = files[0]
-        if file.take and not file.exported and (old := self._renamed_from(file, utterance)):
+        is_own_file = file.take and file.take.is_current and not file.exported
+        if is_own_file and (old := self._renamed_from(file, utterance)):
             is_ending = f"/{name}".endswith(f"/{old}")
             name = name.removesuffix(old) + file.place[1] if is_ending else file.recording.name
         return speaker, name

@@ -5,6 +5,7 @@ from dataclasses import replace
 import pyarrow as pa
 
 from corpusdb.curation.automatic import curate_corrected
+from corpusdb.curation.judged import phones_of
 from corpusdb.formats.records import Labels
 from corpusdb.ingestion.labelling import supplied_script
 from corpusdb.store.draft import Draft
@@ -30,7 +31,9 @@ def relabel(draft: Draft, stored: Units, labels: Labels, sentence: Sentence | No
     rows = UnitRows(entry, script, draft.lang, signals.frames(id), draft.audio(id)[0])
     utterance = pa.Table.from_pylist([row | rows.summary() | {"label_source": "supplied"}])
     remember_labels(draft, [(stored, entry)])
-    revision = store_units(draft, rows.tables() | {"utterances": utterance}, {id: stored})
-    curate_corrected(draft, entry.speaker, revision.touched)
+    tables = rows.tables() | {"utterances": utterance}
+    revision, units = store_units(draft, tables, {id: stored})
+    phones = phones_of(units[id], tables["halfphones"])
+    curate_corrected(draft, entry.speaker, phones, revision.touched[id])
     fold_if_large(draft)
     return revision.lost_notes

@@ -38,7 +38,7 @@ def store_rows(draft: Draft, plan: Plan, labelled: Labelled, progress: Progress)
         old = read_units(draft, list(own.values())) if own else {}
         remember_labels(draft, ((u, plan.stored.utterances[id].entry) for id, u in old.items()))
         remember_takes(draft, {before: id for id, before in own.items() if before != id})
-        revision.add(store_units(draft, tables, {id: old[before] for id, before in own.items()}))
+        revision.add(store_units(draft, tables, {id: old[was] for id, was in own.items()})[0])
     _move(draft, plan.moved, changes_speakers)
     if is_large:
         added = [batch for batch in labelled.batches if not batch.replaces]

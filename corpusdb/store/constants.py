@@ -13,6 +13,7 @@ SHARD_NAME = r"\d{8,}-\d{8,}(-[0-9a-f]{12})?"
 MOST_CHANGED_ROWS = 20_000
 """Every reader loads the changes, so past this many in one table its file is written anew."""
 
+CEPSTRA = ("mcep_start", "mcep_mean", "mcep_end")
 UNIT_MCEP_SIZE = 24
 """A half-phone keeps mel-cepstra c1 to this."""
 

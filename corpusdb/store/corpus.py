@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Sequence
-from functools import cached_property
+from collections.abc import Callable, Sequence
+from functools import cached_property, lru_cache, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
@@ -13,7 +13,7 @@ import duckdb
 from corpusdb.errors import CorpusError
 from corpusdb.store import versions
 from corpusdb.store.connection import connect
-from corpusdb.store.sql import damage_reported, reported, require_query
+from corpusdb.store.sql import damage_reported, reported, require_query, side_by_side
 from corpusdb.store.versions import Manifest
 
 # `corpus sql` starts faster without NumPy and Arrow.
@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from corpusdb.text.language import Lexicon
 
 Parameters = Sequence[Any] | dict[str, Any] | None
+CACHED_MODELS = 4
 
 
 class Corpus:
@@ -108,6 +109,9 @@ class Corpus:
             names = [column[0] for column in cursor.execute(query, parameters).description]
             return [dict(zip(names, row, strict=True)) for row in cursor.fetchall()]
 
+    def records_of_each(self, queries: Sequence[str]) -> list[list[dict[str, Any]]]:
+        return side_by_side([partial(self.records, query) for query in queries])
+
     def arrays(self, query: str, parameters: Parameters = None) -> dict[str, np.ndarray]:
         from corpusdb.store.arrow import to_arrays
 
@@ -128,10 +132,14 @@ class Corpus:
         return speaker
 
     def model(self, speaker: str, name: str) -> dict[str, np.ndarray] | None:
+        file = self.manifest.models.get(speaker, {}).get(name)
+        return None if file is None else dict(self._load_model(self.path / file))
+
+    @cached_property
+    def _load_model(self) -> Callable[[Path], dict[str, np.ndarray]]:
         from corpusdb.store.arrow import load_arrays
 
-        file = self.manifest.models.get(speaker, {}).get(name)
-        return None if file is None else load_arrays(self.path / file)
+        return lru_cache(CACHED_MODELS)(load_arrays)
 
     @cached_property
     def signals(self) -> Signals:

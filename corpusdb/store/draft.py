@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from datetime import UTC, datetime
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -21,10 +22,13 @@ from corpusdb.store.constants import FORMAT_REVISIONS, MOST_CHANGED_ROWS, PARTS
 from corpusdb.store.corpus import Corpus, Parameters
 from corpusdb.store.folder import base_manifest, clear_work, make_folders
 from corpusdb.store.lock import writer_lock
-from corpusdb.store.sql import among, registered
+from corpusdb.store.sql import among, registered, side_by_side
 from corpusdb.store.versions import Manifest
 
 MEMORY_LIMIT = "900MB"
+
+Replacement = tuple[Sequence[int], pa.Table | None]
+"""The `_row` of each row that goes, and the rows that come."""
 
 
 class Draft(Corpus):
@@ -91,16 +95,22 @@ class Draft(Corpus):
         return len(deleted)
 
     def replace(self, table: str, deleted: Sequence[int], added: pa.Table | None) -> None:
-        added = added if added is not None and added.num_rows else None
-        if (part := self.changes.parts[table]) in self._writable:
-            if deleted:
-                self.execute(f"DELETE FROM {part}.{table} WHERE {among('rowid', deleted)}")
-            if added is not None:
-                self.execute(f"INSERT INTO {part}.{table} BY NAME FROM added", added=added)
-        elif deleted or added is not None:
-            self.changes.record(table, deleted, added)
-        if table == "utterances":
-            self._reload_signals()
+        self.replace_each({table: (deleted, added)})
+
+    def replace_each(self, replacements: Mapping[str, Replacement]) -> None:
+        recordings = []
+        for table, (deleted, added) in replacements.items():
+            if (part := self.changes.parts[table]) in self._writable:
+                if deleted:
+                    self.execute(f"DELETE FROM {part}.{table} WHERE {among('rowid', deleted)}")
+                if added:
+                    self.execute(f"INSERT INTO {part}.{table} BY NAME FROM added", added=added)
+            elif deleted or added:
+                layer = self.changes.open_layer(table)
+                recordings.append(partial(layer.record, deleted, added or None))
+            if table == "utterances" and "signals" in self.__dict__:
+                self.signals.reload(added if added and len(added) == len(deleted) == 1 else None)
+        side_by_side(recordings)
 
     def assign(self, table: str, key: str, values: pa.Table) -> None:
         """Give the rows that have a `key` of `values` the other columns of `values`."""
@@ -113,7 +123,7 @@ class Draft(Corpus):
             # In place, which keeps the stored order.
             new = ", ".join(f"{name} = v.{name}" for name in columns)
             self.execute(f"UPDATE {part}.{table} t SET {new} FROM v WHERE {found}", v=values)
-            self.replace(table, (), None)
+            self._reload_signals()
             return
         new = ", ".join(f"v.{name} AS {name}" for name in columns)
         query = f"SELECT t.* REPLACE ({new}) FROM {self.numbered(table)} t JOIN v ON {found}"
@@ -197,7 +207,7 @@ class Draft(Corpus):
         """Publish the draft. Returns the new version's number."""
         if any(self.changes.size(t) > MOST_CHANGED_ROWS for t in self._unsaved("notes")):
             self.edit("notes")
-        for table in list(self.changes.unsaved):
+        for table in self.changes.unsaved:
             self.changes.save(table, self._new_file("changes", f"{table}.parquet"))
         self.update(changes=dict(self.changes.layers))
         if self._writable:

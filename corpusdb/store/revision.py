@@ -5,13 +5,14 @@ from dataclasses import dataclass, field
 
 import pyarrow as pa
 
-from corpusdb.store.draft import Draft
+from corpusdb.store.constants import CEPSTRA
+from corpusdb.store.draft import Draft, Replacement
 from corpusdb.store.lookup_order import RANKED_WITHIN, fill_ranks
 from corpusdb.store.notes import move_notes
 from corpusdb.store.pairing import Pairs, pair_units
 from corpusdb.store.rewrite import ID_COLUMNS, Tables
 from corpusdb.store.sql import among
-from corpusdb.store.units import CEPSTRA, WHOLE_ROWS, Row, Units, by_utterance
+from corpusdb.store.units import WHOLE_ROWS, Row, Units, by_utterance
 
 _JUDGED = ("phone", "start_s", "end_s", "score")
 """A phone that keeps all of these is untouched."""
@@ -30,14 +31,17 @@ class Revision:
         self.lost_notes += other.lost_notes
 
 
-def store_units(draft: Draft, tables: Tables, replaced: Mapping[int, Units]) -> Revision:
+def store_units(
+    draft: Draft, tables: Tables, replaced: Mapping[int, Units]
+) -> tuple[Revision, dict[int, Units]]:
     """The ids of the units in `tables` count from 0. `replaced` has, by the id of an utterance
-    in `tables`, the whole rows that it takes the place of."""
+    in `tables`, the whole rows that it takes the place of. Also gives the new rows."""
     plain = {name: _without_cepstra(tables[name]).to_pylist() for name in WHOLE_ROWS}
     counters, revision = dict(draft.manifest.next_ids), Revision()
     moves: dict[str, dict[int, int | None]] = {}
     unjudged: list[int] = []
-    for id, new in by_utterance(plain).items():
+    units = by_utterance(plain)
+    for id, new in units.items():
         old = replaced.get(id)
         pairs = pair_units(old, new) if old else {}
         corrected = old if old and old.utterance["id"] == id else None
@@ -58,9 +62,10 @@ def store_units(draft: Draft, tables: Tables, replaced: Mapping[int, Units]) -> 
     revision.lost_notes = move_notes(draft, moves)
     stored = {name: [row for old in replaced.values() for row in old[name]] for name in plain}
     fill_ranks(draft, plain["halfphones"], [row["id"] for row in stored["halfphones"]])
-    for name, rows in plain.items():
-        _write_differences(draft, name, stored[name], rows, tables[name])
-    return revision
+    draft.replace_each(
+        {name: _differences(stored[name], rows, tables[name]) for name, rows in plain.items()}
+    )
+    return revision, units
 
 
 def _number(
@@ -117,9 +122,7 @@ def _moves(old: list[Row], new: list[Row], pairs: Pairs) -> dict[int, int | None
     }
 
 
-def _write_differences(
-    draft: Draft, table: str, old: list[Row], new: list[Row], whole: pa.Table
-) -> None:
+def _differences(old: list[Row], new: list[Row], whole: pa.Table) -> Replacement:
     """`whole` is `new` as it came, with the cepstra."""
     leaving, places = {row["id"]: row for row in old}, []
     for place, row in enumerate(new):
@@ -130,9 +133,9 @@ def _write_differences(
     added = None
     if places:
         added = pa.Table.from_pylist([new[place] for place in places])
-        for name in CEPSTRA if table == "halfphones" else ():
+        for name in set(CEPSTRA).intersection(whole.column_names):
             added = added.append_column(name, whole[name].take(places))
-    draft.replace(table, [row["_row"] for row in leaving.values()], added)
+    return [row["_row"] for row in leaving.values()], added
 
 
 def _without_cepstra(table: pa.Table) -> pa.Table:

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import duckdb
 import numpy as np
+import pyarrow as pa
 
 from corpusdb.errors import CorpusError
 from corpusdb.store.arrow import Arrays, to_arrays
@@ -38,9 +39,14 @@ class Signals:
             )
             return to_arrays(rows.to_arrow_table())
 
-    def reload(self) -> None:
-        """After a change to the utterances. What was read from the shards still holds."""
-        self.__dict__.pop("utterances", None)
+    def reload(self, only: pa.Table | None = None) -> None:
+        """After a change to the utterances, perhaps to `only` one row. What was read from the
+        shards still holds."""
+        known = self.__dict__.pop("utterances", None)
+        if known and only and len(rows := np.flatnonzero(known["id"] == only["id"][0].as_py())):
+            self.utterances = {name: values.copy() for name, values in known.items()}
+            for name, values in self.utterances.items():
+                values[rows] = only[name][0].as_py()
 
     def row(self, utterance_id: int) -> int:
         """Its place in `utterances`."""

@@ -1,14 +1,19 @@
 """Putting text into SQL safely, and telling a query from a command."""
 
 import glob
-from collections.abc import Collection, Iterable, Iterator
+import os
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
+from operator import call
 from pathlib import Path
+from typing import TypeVar
 
 import duckdb
 
 from corpusdb.errors import CorpusError, interruptible
 
+Result = TypeVar("Result")
 LISTED_IDS = 500
 """More are parsed sooner from one string."""
 
@@ -47,6 +52,15 @@ def registered(connection: duckdb.DuckDBPyConnection, **tables: object) -> Itera
         for name in tables:
             with suppress(duckdb.Error):
                 connection.unregister(name)
+
+
+def side_by_side(jobs: Sequence[Callable[[], Result]]) -> list[Result]:
+    """For small statements, each on a cursor of its own. Planning one takes longer than running
+    it, and uses a single core."""
+    if len(jobs) < 2:
+        return [job() for job in jobs]
+    with ThreadPoolExecutor(min(len(jobs), os.cpu_count() or 1)) as pool:
+        return list(pool.map(call, jobs))
 
 
 @contextmanager

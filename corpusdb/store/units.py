@@ -5,13 +5,13 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from corpusdb.formats.records import Interval, Labels
+from corpusdb.store.constants import CEPSTRA
 from corpusdb.store.corpus import Corpus
 from corpusdb.store.sql import among
 from corpusdb.timing import TIME_DECIMALS
 
 Row = dict[str, Any]
 
-CEPSTRA = ("mcep_start", "mcep_mean", "mcep_end")
 UTTERANCES_PER_QUERY = 250
 WHOLE_ROWS = {
     **dict.fromkeys(("utterances", "words", "syllables", "phones", "diphones"), "*"),
@@ -79,15 +79,12 @@ def read_units(
     corpus: Corpus, utterance_ids: Sequence[int], columns: Mapping[str, str] = WHOLE_ROWS
 ) -> dict[int, Units]:
     """Whole rows also have `_row`, for `Draft.replace`."""
-    return by_utterance(
-        {
-            table: corpus.records(
-                f"SELECT {own} FROM ({corpus.changes.current(table, numbered=True)}) "
-                f"WHERE {among(utterance_key(table), utterance_ids)} ORDER BY id"
-            )
-            for table, own in columns.items()
-        }
-    )
+    queries = [
+        f"SELECT {own} FROM ({corpus.changes.current(table, numbered=True)}) "
+        f"WHERE {among(utterance_key(table), utterance_ids)} ORDER BY id"
+        for table, own in columns.items()
+    ]
+    return by_utterance(dict(zip(columns, corpus.records_of_each(queries), strict=True)))
 
 
 def stored_tiers(corpus: Corpus, utterance_ids: Sequence[int]) -> Iterator[Units]:

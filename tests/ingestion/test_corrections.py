@@ -1,12 +1,12 @@
 import shutil
 
 import pytest
-from praatio import textgrid as praatio
 from store.corpora import (
     PHONES,
     Warnings,
     add,
     column,
+    edit_grid,
     export,
     long_recording,
     other_takes,
@@ -38,17 +38,6 @@ def note_every_phone(db, name):
     )
 
 
-def edit(path, change, tier="phones"):
-    """As Praat would save it."""
-    grid = praatio.openTextgrid(str(path), includeEmptyIntervals=False)
-    entries = [list(entry) for entry in grid.getTier(tier).entries]
-    change(entries)
-    grid.replaceTier(tier, grid.getTier(tier).new(entries=entries))
-    grid.save(str(path), "long_textgrid", includeBlankSpaces=True)
-    path.write_text(path.read_text(encoding="utf-8"), encoding="utf-16")
-    return [(label, round(start, 7), round(end, 7)) for start, end, label in entries]
-
-
 def correct(phones):
     """Move a boundary, rename phone 5 and delete phone 8."""
     phones[1][1] = phones[2][0] = phones[1][1] + 0.004
@@ -75,7 +64,7 @@ def test_a_correction_keeps_notes_and_outlives_the_source(how, is_segment, db, s
     identity = "SELECT id, name, text, start_s, end_s FROM utterances ORDER BY id"
     before = rows(db, others), rows(db, identity)
     grid = export(db, "textgrid", tmp_path / "out") / f"{name}.TextGrid"
-    corrected = edit(grid, correct)
+    corrected = edit_grid(grid, correct)
     if how == "alone":
         grid = shutil.move(grid, tmp_path)
     assert add(tmp_path / "out" if how == "folder" else grid, db)[:2] == (0, 1)
@@ -106,7 +95,7 @@ def test_a_segment_that_is_cut_anew_keeps_its_notes(shared_db, tmp_path):
     note_every_phone(db, "long_0002")
     before = rows(db, NOTED)
     grid = tmp_path / "long/long.TextGrid"
-    edit(grid, lambda turns: turns[1].__setitem__(0, starts[1] + 0.1), "utterance")
+    edit_grid(grid, lambda turns: turns[1].__setitem__(0, starts[1] + 0.1), "utterance")
     alone = shutil.copy(grid, tmp_path)
     assert add(alone, db) == (0, 0, 2, 1)
     assert "ingest them with their audio" in column(db, "SELECT reason FROM rejects")[0]
@@ -116,9 +105,9 @@ def test_a_segment_that_is_cut_anew_keeps_its_notes(shared_db, tmp_path):
 
 def test_an_untouched_file_does_not_undo_a_later_correction(db, tmp_path):
     first, second = (export(db, "textgrid", tmp_path / n, "name < 'u02'") for n in "ab")
-    edit(first / "u00.TextGrid", correct)
+    edit_grid(first / "u00.TextGrid", correct)
     assert add(first, db) == (0, 1, 1, 0)
-    corrected = edit(second / "u01.TextGrid", correct)
+    corrected = edit_grid(second / "u01.TextGrid", correct)
     assert add(second / "u01.TextGrid", db) == (0, 1, 0, 0)
     assert add(first, db) == (0, 0, 2, 0)
     assert phones_of(db, "u01") == corrected
@@ -127,7 +116,7 @@ def test_an_untouched_file_does_not_undo_a_later_correction(db, tmp_path):
 def test_a_corrected_text_outlives_a_new_lexicon_and_only_realign_undoes_it(db, source, tmp_path):
     grid = export(db, "textgrid", tmp_path / "out", "name = 'u00'") / "u00.TextGrid"
     text = "The quick brown fox jumps over the lazy dog!"
-    edit(grid, lambda turns: turns[0].__setitem__(2, text), "utterance")
+    edit_grid(grid, lambda turns: turns[0].__setitem__(2, text), "utterance")
     assert add(grid, db) == (0, 1, 0, 0)
     (tmp_path / "lexicon.txt").write_text("fox F AO1 K S\n")
     assert add(source, db, lexicon=tmp_path / "lexicon.txt")[:2] == (0, 0)
@@ -142,7 +131,7 @@ def test_a_corrected_text_outlives_a_new_lexicon_and_only_realign_undoes_it(db, 
 def test_a_renamed_file_finds_its_speaker_without_the_index(db, tmp_path):
     add(other_takes(db, tmp_path / "ann", "name = 'u01'"), db, speaker="ann")
     (grid,) = export(db, "textgrid", tmp_path / "out", speaker="ann").glob("*.TextGrid")
-    edit(grid, lambda phones: phones[5].__setitem__(2, "ZZ"))
+    edit_grid(grid, lambda phones: phones[5].__setitem__(2, "ZZ"))
     assert add(shutil.move(grid, tmp_path), db) == (0, 1, 0, 0)
     assert rows(db, "SELECT DISTINCT speaker, utterance FROM units WHERE phone = 'ZZ'") == [
         ("ann", "u01")

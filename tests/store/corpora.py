@@ -4,6 +4,7 @@ import hashlib
 
 import numpy as np
 import soundfile
+from praatio import textgrid as praatio
 
 from corpusdb import Corpus, ingest
 from corpusdb.export.folder import export_corpus
@@ -11,7 +12,7 @@ from corpusdb.progress import Progress
 from corpusdb.store.draft import change
 
 TABLES = "speakers utterances words syllables phones halfphones diphones frames pitchmarks "
-TABLES += "flags lessemes annotations lexicon rejects"
+TABLES += "flags lessemes annotations lexicon rejects flag_records kept_phones"
 PHONES = (
     "SELECT u.name, phone, round(p.start_s - u.start_s, 7), round(p.end_s - u.start_s, 7) "
     "FROM phones p JOIN utterances u ON u.id = utterance_id ORDER BY u.name, u.speaker, p.id"
@@ -87,9 +88,29 @@ def overwrite(path, data):
     path.write_bytes(data)
 
 
-def rerecord(path, gain=0.8):
+def rerecord(path, gain=0.8, delay_s=0):
     samples, rate = soundfile.read(path)
-    soundfile.write(path, np.asarray(samples) * gain, rate)
+    soundfile.write(path, np.append(samples[: round(delay_s * rate)], samples) * gain, rate)
+
+
+def edit_grid(path, change, tier="phones"):
+    """As Praat would save it."""
+    grid = praatio.openTextgrid(str(path), includeEmptyIntervals=False)
+    entries = [list(entry) for entry in grid.getTier(tier).entries]
+    change(entries)
+    grid.replaceTier(tier, grid.getTier(tier).new(entries=entries))
+    grid.save(str(path), "long_textgrid", includeBlankSpaces=True)
+    path.write_text(path.read_text(encoding="utf-8"), encoding="utf-16")
+    return [(label, round(start, 7), round(end, 7)) for start, end, label in entries]
+
+
+def move_boundary(at, by_s):
+    """For `edit_grid`: the start of the phone at this place."""
+
+    def move(phones):
+        phones[at - 1][1] = phones[at][0] = round(phones[at][0] + by_s, 7)
+
+    return move
 
 
 def other_takes(db, folder, where=None, gain=0.8):

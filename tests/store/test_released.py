@@ -1,14 +1,16 @@
 """released/ has a corpus in each released format, as that release stored it: three words made of
 tones and noise, with a lexicon entry, a flag, an annotation and a very small voice."""
 
+import json
 import shutil
 from pathlib import Path
 
 import pytest
-from store.corpora import column, rows
+from store.corpora import add, column, contents, edit_grid, export, files, move_boundary, rows
 
-from corpusdb import Corpus
-from corpusdb.store import check, history
+from corpusdb import Corpus, CorpusError
+from corpusdb.store import check, history, versions
+from corpusdb.store.compaction import compact
 from synth import Voice
 
 RELEASED = ("0001",)
@@ -41,7 +43,44 @@ def test_it_speaks_with_its_own_models_lexicon_and_flags(released):
         assert corpus.version == version
 
 
-def test_it_can_be_changed(released):
+def test_reading_and_speaking_leave_it_as_it_is(released, tmp_path):
+    before = files(released)
+    with Voice(released) as voice:
+        voice.speak("Mees")
+    out = export(released, "textgrid", tmp_path / "out")
+    assert (add(out, released), check.check(released)) == ((0, 0, 3, 0), [])
+    with pytest.raises(CorpusError, match="no utterance is named"):
+        history.remove(released, ["none"])
+    assert files(released) | {"writer.lock": ""} == before | {"writer.lock": ""}
+    with Voice(released, method="diphone") as voice:
+        voice.speak("Mees")
+    assert fields_of(released, 0).keys() == fields_of(released, 1).keys()
+
+
+def test_its_first_change_migrates_it_as_a_version_that_can_be_rolled_back(released):
+    before, old = contents(released), versions.read_manifest(released)
     history.remove(released, ["see"])
+    assert [row["command"] for row in history.log(released)[:2]] == ["remove", "migrate"]
+    assert contents(released, at=old.version + 1) == before
     assert column(released, "SELECT name FROM utterances ORDER BY name") == ["ma", "seem"]
+    assert not (released / old.catalog).stat().st_mode & 0o222
+    history.rollback(released)
+    assert (contents(released), check.check(released)) == (before, [])
+    history.rollback(released, old.version)
+    assert fields_of(released, 0).keys() == fields_of(released, old.version).keys()
+    assert (versions.read_manifest(released).format, contents(released)) == (old.format, before)
+
+
+def test_it_can_be_corrected(released, tmp_path):
+    grid = export(released, "textgrid", tmp_path / "out") / "seem.TextGrid"
+    edit_grid(grid, move_boundary(2, 0.01))
+    assert add(grid.parent, released) == (0, 1, 2, 0)
+    assert rows(released, "SELECT phone_id FROM flags WHERE source = 'user'") == [(12,)]
+    compact(released)
     assert not check.check(released)
+
+
+def fields_of(db, version):
+    """Of a manifest as it is stored; 0 for the current one."""
+    path = versions.manifest_path(db, version or versions.current_version(db))
+    return json.loads(path.read_text())
