@@ -17,6 +17,7 @@ from corpusdb.formats.batch import BatchLine
 from corpusdb.formats.spreadsheet import as_text
 from corpusdb.store.arrow import Arrays, to_table
 from corpusdb.workers import Workers
+from synth.methods.method import method_file
 from synth.output import Output, write_speech
 from synth.targets.requests import check_prosody
 from synth.voice import LookedUp, Voice
@@ -61,6 +62,14 @@ class _VoiceAddress:
     """Tells apart corpora and method files that have had one path, on long-lived workers."""
 
 
+def batch_files(lines: Sequence[BatchLine], folder: Path, output: Output) -> Iterator[Path]:
+    """All that `speak_batch` may write."""
+    yield folder / MANIFEST
+    for line in lines:
+        if not line.error:
+            yield from output.files(_audio_path(line, folder, output))
+
+
 def speak_batch(
     voice: Voice, lines: Sequence[BatchLine], folder: Path, output: Output, workers: Workers
 ) -> BatchReport:
@@ -75,11 +84,11 @@ def speak_batch(
         )
     else:
         corpus, method = voice.corpus, voice.method
-        is_file = method.name.lower().endswith(".toml")
+        file = method_file(method.name)
         address = _VoiceAddress(
             corpus.path,
             corpus.version,
-            str(Path(method.name).absolute()) if is_file else method.name,
+            str(file.absolute()) if file else method.name,
             voice.speaker,
             voice.where,
             f"{corpus.manifest.notes} {method}",
@@ -99,6 +108,10 @@ def speak_batch(
     except OSError as error:
         raise CorpusError(f"cannot write to {folder}: {error.strerror}") from error
     return report
+
+
+def _audio_path(line: BatchLine, folder: Path, output: Output) -> Path:
+    return folder / f"{line.name}{output.suffix}"
 
 
 def _chunks(lines: Sequence[BatchLine], most_lines: int) -> list[list[BatchLine]]:
@@ -146,9 +159,7 @@ def _speak(
         units: list[Arrays] = []
         try:
             own = found.get(line) or voice.look_up(voice.requests(line.text))
-            written = write_speech(
-                voice, own, folder / f"{line.name}{output.suffix}", output, units
-            )
+            written = write_speech(voice, own, _audio_path(line, folder, output), output, units)
         except CorpusError as error:
             report.failures.append((line, str(error)))
             continue

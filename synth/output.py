@@ -20,6 +20,10 @@ class Output:
     pitch: float = 0.0
     textgrid: bool = False
 
+    def files(self, audio: Path) -> list[Path]:
+        """All that is written for one text."""
+        return [audio, _textgrid_path(audio)] if self.textgrid else [audio]
+
 
 @dataclass
 class Written:
@@ -54,5 +58,9 @@ def write_speech(
     if output.textgrid:
         from corpusdb.export.textgrid import write_textgrid
 
-        write_textgrid(path.with_suffix(".TextGrid"), tiers, written.seconds)
+        write_textgrid(_textgrid_path(path), tiers, written.seconds)
     return written
+
+
+def _textgrid_path(audio: Path) -> Path:
+    return audio.parent / f"{audio.stem}.TextGrid"

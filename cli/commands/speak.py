@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from corpusdb.errors import CorpusError
+from corpusdb.overwriting import check_outputs
 
 from ..options import (
     DEFAULT_DB,
@@ -97,9 +98,13 @@ def synth(
         raise typer.BadParameter("--target is a recording of one text, not of a --batch")
     if str(out) == "-" and (batch or textgrid):
         raise typer.BadParameter("--batch and --textgrid cannot go to standard output")
+    from synth.methods.method import method_file
     from synth.output import Output, write_speech
 
     output = Output(f".{audio_format}", sample_rate, rate, pitch, textgrid)
+    if batch is None and str(out) != "-":
+        piped = Path("/dev/stdin") if text == "-" else None
+        check_outputs(output.files(out), [file, labels, target, piped, method_file(method)])
     with open_voice(db, method, speaker, where, skip_lts, at) as voice:
         if batch is not None:
             _speak_batch(voice, batch, out, output, jobs, scheduler)
@@ -228,9 +233,11 @@ def _speak_batch(
 ) -> None:
     from corpusdb.formats.batch import read_batch
     from corpusdb.workers import Workers, available_cores
-    from synth.batch import LINES_PER_WORKER, MANIFEST, speak_batch
+    from synth.batch import LINES_PER_WORKER, MANIFEST, batch_files, speak_batch
+    from synth.methods.method import method_file
 
     lines = read_batch(file, voice.lang)
+    check_outputs(batch_files(lines, out, output), [file, method_file(voice.method.name)])
     jobs = jobs or max(1, min(available_cores(), len(lines) // LINES_PER_WORKER))
     with Workers(jobs, scheduler) as workers:
         report = speak_batch(voice, lines, out.absolute(), output, workers)

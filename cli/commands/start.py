@@ -49,13 +49,15 @@ def demo(
     from importlib.resources import as_file, files
 
     from corpusdb.fetch import fetch as download
+    from corpusdb.overwriting import check_outputs
 
     from .ingest import ingest
     from .query import sql
     from .speak import synth
 
-    db = out / "corpus.db"
-    fetched = download(DEMO_DATASET, out / "recordings", CONSOLE)
+    db, recordings, speech = out / "corpus.db", out / "recordings", out / "speech"
+    check_outputs([recordings, speech])
+    fetched = download(DEMO_DATASET, recordings, CONSOLE)
     print(f"{fetched.credit}\n\n$ corpus ingest {fetched.path} --db {db}", flush=True)
     ingest(fetched.path, db=db)
     for title, query in DEMO_QUERIES.items():
@@ -63,5 +65,5 @@ def demo(
         sql(query, TableFormat.table, db=db)
     with as_file(files("corpusdb.data") / "demo-prompts.txt") as prompts:
         print(f"\n# New prompts, which are not among the recordings\n{prompts.read_text('utf-8')}")
-        synth(out / "speech", batch=prompts, db=db)
+        synth(speech, batch=prompts, db=db)
     print(f'\nNow try: corpus synth "Your own words." --out own.wav --db {db}')

@@ -13,6 +13,7 @@ from corpusdb.export import festvox, htk, kaldi, lhotse, ljspeech, parquet, praa
 from corpusdb.export.names import INDEX, file_stems, tagged_stem, write_index
 from corpusdb.export.records import Export, Utterance, stored_labels
 from corpusdb.formats.transcription import encode_labels
+from corpusdb.overwriting import check_outputs
 from corpusdb.progress import SILENT, Progress
 from corpusdb.store.choice import matching_utterances
 from corpusdb.store.corpus import Corpus
@@ -41,8 +42,7 @@ def export_corpus(
     """Returns the number of utterances that were written."""
     if format not in WRITERS:
         raise CorpusError(f"no export format {format!r}; there are {', '.join(WRITERS)}")
-    if folder.resolve().is_relative_to(corpus.path.resolve()):
-        raise CorpusError(f"{folder} lies inside the corpus: export to a folder of its own")
+    check_outputs([folder])
     utterances = _utterances(corpus, format, matching_utterances(corpus, where, speaker))
     with _empty_folder(folder), interruptible():
         WRITERS[format](Export(corpus, folder.resolve(), utterances, progress))

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from corpusdb.errors import CorpusError
 from corpusdb.fetch.datasets import DATASETS, Dataset
+from corpusdb.overwriting import check_outputs
 from corpusdb.progress import SILENT, Progress
 
 __all__ = ["DATASETS", "Dataset", "Fetched", "fetch"]
@@ -29,6 +30,7 @@ def fetch(name: str, directory: Path | str, progress: Progress = SILENT) -> Fetc
     if name not in DATASETS:
         raise CorpusError(f"unknown corpus {name!r}; choose one of {', '.join(DATASETS)}")
     dataset, directory = DATASETS[name], Path(directory)
+    check_outputs([directory])
     try:
         if _holds(directory) != name:
             _fetch_into(directory.absolute(), name, progress)

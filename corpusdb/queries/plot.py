@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from corpusdb.errors import CorpusError, import_extra
+from corpusdb.overwriting import check_outputs
 from corpusdb.store.corpus import Corpus
 from corpusdb.text.ipa import MANNERS
 
@@ -17,6 +18,7 @@ _OWN = "utterance_id IN (SELECT id FROM utterances WHERE speaker = ?)"
 def plot_corpus(corpus: Corpus, speaker: str, path: Path) -> None:
     if path.suffix.lower() not in SUFFIXES:
         raise CorpusError(f"cannot draw {path}: its name must end in {', '.join(SUFFIXES)}")
+    check_outputs([path])
     figure = import_extra("matplotlib.figure", "plot").Figure((15, 8.5), layout="constrained")
     axes = figure.subplot_mosaic([["durations", "diphones"], ["f0", "diphones"]])
     phones = corpus.records(

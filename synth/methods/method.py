@@ -45,15 +45,19 @@ def built_in_methods() -> dict[str, Method]:
     return {name: _changed(blank, name, found[name], name) for name in names}
 
 
+def method_file(name: str) -> Path | None:
+    return Path(name) if name.lower().endswith(".toml") else None
+
+
 def load_method(name: str) -> Method:
     """A built-in method's name, or the path of a TOML file that changes one."""
     methods = built_in_methods()
     if name in methods:
         return methods[name]
-    if not name.lower().endswith(".toml"):
+    if (file := method_file(name)) is None:
         raise CorpusError(f"no method {name!r}; choose {', '.join(methods)} or a .toml file")
     try:
-        fields = tomllib.loads(read_text(Path(name)))
+        fields = tomllib.loads(read_text(file))
     except tomllib.TOMLDecodeError as error:
         raise InputError(name, str(error)) from error
     base = fields.pop("base", DEFAULT_METHOD)
