@@ -5,11 +5,11 @@ the other. This second pass adds a log-normal model of each state's duration.
 """
 
 import numpy as np
-from numba import njit
 
 from corpusdb.align.model import STATES
 from corpusdb.align.network import PAUSE_ROW, Network
 from corpusdb.align.search import Path
+from corpusdb.kernels import kernel
 
 REACH_FRAMES = 20
 SOUND_WEIGHT = 0.08
@@ -41,7 +41,7 @@ def estimate_durations(sums: np.ndarray) -> np.ndarray:
     return np.column_stack([means, precisions])
 
 
-@njit(cache=True)
+@kernel()
 def refine_edges(
     scores: np.ndarray, rows: np.ndarray, edges: np.ndarray, durations: np.ndarray, reach: int
 ) -> np.ndarray:

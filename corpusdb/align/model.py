@@ -10,11 +10,11 @@ from functools import cached_property
 from typing import NamedTuple, Self
 
 import numpy as np
-from numba import njit
 
 from corpusdb.analysis.mfcc import BANDS_TO_MFCC, MFCC_SIZE, MFCC_TO_BANDS, with_deltas
 from corpusdb.analysis.sampling import chunks
 from corpusdb.errors import CorpusError
+from corpusdb.kernels import kernel
 from corpusdb.text.phonetics import phone_set
 
 STATES = 3
@@ -141,7 +141,7 @@ class AcousticModel:
         return np.ascontiguousarray(weights.T, np.float32)
 
 
-@njit(cache=True)
+@kernel()
 def products(observations: np.ndarray) -> np.ndarray:
     """[T, D] to [T, (D + 1)(D + 2) / 2]: 1, the features, and their products, as in PAIRS."""
     frames, size = observations.shape

@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numba import njit
 
 from corpusdb.align.model import PAUSE_COMPONENTS, AcousticModel
 from corpusdb.align.network import PAUSE_ROW, START, Network
+from corpusdb.kernels import kernel
 
 ACOUSTIC_SCALE = 0.12
 """Frames overlap, so their likelihoods overstate the evidence."""
@@ -59,7 +59,7 @@ def find_path(
     return Path(nodes, rows, ratios, is_pause, is_complete, misfit)
 
 
-@njit(cache=True)
+@kernel()
 def trace(
     scores: np.ndarray,
     scale: float,

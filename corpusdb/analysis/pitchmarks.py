@@ -7,7 +7,6 @@ voiced stretch, dynamic programming picks the strongest chain of its peaks that 
 from dataclasses import dataclass
 
 import numpy as np
-from numba import njit
 
 from corpusdb.analysis.sampling import (
     ANALYSIS_RATE,
@@ -17,6 +16,7 @@ from corpusdb.analysis.sampling import (
     to_analysis_rate,
     windows,
 )
+from corpusdb.kernels import kernel
 from corpusdb.timing import FRAME_S
 
 LPC_ORDER = 18
@@ -71,7 +71,7 @@ def _excitation(signal: np.ndarray, voiced: np.ndarray) -> tuple[np.ndarray, np.
     return excitation, skew
 
 
-@njit(cache=True, fastmath=True)
+@kernel(fastmath=True)
 def inverse_filter(padded: np.ndarray, wanted: np.ndarray, taper: np.ndarray) -> np.ndarray:
     """[T * HOP]: the LPC residual, each wanted frame at unit gain.
 
@@ -127,7 +127,7 @@ def _closures(excitation: np.ndarray, f0: np.ndarray, first: int, last: int) -> 
     return places[best_chain(places, gains.astype(np.float64), periods)]
 
 
-@njit(cache=True)
+@kernel()
 def best_chain(places: np.ndarray, gains: np.ndarray, periods: np.ndarray) -> np.ndarray:
     """[P] bool: the peaks, from the first period to the last, whose gains less costs are most."""
     count = len(places)

@@ -5,9 +5,9 @@ being unvoiced. The cheapest path through them wins.
 """
 
 import numpy as np
-from numba import njit
 
 from corpusdb.analysis.sampling import ANALYSIS_RATE, NOISE_POWER, resample
+from corpusdb.kernels import kernel
 from corpusdb.timing import FRAMES_PER_S
 
 RATE = 4000
@@ -34,14 +34,14 @@ def mend_f0(
     margin = WINDOW + longest
     low = np.pad(resample(signal, ANALYSIS_RATE, RATE), margin).astype(np.float32)
     # Rumble correlates at every lag.
-    kernel = np.hanning(2 * longest + 1).astype(np.float32)
-    low -= np.convolve(low, kernel / kernel.sum(), "same")
+    taper = np.hanning(2 * longest + 1).astype(np.float32)
+    low -= np.convolve(low, taper / taper.sum(), "same")
     values, costs = _candidates(correlations(low, margin, len(f0), longest + 2), f0, shortest)
     costs[:, 1:] += QUIET_COST_PER_DB * np.maximum(0, energy.max() - QUIET_DB - energy)[:, None]
     return _cheapest_path(values, costs)
 
 
-@njit(cache=True, fastmath=True)
+@kernel(fastmath=True)
 def correlations(signal: np.ndarray, margin: int, frames: int, lags: int) -> np.ndarray:
     """[frames, lags]: the cosine between two windows a lag apart, either side of each frame."""
     result = np.zeros((frames, lags), np.float32)
@@ -61,7 +61,7 @@ def correlations(signal: np.ndarray, margin: int, frames: int, lags: int) -> np.
     return result
 
 
-@njit(cache=True)
+@kernel()
 def _candidates(
     correlation: np.ndarray, f0: np.ndarray, shortest: int
 ) -> tuple[np.ndarray, np.ndarray]:
@@ -90,7 +90,7 @@ def _candidates(
     return values, costs
 
 
-@njit(cache=True)
+@kernel()
 def _cheapest_path(values: np.ndarray, costs: np.ndarray) -> np.ndarray:
     frames = len(values)
     came_from = np.zeros((frames, CANDIDATES), np.int64)

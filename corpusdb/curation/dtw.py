@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numba import njit
 
+from corpusdb.kernels import kernel
 from corpusdb.store.arrow import Arrays
 from corpusdb.timing import FRAME_S
 
@@ -86,7 +86,7 @@ def distances(units: Tracks, others: Tracks, deviations: np.ndarray) -> np.ndarr
     return np.asarray(warped + DURATION_WEIGHT * apart_s / deviations[-1], np.float32)
 
 
-@njit(cache=True, nogil=True, fastmath=True)
+@kernel(nogil=True, fastmath=True)
 def _warped(
     a: np.ndarray, a_offsets: np.ndarray, b: np.ndarray, b_offsets: np.ndarray
 ) -> np.ndarray:

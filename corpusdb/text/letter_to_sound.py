@@ -117,24 +117,30 @@ def lexicon_model(lexicon: Lexicon, lang: str) -> LetterToSound:
 
 def _cached(source: bytes, entries: Callable[[], Iterable[Entry]]) -> LetterToSound:
     home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111
+    if not Path(home).is_absolute():  # A user with no home.
+        return _trained(entries())
     name = f"letter-to-sound-{_CACHE_FORMAT}-{len(source):x}-{zlib.crc32(source):08x}"
     folder = Path(home, "corpusdb", name)
     if model := _load(folder):
         return model
     from filelock import FileLock
 
-    from corpusdb.text.letter_to_sound_training import train
-
     try:
         folder.parent.mkdir(parents=True, exist_ok=True)
         # Workers that meet their first new word together train once between them.
         with FileLock(folder.with_suffix(".lock")):
             if not (model := _load(folder)):
-                model = train(entries())
+                model = _trained(entries())
                 _save(model, folder)
     except OSError:
-        model = model or train(entries())
+        model = model or _trained(entries())
     return model
+
+
+def _trained(entries: Iterable[Entry]) -> LetterToSound:
+    from corpusdb.text.letter_to_sound_training import train
+
+    return train(entries)
 
 
 def _load(folder: Path) -> LetterToSound | None:

@@ -3,8 +3,8 @@
 from typing import TYPE_CHECKING
 
 import numpy as np
-from numba import njit
 
+from corpusdb.kernels import kernel
 from corpusdb.store.arrow import Arrays
 from corpusdb.text.phonetics import phone_set
 from corpusdb.units.context import (
@@ -64,7 +64,7 @@ class ContextCost:
         return self._distances[phone]
 
 
-@njit(cache=True, nogil=True)
+@kernel(nogil=True)
 def _costs(
     offsets: np.ndarray,
     first: np.ndarray,

@@ -3,8 +3,8 @@
 from typing import TYPE_CHECKING
 
 import numpy as np
-from numba import njit
 
+from corpusdb.kernels import kernel
 from synth.costs.likelihood import COMPARED_CEPSTRA, deviations, spectral_precisions
 from synth.records import END, ENERGY, LOG_F0, POINT_SIZE, START, Lattice, Targets
 
@@ -48,7 +48,7 @@ class EdgeCost:
         )
 
 
-@njit(cache=True, nogil=True, fastmath={"reassoc", "contract", "arcp"}, error_model="numpy")
+@kernel(nogil=True, fastmath={"reassoc", "contract", "arcp"}, error_model="numpy")
 def _costs(
     offsets: np.ndarray,
     rows: np.ndarray,

@@ -6,8 +6,8 @@ So the weights follow the context: where the speaker is steady, a small miss cos
 from typing import TYPE_CHECKING
 
 import numpy as np
-from numba import njit
 
+from corpusdb.kernels import kernel
 from corpusdb.store.arrow import Arrays
 from synth.costs.vectors import LANES, prefetch, weighted_distance
 from synth.records import ENERGY, LOG_F0, MEAN, POINT_SIZE, Lattice, Targets
@@ -76,7 +76,7 @@ class LikelihoodCost:
         return dict(zip(PARTS, costs, strict=True))
 
 
-@njit(cache=True, nogil=True, fastmath={"reassoc", "contract", "arcp"}, error_model="numpy")
+@kernel(nogil=True, fastmath={"reassoc", "contract", "arcp"}, error_model="numpy")
 def _costs(
     offsets: np.ndarray,
     first: np.ndarray,

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
-from numba import njit
 
 from corpusdb.analysis.mcep import MCEP_SIZE
+from corpusdb.kernels import kernel
 from corpusdb.store.arrow import Arrays
 from synth.candidates.frames import BARRED, FRAME_LOG_F0, STEP
 from synth.costs.euclidean import LOG_F0_UNIT
@@ -77,7 +77,7 @@ class TrajectoryCost:
         return Matches(spans, costs, origins + shifts - lowest[:, 0])
 
 
-@njit(cache=True, nogil=True, fastmath=True)
+@kernel(nogil=True, fastmath=True)
 def shift_search(
     offsets: np.ndarray,
     spans: np.ndarray,
@@ -135,7 +135,7 @@ def shift_search(
     return costs, best
 
 
-@njit(cache=True, nogil=True, fastmath=True)
+@kernel(nogil=True, fastmath=True)
 def _cut(
     frames: np.ndarray,
     start: int,

@@ -3,9 +3,9 @@
 from typing import TYPE_CHECKING
 
 import numpy as np
-from numba import njit
 
 from corpusdb.analysis.sampling import NOISE_POWER
+from corpusdb.kernels import kernel
 from corpusdb.store.arrow import Arrays
 from corpusdb.timing import FRAME_S, FRAMES_PER_S, to_samples
 from synth.costs.trajectory import PAUSE_KEPT_FRAMES
@@ -110,14 +110,14 @@ class WarpedCost:
         return np.column_stack([frames.spectrum, loudness]).astype(np.float32) * self._weights
 
 
-@njit(cache=True, nogil=True)
+@kernel(nogil=True)
 def _within(marks: np.ndarray, features: np.ndarray, start: float, end: float) -> np.ndarray:
     """The frames whose marks lie from `start` to `end`, or else the next."""
     first = min(int(np.searchsorted(marks, start)), len(marks) - 1)
     return features[first : max(int(np.searchsorted(marks, end)), first + 1)]
 
 
-@njit(cache=True, nogil=True, fastmath=True)
+@kernel(nogil=True, fastmath=True)
 def warped_distance(u: np.ndarray, v: np.ndarray, penalty: float) -> float:
     """Between [frames, n] weighted features: the mean absolute difference along the longer,
     times the ratio of the lengths to the power of `penalty`."""

@@ -3,8 +3,8 @@
 from itertools import pairwise
 
 import numpy as np
-from numba import njit
 
+from corpusdb.kernels import kernel
 from corpusdb.progress import Progress
 from corpusdb.store.arrow import Arrays
 
@@ -32,7 +32,7 @@ def predict(layers: Arrays, inputs: np.ndarray) -> tuple[np.ndarray, np.ndarray]
     return values[:, :size] * layers["scale"] + layers["centre"], deviations
 
 
-@njit(cache=True, nogil=True, fastmath=True)
+@kernel(nogil=True, fastmath=True)
 def _sparse_product(values: np.ndarray, weights: np.ndarray) -> np.ndarray:
     """values [rows, I] @ weights [I, O]. Most values are 0, which BLAS would not skip."""
     if values.shape[1] != len(weights):
@@ -141,7 +141,7 @@ class _Model:
         )
 
 
-@njit(cache=True, fastmath=True, error_model="numpy")
+@kernel(fastmath=True, error_model="numpy")
 def _adamw(
     values: np.ndarray,
     gradients: np.ndarray,

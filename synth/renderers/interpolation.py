@@ -1,14 +1,15 @@
 """Reading a signal between its samples."""
 
 import numpy as np
-from numba import njit
+
+from corpusdb.kernels import kernel
 
 TAPS, PHASES = 16, 64
 _OFFSETS = np.arange(1 - TAPS // 2, TAPS // 2 + 1) - np.arange(PHASES + 1)[:, None] / PHASES
 _KERNELS = (np.sinc(_OFFSETS) * np.cos(np.pi * _OFFSETS / TAPS) ** 2).astype(np.float32)
 
 
-@njit(cache=True, nogil=True, fastmath=True)
+@kernel(nogil=True, fastmath=True)
 def value_at(padded: np.ndarray, position: float) -> np.float32:
     """Of a signal that is padded by TAPS at each end, from 0 up to its length before that."""
     whole = np.uint64(position)

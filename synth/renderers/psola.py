@@ -1,8 +1,8 @@
 """Changing pitch by pitch-synchronous overlap-add."""
 
 import numpy as np
-from numba import njit
 
+from corpusdb.kernels import kernel
 from synth.records import Rendering
 from synth.renderers.interpolation import TAPS, value_at
 
@@ -18,7 +18,7 @@ def psola(rendering: Rendering, pitch: np.ndarray) -> Rendering:
     return Rendering(samples, rendering.bounds, places, is_voiced)
 
 
-@njit(cache=True, nogil=True)
+@kernel(nogil=True)
 def _overlap_add(
     padded: np.ndarray, marks: np.ndarray, voiced: np.ndarray, pitch: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -50,7 +50,7 @@ def _overlap_add(
     return out, places[:count], is_voiced[:count]
 
 
-@njit(cache=True, nogil=True, fastmath=True)
+@kernel(nogil=True, fastmath=True)
 def _add_grain(
     out: np.ndarray, time: float, padded: np.ndarray, marks: np.ndarray, source: int, gain: float
 ) -> None:

@@ -2,12 +2,12 @@
 towards its target."""
 
 import numpy as np
-from numba import njit
 
+from corpusdb.kernels import kernel
 from synth.records import END, MEAN, START
 
 
-@njit(cache=True, nogil=True)
+@kernel(nogil=True)
 def corrections(
     times: np.ndarray,
     bounds: np.ndarray,

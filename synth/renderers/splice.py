@@ -5,8 +5,8 @@ from functools import cache
 from itertools import pairwise
 
 import numpy as np
-from numba import njit
 
+from corpusdb.kernels import kernel
 from corpusdb.timing import to_samples
 from synth.records import Rendering
 from synth.renderers.pieces import Piece
@@ -86,7 +86,7 @@ def splice(pieces: Sequence[Piece], rate: int, fade_s: float) -> Rendering:
     )
 
 
-@njit(cache=True, nogil=True)
+@kernel(nogil=True)
 def _tilted(pcm: np.ndarray, scale: float, centre: int, reach: int) -> np.ndarray:
     """The samples within `reach` of `centre`, with silence beyond the recording's ends.
     Pre-emphasized, so that the formants have a say beside the fundamental."""
@@ -107,7 +107,7 @@ def _spaced(marks: np.ndarray, spacing: int) -> np.ndarray:
     return np.asarray(gaps[:-1] >= CLOSEST_MARKS * around)
 
 
-@njit(cache=True, nogil=True, fastmath=True)
+@kernel(nogil=True, fastmath=True)
 def _best_cut(
     before: np.ndarray, after: np.ndarray, width: int, step: int, stride: int, penalty: float
 ) -> tuple[int, int]:

@@ -4,8 +4,8 @@ That moves the formants too, but over a few percent it is cleaner than overlap-a
 """
 
 import numpy as np
-from numba import njit
 
+from corpusdb.kernels import kernel
 from synth.records import Rendering
 from synth.renderers.interpolation import TAPS, value_at
 
@@ -24,7 +24,7 @@ def warp(rendering: Rendering, speed: np.ndarray) -> Rendering:
     return Rendering(samples, bounds, marks, rendering.voiced)
 
 
-@njit(cache=True, nogil=True)
+@kernel(nogil=True)
 def _read(padded: np.ndarray, reads: np.ndarray) -> np.ndarray:
     out = np.empty(len(reads), np.float32)
     for index in range(len(reads)):

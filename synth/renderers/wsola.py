@@ -1,8 +1,8 @@
 """Changing length by waveform-similarity overlap-add."""
 
 import numpy as np
-from numba import njit
 
+from corpusdb.kernels import kernel
 from corpusdb.timing import to_samples
 from synth.records import Rendering
 
@@ -32,7 +32,7 @@ def wsola(rendering: Rendering, stretch: np.ndarray | float, rate: int) -> Rende
     return Rendering(samples, bounds, marks[is_kept], rendering.voiced[taken][is_kept])
 
 
-@njit(cache=True, nogil=True, fastmath=True)
+@kernel(nogil=True, fastmath=True)
 def _best_centres(source: np.ndarray, due: np.ndarray, hop: int, tolerance: int) -> np.ndarray:
     """[T] the sample near each of due [T] whose surroundings best match what follows the last."""
     centres = due.copy()

@@ -3,8 +3,8 @@
 from typing import TYPE_CHECKING
 
 import numpy as np
-from numba import njit
 
+from corpusdb.kernels import kernel
 from synth.records import Lattice
 
 if TYPE_CHECKING:
@@ -42,7 +42,7 @@ class BestWithNeighbours(BestByTarget):
         return super().__call__(lattice, through)
 
 
-@njit(cache=True, nogil=True)
+@kernel(nogil=True)
 def _cheapest(offsets: np.ndarray, costs: np.ndarray, count: int) -> np.ndarray:
     """Of each slot, the `count` cheapest candidates. Ties go to the earlier."""
     kept, size = np.empty(len(costs), np.int64), 0
@@ -61,7 +61,7 @@ def _cheapest(offsets: np.ndarray, costs: np.ndarray, count: int) -> np.ndarray:
     return kept[:size]
 
 
-@njit(cache=True, nogil=True)
+@kernel(nogil=True)
 def _nth_lowest(values: np.ndarray, count: int) -> float:
     """Quickselect, counting from 1, without branches that the processor cannot predict."""
     higher = np.empty_like(values)
@@ -80,7 +80,7 @@ def _nth_lowest(values: np.ndarray, count: int) -> float:
             values, higher = higher[:above], values
 
 
-@njit(cache=True, nogil=True)
+@kernel(nogil=True)
 def _path_costs(
     offsets: np.ndarray, first: np.ndarray, last: np.ndarray, target: np.ndarray, join: np.float32
 ) -> np.ndarray:

@@ -1,10 +1,11 @@
 """One search for every method, handed its costs."""
 
 import numpy as np
-from numba import njit
+
+from corpusdb.kernels import kernel
 
 
-@njit(cache=True, nogil=True)
+@kernel(nogil=True)
 def viterbi(offsets: np.ndarray, target: np.ndarray, joins: np.ndarray) -> np.ndarray:
     """[S] the candidate of each slot on the cheapest path. Ties go to the earlier candidate.
 
