@@ -5,6 +5,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 
+import numpy as np
+
 from corpusdb.formats.records import Interval
 from corpusdb.store.arrow import Arrays
 from corpusdb.text.records import PAUSE
@@ -44,9 +46,12 @@ def write_speech(
     written = Written()
     tiers: dict[str, list[Interval]] = {"words": [], "phones": []}
     with audio_file(path, voice.sample_rate, output.sample_rate) as write:
-        for speech in voice.speak_found(found, output.rate, output.pitch):
-            write(speech.samples)
-            written.seconds += speech.duration_s
+        for part in voice.speak_found(found, output.rate, output.pitch):
+            for sound, silence in part.stretches():
+                write(sound)
+                write(np.broadcast_to(np.float32(0), silence))
+            speech = part.speech
+            written.seconds += part.length / speech.sample_rate
             written.warnings += [text for text in speech.warnings if text not in written.warnings]
             if speech.unit_columns:
                 written.levels.update(speech.unit_columns["level"].tolist())

@@ -27,7 +27,8 @@ from synth.records import Lattice, Request, Selection, Slot, Targets
 from synth.renderers.prosody import apply_prosody
 from synth.renderers.takes import Takes
 from synth.search.selection import select
-from synth.speech import Speech, joined
+from synth.silence import SparseSpeech, filled, restore_pauses, shorten_pauses
+from synth.speech import Speech
 from synth.targets.requests import (
     asked_prosody,
     check_prosody,
@@ -109,7 +110,7 @@ class Voice:
 
     def speak(self, text: str, *, rate: float = 1.0, pitch: float = 0.0) -> Speech:
         """Plain text or SSML. `rate` is a factor on speed, and `pitch` is in semitones."""
-        return joined(list(self.stream(text, rate=rate, pitch=pitch)))
+        return filled(list(self.speak_found(self.look_up(self.requests(text)), rate, pitch)))
 
     def stream(self, text: str, *, rate: float = 1.0, pitch: float = 0.0) -> Iterator[Speech]:
         """A sentence at a time, with times that count from the start of the text."""
@@ -149,15 +150,17 @@ class Voice:
     def speak_requests(
         self, requests: Iterable[Request], rate: float = 1.0, pitch: float = 0.0
     ) -> Iterator[Speech]:
-        return self.speak_found(self.look_up(requests), rate, pitch)
+        return (filled([part]) for part in self.speak_found(self.look_up(requests), rate, pitch))
 
-    def speak_found(self, found: Iterable[LookedUp], rate: float, pitch: float) -> Iterator[Speech]:
+    def speak_found(
+        self, found: Iterable[LookedUp], rate: float = 1.0, pitch: float = 0.0
+    ) -> Iterator[SparseSpeech]:
         check_prosody(rate, pitch)
         samples = 0
         for request, slots in found:
-            speech = self._speak(request, slots, rate, pitch)
-            yield speech.delayed(samples / self.sample_rate)
-            samples += len(speech.samples)
+            part = self._speak(request, slots, rate, pitch)
+            yield replace(part, speech=part.speech.delayed(samples / self.sample_rate))
+            samples += part.length
 
     def look_up(self, requests: Iterable[Request]) -> Iterator[LookedUp]:
         remaining = iter(requests)
@@ -174,14 +177,18 @@ class Voice:
             targets = replace(targets, duration_s=np.maximum(durations, 0.001))
         return targets, select(self.stages, targets, Lattice.of(slots)) if slots else None
 
-    def _speak(self, request: Request, slots: list[Slot], rate: float, pitch: float) -> Speech:
+    def _speak(
+        self, request: Request, slots: list[Slot], rate: float, pitch: float
+    ) -> SparseSpeech:
+        request, cut_s = shorten_pauses(request)
         # BLAS rounds differently on several threads, and the same text must give the same bytes.
         with self._threads.limit(limits=1):
             targets, selection = self.choose(request, slots)
             rendering = self.stages.renderer(targets, selection)
         if prosody := asked_prosody(request, rate, pitch):
             rendering = apply_prosody(rendering, prosody, self.sample_rate)
-        samples, bounds_s = rendering.samples, rendering.bounds / self.sample_rate
+        bounds, silences = restore_pauses(rendering.bounds, cut_s / rate * self.sample_rate)
+        samples, bounds_s = rendering.samples, bounds / self.sample_rate
         if (peak := np.abs(samples).max(initial=0)) > PEAK:
             samples = samples * (PEAK / peak)
         units = explain(targets, selection, self.inventory, bounds_s) if selection else {}
@@ -190,7 +197,8 @@ class Voice:
         warnings += dropped_phone_warnings(targets, selection) if selection else []
         if selection and self.where and f"{PAUSE}_L" not in self.inventory.names:
             warnings.append("--where leaves no pause; silence stands in")
-        return Speech(samples, self.sample_rate, *_tiers(request, bounds_s), (*warnings,), units)
+        speech = Speech(samples, self.sample_rate, *_tiers(request, bounds_s), (*warnings,), units)
+        return SparseSpeech(speech, silences)
 
     def _tuned(self, method: Method) -> Method:
         stored = self.corpus.model(self.speaker, tuning_name(method.name))

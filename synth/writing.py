@@ -15,6 +15,7 @@ from corpusdb.store.shards import encode_audio
 Write = Callable[[np.ndarray], None]
 FORMATS = (".wav", ".flac")
 OUTPUT_RATES = (8_000, 192_000)
+BLOCK_SAMPLES = 1 << 18
 
 
 @contextmanager
@@ -30,12 +31,18 @@ def audio_file(path: Path, rate: int, out_rate: int | None = None) -> Iterator[W
                 partial.open("wb") as file,
                 _audio_stream(file, path.suffix.lower(), rate, out_rate) as write,
             ):
-                yield write
+                yield lambda samples: _in_blocks(write, samples)
             partial.replace(path)
         finally:
             partial.unlink(missing_ok=True)
     except OSError as error:
         raise CorpusError(f"cannot write {path}: {error.strerror}") from error
+
+
+def _in_blocks(write: Write, samples: np.ndarray) -> None:
+    """Encoding makes several copies of what it is given."""
+    for start in range(0, len(samples), BLOCK_SAMPLES):
+        write(np.ascontiguousarray(samples[start : start + BLOCK_SAMPLES]))
 
 
 @contextmanager

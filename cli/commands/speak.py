@@ -145,9 +145,9 @@ def explain(
         if not voice.method.candidates:
             raise CorpusError(f"the method {method} selects no units")
         requests = read_requests(voice, text, file, phones, labels, target)
-        for speech in voice.speak_requests(requests):
-            records += speech.units.to_pylist()
-            for warning in speech.warnings:
+        for part in voice.speak_found(voice.look_up(requests)):
+            records += part.speech.units.to_pylist()
+            for warning in part.speech.warnings:
                 CONSOLE.warn(warning)
     if format == TableFormat.table:
         records = [
