@@ -13,8 +13,10 @@ import numpy as np
 import soundfile
 from numpy.typing import NDArray
 
-from corpusdb.errors import InputError
-from corpusdb.formats.truncation import truncation_fault, with_length
+from corpusdb.errors import CorpusError, InputError
+from corpusdb.formats.mp3 import with_frame_count
+from corpusdb.formats.riff import with_true_length
+from corpusdb.formats.truncation import truncation_fault
 from corpusdb.limits import MAX_RECORDING_S
 from corpusdb.timing import to_samples
 
@@ -106,12 +108,17 @@ def _open(path: Path) -> Iterator[soundfile.SoundFile]:
         raise InputError(path, f"the audio cannot be read: {error.strerror}") from error
 
 
-def _checked_stream(path: Path) -> int | io.BytesIO:
+def _checked_stream(path: Path) -> int | io.IOBase:
     """Not the path itself, so that the content and not the extension decides the format."""
     with path.open("rb", buffering=0) as file:
         if fault := truncation_fault(file):
             raise InputError(path, f"the audio is cut off: {fault}")
-        if mended := with_length(file):
+        try:
+            if view := with_true_length(file):
+                return view
+        except CorpusError as error:
+            raise InputError(path, str(error)) from None
+        if mended := with_frame_count(file):
             return io.BytesIO(mended)
         file.seek(0)
         return os.dup(file.fileno())

@@ -1,4 +1,4 @@
-"""Find audio files that hold less, or more, than their header promises.
+"""Find audio files that hold less than their header promises.
 
 libsndfile reads what there is of such a file without complaint, and the transcript would then be
 aligned to half a sentence.
@@ -9,9 +9,8 @@ import re
 from typing import BinaryIO, Literal
 
 from corpusdb.formats import mp3
+from corpusdb.formats.riff import is_streamed, seek_chunk
 
-# What programs that write to a pipe put in place of a length: ffmpeg, SoX, arecord and others.
-_STREAMED_SIZES = (range(0x7F000000, 0x7F000100), range(0x7FFF0000, 0x80000100), (0xFFFFFFFF,))
 _MAX_OGG_PAGE = 65_307
 _OGG_END_OF_STREAM = 4
 
@@ -38,37 +37,9 @@ def truncation_fault(file: BinaryIO) -> str | None:
     return None
 
 
-def with_length(file: BinaryIO) -> bytes | None:
-    """A mended copy of a file whose header understates its length, or None if it does not."""
-    file.seek(0)
-    if file.read(4) != b"RIFF":
-        return mp3.with_frame_count(file)
-    # A stream, or a recorder that crashed, counts 0 bytes though samples follow.
-    if _seek_chunk(file, b"data", "little") != 0:
-        return None
-    header_bytes, samples = file.tell(), file.read()
-    if samples[:4] in (b"", b"LIST", b"id3 "):
-        return None
-    file.seek(0)
-    return file.read(header_bytes - 4) + b"\xff" * 4 + samples
-
-
 def _chunk_end(file: BinaryIO, name: bytes, order: Literal["little", "big"]) -> int:
-    size = _seek_chunk(file, name, order)
-    if size is None or any(size in sizes for sizes in _STREAMED_SIZES):
-        return 0
-    return file.tell() + size
-
-
-def _seek_chunk(file: BinaryIO, name: bytes, order: Literal["little", "big"]) -> int | None:
-    """Move to the content of a chunk, and give its size."""
-    file.seek(12)
-    while len(header := file.read(8)) == 8:
-        size = int.from_bytes(header[4:], order)
-        if header[:4] == name:
-            return size
-        file.seek(size + size % 2, os.SEEK_CUR)
-    return None
+    size = seek_chunk(file, name, order)
+    return 0 if size is None or is_streamed(size) else file.tell() + size
 
 
 def _nist_size(head: bytes) -> int:
