@@ -1,8 +1,7 @@
 """`corpus export`: choosing the utterances, and filling a folder or leaving it as it was."""
 
-import shutil
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+import os
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -11,14 +10,15 @@ import duckdb
 from corpusdb.errors import CorpusError, interruptible
 from corpusdb.export import festvox, htk, kaldi, lhotse, ljspeech, parquet, praat
 from corpusdb.export.names import INDEX, file_stems, tagged_stem, write_index
-from corpusdb.export.records import Export, Utterance, stored_labels
+from corpusdb.export.records import Utterance, stored_labels
+from corpusdb.export.staging import StagedExport, staged
 from corpusdb.formats.transcription import encode_labels
 from corpusdb.overwriting import check_outputs
 from corpusdb.progress import SILENT, Progress
 from corpusdb.store.choice import matching_utterances
 from corpusdb.store.corpus import Corpus
 
-WRITERS: dict[str, Callable[[Export], None]] = {
+WRITERS: dict[str, Callable[[StagedExport], None]] = {
     "textgrid": praat.write,
     "htk": htk.write_htk,
     "hts": htk.write_hts,
@@ -44,9 +44,14 @@ def export_corpus(
         raise CorpusError(f"no export format {format!r}; there are {', '.join(WRITERS)}")
     check_outputs([folder])
     utterances = _utterances(corpus, format, matching_utterances(corpus, where, speaker))
-    with _empty_folder(folder), interruptible():
-        WRITERS[format](Export(corpus, folder.resolve(), utterances, progress))
-        write_index(folder, _index(corpus, utterances))
+    destination = Path(os.path.realpath(folder))
+    try:
+        with staged(destination) as hidden, interruptible():
+            export = StagedExport(corpus, hidden, utterances, progress, destination=destination)
+            WRITERS[format](export)
+            write_index(hidden, _index(corpus, utterances))
+    except (OSError, duckdb.Error) as error:
+        raise CorpusError(f"cannot export to {folder}: {error}") from error
     if renamed := sum(utterance.stem != utterance.name for utterance in utterances):
         progress.warn(f"{renamed} names could not be used as they are; see {folder / INDEX}")
     return len(utterances)
@@ -87,27 +92,3 @@ def _index(corpus: Corpus, utterances: Sequence[Utterance]) -> dict[str, dict[st
         }
         for utterance, own in zip(utterances, labels, strict=True)
     }
-
-
-@contextmanager
-def _empty_folder(folder: Path) -> Iterator[None]:
-    """If filling it fails, what was written goes."""
-    existed = folder.exists()
-    if existed and not (folder.is_dir() and all(p.name == ".DS_Store" for p in folder.iterdir())):
-        raise CorpusError(
-            f"{folder} exists and is not an empty folder; an export never overwrites anything"
-        )
-    folder.mkdir(parents=True, exist_ok=True)
-    try:
-        yield
-    except BaseException as error:
-        for path in list(folder.iterdir()):
-            if path.is_dir():
-                shutil.rmtree(path)
-            else:
-                path.unlink()
-        if not existed:
-            folder.rmdir()
-        if isinstance(error, OSError | duckdb.Error):
-            raise CorpusError(f"cannot export to {folder}: {error}") from error
-        raise

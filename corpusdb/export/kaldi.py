@@ -5,7 +5,8 @@ from dataclasses import replace
 
 from corpusdb.errors import CorpusError
 from corpusdb.export.names import speaker_id
-from corpusdb.export.records import Export, Utterance, require_spelling
+from corpusdb.export.records import Utterance, require_spelling
+from corpusdb.export.staging import StagedExport
 from corpusdb.export.textgrid import TIME_DECIMALS, seconds
 from corpusdb.formats.labels.tiers import span
 from corpusdb.formats.records import Interval
@@ -17,9 +18,10 @@ def sorts_by_speaker(utterances: Sequence[Utterance]) -> bool:
     return speakers == sorted(speakers)
 
 
-def write(export: Export) -> None:
-    if len(f"{export.folder}/".splitlines()) > 1:
-        raise CorpusError(f"wav.scp cannot hold a path with a line break: {str(export.folder)!r}")
+def write(export: StagedExport) -> None:
+    folder = str(export.destination)
+    if len(f"{folder}/".splitlines()) > 1:
+        raise CorpusError(f"wav.scp cannot hold a path with a line break: {folder!r}")
     export = replace(export, utterances=_sorted(export.utterances))
     files: dict[str, list[str]] = {}
     spoken_by: dict[str, list[str]] = {}
@@ -33,7 +35,7 @@ def write(export: Export) -> None:
             "utt2dur": [seconds(utterance.duration_s)],
             "phones.ctm": _ctm(labels.phones),
             "words.ctm": _ctm(labels.words),
-            "wav.scp": [str(audio)],
+            "wav.scp": [str(export.final(audio))],
         }.items():
             files.setdefault(file, []).extend(f"{utterance.stem} {v}".rstrip() for v in values)
     export.write("spk2utt", (" ".join([speaker, *ids]) for speaker, ids in spoken_by.items()))

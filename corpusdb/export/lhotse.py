@@ -7,19 +7,20 @@ from pathlib import Path
 from typing import Any
 
 from corpusdb.export.praat import marked_syllables
-from corpusdb.export.records import Export, Utterance
+from corpusdb.export.records import Utterance
+from corpusdb.export.staging import StagedExport
 from corpusdb.export.textgrid import TIME_DECIMALS
 from corpusdb.formats.labels.tiers import span
 from corpusdb.formats.records import Interval, Labels
 
 
-def write(export: Export) -> None:
+def write(export: StagedExport) -> None:
     with (
         gzip.GzipFile(export.path("recordings.jsonl.gz"), "wb", 6, mtime=0) as recordings,
         gzip.GzipFile(export.path("supervisions.jsonl.gz"), "wb", 6, mtime=0) as supervisions,
     ):
         for utterance, labels, audio in export.with_audio("wav"):
-            recordings.write(_line(_recording(utterance, audio)))
+            recordings.write(_line(_recording(utterance, export.final(audio))))
             supervisions.write(_line(_supervision(utterance, labels, export.corpus.lang)))
 
 
