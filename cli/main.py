@@ -9,6 +9,7 @@ from typing import Annotated
 import typer
 
 from corpusdb.errors import CorpusError, interruptible
+from corpusdb.interrupts import signals_interrupt
 
 COMMANDS = {
     "demo": "start",
@@ -87,7 +88,7 @@ def main() -> None:
         stream.reconfigure(encoding="utf-8", errors="backslashreplace")  # type: ignore[union-attr]
     command = sys.argv[1] if sys.argv[1:] and sys.argv[1] in COMMANDS else None
     try:
-        with interruptible():
+        with signals_interrupt(), interruptible():
             build_app(command)(prog_name="corpus")
     except (CorpusError, OSError) as error:
         print(f"error: {error}", file=sys.stderr)

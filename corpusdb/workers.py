@@ -12,6 +12,7 @@ from multiprocessing import resource_tracker
 from typing import Any, Self, TypeVar
 
 from corpusdb.errors import CorpusError, import_extra
+from corpusdb.interrupts import INTERRUPTS
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
@@ -102,12 +103,16 @@ class Workers:
         if self._pool is None:
             from loky import ProcessPoolExecutor
 
-            self._pool = ProcessPoolExecutor(
-                self.jobs,
-                initializer=_follow_parent,
-                initargs=(os.getpid(),),
-                env={"OPENBLAS_NUM_THREADS": "1"},
-            )
+            # Starting a resource tracker unblocks signals, so that is done apart from the workers.
+            with _interrupts_deferred():
+                if os.name != "nt":
+                    resource_tracker.ensure_running()
+                self._pool = ProcessPoolExecutor(
+                    self.jobs,
+                    initializer=_follow_parent,
+                    initargs=(os.getpid(),),
+                    env={"OPENBLAS_NUM_THREADS": "1"},
+                )
             with _interrupts_deferred():  # The first task starts the workers.
                 return self._pool.submit(_run_on_one_thread, function, task)
         return self._pool.submit(_run_on_one_thread, function, task)
@@ -124,28 +129,32 @@ def _run_on_one_thread(function: Callable[[Task], Result], task: Task) -> Result
 
 @contextmanager
 def _interrupts_deferred() -> Iterator[None]:
-    """Ctrl-C waits until the end of the block. Processes started in it inherit the blocked
-    signal, and so print no traceback if it comes while they import."""
+    """Ctrl-C and the like wait until the end of the block. Processes started in it inherit the
+    blocked signals, and so print no traceback if one comes while they import."""
     if threading.current_thread() is not threading.main_thread() or os.name == "nt":
         yield
         return
-    # Starting the tracker later would unblock the signal.
-    resource_tracker.ensure_running()
     interrupts: list[int] = []
-    handler = signal.signal(signal.SIGINT, lambda number, _: interrupts.append(number))
-    mask = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    handlers = {
+        number: signal.signal(number, lambda number, _: interrupts.append(number))
+        for number in INTERRUPTS
+        if callable(signal.getsignal(number))
+    }
+    mask = signal.pthread_sigmask(signal.SIG_BLOCK, INTERRUPTS)
     try:
         yield
     finally:
         signal.pthread_sigmask(signal.SIG_SETMASK, mask)
-        signal.signal(signal.SIGINT, handler)
+        for number, handler in handlers.items():
+            signal.signal(number, handler)
     if interrupts:
-        signal.raise_signal(signal.SIGINT)
+        signal.raise_signal(interrupts[0])
 
 
 def _follow_parent(parent: int) -> None:
-    """Leave Ctrl-C to the parent, and do not outlive it if it is killed."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    """Leave interrupts to the parent, and do not outlive it if it is killed."""
+    for number in INTERRUPTS:
+        signal.signal(number, signal.SIG_IGN)
 
     def watch() -> None:
         while os.getppid() == parent:

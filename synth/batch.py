@@ -16,6 +16,7 @@ from corpusdb.errors import CorpusError
 from corpusdb.formats.batch import BatchLine
 from corpusdb.formats.spreadsheet import as_text
 from corpusdb.store.arrow import Arrays, to_table
+from corpusdb.whole_files import scratch_folder, whole_file
 from corpusdb.workers import Workers
 from synth.methods.method import method_file
 from synth.output import Output, write_speech
@@ -62,6 +63,13 @@ class _VoiceAddress:
     """Tells apart corpora and method files that have had one path, on long-lived workers."""
 
 
+@dataclass(frozen=True)
+class _Destination:
+    folder: Path
+    scratch: Path
+    output: Output
+
+
 def batch_files(lines: Sequence[BatchLine], folder: Path, output: Output) -> Iterator[Path]:
     """All that `speak_batch` may write."""
     yield folder / MANIFEST
@@ -76,11 +84,31 @@ def speak_batch(
     check_prosody(output.rate, output.pitch)
     # Models that are missing are trained once, here, before any worker wants them.
     _ = voice.stages, voice.pauses
+    report = BatchReport()
+    try:
+        with scratch_folder(folder) as scratch:
+            # An earlier one would not describe the files, if this batch were cut short.
+            (folder / MANIFEST).unlink(missing_ok=True)
+            parts = _speak_in_chunks(voice, lines, _Destination(folder, scratch, output), workers)
+            with whole_file(folder / MANIFEST, scratch) as partial, partial.open("wb") as manifest:
+                for part, table in parts:
+                    report.add(part)
+                    manifest.write(table.partition(b"\n")[2] if manifest.tell() else table)
+                if not manifest.tell():
+                    manifest.write(b"id,position\n")
+    except OSError as error:
+        raise CorpusError(f"cannot write to {folder}: {error.strerror}") from error
+    return report
+
+
+def _speak_in_chunks(
+    voice: Voice, lines: Sequence[BatchLine], destination: _Destination, workers: Workers
+) -> Iterator[tuple[BatchReport, bytes]]:
     is_alone = workers.is_local and workers.jobs == 1
     chunks = _chunks(lines, LINES_PER_STEP if is_alone else LINES_PER_TASK)
     if is_alone or (workers.is_local and len(chunks) <= 1):
         results: Iterator[tuple[BatchReport, bytes]] = (
-            _speak(voice, c, folder, output) for c in chunks
+            _speak(voice, c, destination) for c in chunks
         )
     else:
         corpus, method = voice.corpus, voice.method
@@ -93,21 +121,8 @@ def speak_batch(
             voice.where,
             f"{corpus.manifest.notes} {method}",
         )
-        results = workers.map(
-            _speak_on_worker, [(address, chunk, folder, output) for chunk in chunks]
-        )
-    report = BatchReport()
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        with (folder / MANIFEST).open("wb") as manifest:
-            for part, table in voice.progress.track(results, "Speaking", len(chunks)):
-                report.add(part)
-                manifest.write(table.partition(b"\n")[2] if manifest.tell() else table)
-            if not manifest.tell():
-                manifest.write(b"id,position\n")
-    except OSError as error:
-        raise CorpusError(f"cannot write to {folder}: {error.strerror}") from error
-    return report
+        results = workers.map(_speak_on_worker, [(address, chunk, destination) for chunk in chunks])
+    return voice.progress.track(results, "Speaking", len(chunks))
 
 
 def _audio_path(line: BatchLine, folder: Path, output: Output) -> Path:
@@ -141,14 +156,14 @@ def _open(address: _VoiceAddress, thread: int) -> Voice:
 
 
 def _speak_on_worker(
-    task: tuple[_VoiceAddress, Sequence[BatchLine], Path, Output],
+    task: tuple[_VoiceAddress, Sequence[BatchLine], _Destination],
 ) -> tuple[BatchReport, bytes]:
-    address, lines, folder, output = task
-    return _speak(_open(address, threading.get_ident()), lines, folder, output)
+    address, lines, destination = task
+    return _speak(_open(address, threading.get_ident()), lines, destination)
 
 
 def _speak(
-    voice: Voice, lines: Sequence[BatchLine], folder: Path, output: Output
+    voice: Voice, lines: Sequence[BatchLine], destination: _Destination
 ) -> tuple[BatchReport, bytes]:
     """The report of these lines, and their rows of the manifest."""
     report = BatchReport(failures=[(line, line.error) for line in lines if line.error])
@@ -159,7 +174,8 @@ def _speak(
         units: list[Arrays] = []
         try:
             own = found.get(line) or voice.look_up(voice.requests(line.text))
-            written = write_speech(voice, own, _audio_path(line, folder, output), output, units)
+            path = _audio_path(line, destination.folder, destination.output)
+            written = write_speech(voice, own, path, destination.output, units, destination.scratch)
         except CorpusError as error:
             report.failures.append((line, str(error)))
             continue

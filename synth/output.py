@@ -10,6 +10,7 @@ import numpy as np
 from corpusdb.formats.records import Interval
 from corpusdb.store.arrow import Arrays
 from corpusdb.text.records import PAUSE
+from corpusdb.whole_files import whole_file
 from synth.voice import LookedUp, Voice
 from synth.writing import audio_file
 
@@ -41,11 +42,12 @@ def write_speech(
     path: Path,
     output: Output,
     units: list[Arrays] | None = None,
+    scratch: Path | None = None,
 ) -> Written:
     """Each sentence's table of units is added to `units`, if that is given."""
     written = Written()
     tiers: dict[str, list[Interval]] = {"words": [], "phones": []}
-    with audio_file(path, voice.sample_rate, output.sample_rate) as write:
+    with audio_file(path, voice.sample_rate, output.sample_rate, scratch) as write:
         for part in voice.speak_found(found, output.rate, output.pitch):
             for sound, silence in part.stretches():
                 write(sound)
@@ -63,7 +65,8 @@ def write_speech(
     if output.textgrid:
         from corpusdb.export.textgrid import write_textgrid
 
-        write_textgrid(_textgrid_path(path), tiers, written.seconds)
+        with whole_file(_textgrid_path(path), scratch) as partial:
+            write_textgrid(partial, tiers, written.seconds)
     return written
 
 

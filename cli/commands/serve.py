@@ -1,11 +1,13 @@
 """The workbench and the HTTP API."""
 
+import signal
 from contextlib import suppress
 from typing import Annotated
 
 import typer
 
 from corpusdb.errors import import_extra
+from corpusdb.interrupts import STOP_SIGNALS
 
 from ..options import DEFAULT_DB, Db, Method, Speaker
 
@@ -34,5 +36,9 @@ def serve(
         import_extra(module, "web")
     from ..web.server import run
 
+    for number in STOP_SIGNALS:
+        # Uvicorn finishes its requests on SIGTERM, and knows no other of these.
+        if number != signal.SIGTERM and signal.getsignal(number) != signal.SIG_IGN:
+            signal.signal(number, lambda *_: signal.raise_signal(signal.SIGTERM))
     with suppress(KeyboardInterrupt):
         run(db, host, port, token, allow_host or [], method, speaker)

@@ -9,6 +9,7 @@ from corpusdb.errors import CorpusError, import_extra
 from corpusdb.overwriting import check_outputs
 from corpusdb.store.corpus import Corpus
 from corpusdb.text.ipa import MANNERS
+from corpusdb.whole_files import whole_file
 
 SUFFIXES = (".png", ".svg", ".pdf")
 VOWEL, CONSONANT = "#d95f02", "#1f6fa8"
@@ -32,10 +33,8 @@ def plot_corpus(corpus: Corpus, speaker: str, path: Path) -> None:
     _f0(axes["f0"], corpus, speaker)
     _diphones(axes["diphones"], corpus, speaker, [phone["base_phone"] for phone in phones])
     figure.suptitle(f"{corpus.path.name}, speaker {speaker}", parse_math=False)
-    try:
-        figure.savefig(path, dpi=110)
-    except OSError as error:
-        raise CorpusError(f"cannot write {path}: {error.strerror}") from error
+    with whole_file(path) as partial:
+        figure.savefig(partial, format=path.suffix[1:].lower(), dpi=110)
 
 
 def _names(axis: Any, names: list[str], rotation: int = 0) -> None:
