@@ -64,13 +64,13 @@ class _Handler:
     def _handle(self, number: int, frame: FrameType | None) -> None:
         if self.is_over:
             return
-        if self.received is None:
+        if is_first := self.received is None:
             self.received = number
             # Native code can swallow an exception, so it is raised until it gets through.
             signal.signal(signal.SIGALRM, self._handle)
             signal.setitimer(signal.ITIMER_REAL, REPEAT_S, REPEAT_S)
-        # Only a person's second Ctrl-C may cut the cleaning short.
-        if number == signal.SIGINT or not _is_cleaning_up(sys.exception()):
+        # Only a person's second Ctrl-C may cut short the cleaning after an exception.
+        if is_first or number == signal.SIGINT or sys.exception() is None:
             _cancel_queries(frame)
             raise KeyboardInterrupt
 
@@ -97,12 +97,6 @@ def _cancel_queries(innermost: FrameType | None) -> None:
                 if type(held) is kind:
                     with suppress(sys.modules["duckdb"].Error):  # It is closed.
                         held.interrupt()
-
-
-def _is_cleaning_up(error: BaseException | None) -> bool:
-    while error is not None and not isinstance(error, KeyboardInterrupt | GeneratorExit):
-        error = error.__cause__ or error.__context__
-    return error is not None
 
 
 def _report_unraisable(lost: "sys.UnraisableHookArgs") -> None:

@@ -152,6 +152,18 @@ def test_a_signal_is_not_lost_in_a_callback(shared_db, tmp_path, number):
     assert names(tmp_path) == []
 
 
+def test_cleaning_finishes_when_a_lost_signal_has_become_an_error(shared_db, tmp_path):
+    setup = """
+        import ctypes, shutil, time
+        from corpusdb.export import folder
+        callback, remove = ctypes.CFUNCTYPE(None)(lambda: send(15)), shutil.rmtree
+        folder.write_index = lambda *_: (callback(), 1 / 0)
+        shutil.rmtree = lambda path: (time.sleep(0.3), remove(path))
+    """
+    assert run_after(setup, "export", "htk", tmp_path / "out", "--db", shared_db) == 143
+    assert names(tmp_path) == []
+
+
 @pytest.mark.parametrize("exists", [False, True])
 def test_an_export_leaves_nothing_even_if_signalled_again(shared_db, tmp_path, exists):
     again = "import shutil; rm = shutil.rmtree; shutil.rmtree = lambda p: (send(1), rm(p))"
