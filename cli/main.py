@@ -98,5 +98,11 @@ def main() -> None:
     except MemoryError:
         print("error: out of memory", file=sys.stderr)
         sys.exit(1)
+    except Exception as error:
+        # A damaged catalog can fail any query. Commands that need no DuckDB do not import it.
+        if not isinstance(error, getattr(sys.modules.get("duckdb"), "OperationalError", ())):
+            raise
+        print(f"error: {error}; run `corpus check`", file=sys.stderr)
+        sys.exit(1)
     finally:
         gc.freeze()  # Spares the interpreter its last walks, at exit.

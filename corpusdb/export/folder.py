@@ -10,15 +10,15 @@ import duckdb
 from corpusdb.errors import CorpusError, interruptible
 from corpusdb.export import festvox, htk, kaldi, lhotse, ljspeech, parquet, praat
 from corpusdb.export.names import INDEX, file_stems, tagged_stem, write_index
-from corpusdb.export.records import Utterance, stored_labels
-from corpusdb.export.staging import StagedExport, staged
+from corpusdb.export.records import Export, Utterance, stored_labels
+from corpusdb.export.staging import staged
 from corpusdb.formats.transcription import encode_labels
 from corpusdb.overwriting import check_outputs
 from corpusdb.progress import SILENT, Progress
 from corpusdb.store.choice import matching_utterances
 from corpusdb.store.corpus import Corpus
 
-WRITERS: dict[str, Callable[[StagedExport], None]] = {
+WRITERS: dict[str, Callable[[Export], None]] = {
     "textgrid": praat.write,
     "htk": htk.write_htk,
     "hts": htk.write_hts,
@@ -47,7 +47,7 @@ def export_corpus(
     destination = Path(os.path.realpath(folder))
     try:
         with staged(destination) as hidden, interruptible():
-            export = StagedExport(corpus, hidden, utterances, progress, destination=destination)
+            export = Export(corpus, hidden, destination, utterances, progress)
             WRITERS[format](export)
             write_index(hidden, _index(corpus, utterances))
     except (OSError, duckdb.Error) as error:

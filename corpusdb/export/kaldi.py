@@ -5,11 +5,11 @@ from dataclasses import replace
 
 from corpusdb.errors import CorpusError
 from corpusdb.export.names import speaker_id
-from corpusdb.export.records import Utterance, require_spelling
-from corpusdb.export.staging import StagedExport
-from corpusdb.export.textgrid import TIME_DECIMALS, seconds
+from corpusdb.export.records import Export, Utterance, require_spelling
+from corpusdb.export.textgrid import seconds
 from corpusdb.formats.labels.tiers import span
 from corpusdb.formats.records import Interval
+from corpusdb.timing import TIME_DECIMALS
 
 
 def sorts_by_speaker(utterances: Sequence[Utterance]) -> bool:
@@ -18,7 +18,7 @@ def sorts_by_speaker(utterances: Sequence[Utterance]) -> bool:
     return speakers == sorted(speakers)
 
 
-def write(export: StagedExport) -> None:
+def write(export: Export) -> None:
     folder = str(export.destination)
     if len(f"{folder}/".splitlines()) > 1:
         raise CorpusError(f"wav.scp cannot hold a path with a line break: {folder!r}")

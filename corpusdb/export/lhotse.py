@@ -7,14 +7,13 @@ from pathlib import Path
 from typing import Any
 
 from corpusdb.export.praat import marked_syllables
-from corpusdb.export.records import Utterance
-from corpusdb.export.staging import StagedExport
-from corpusdb.export.textgrid import TIME_DECIMALS
+from corpusdb.export.records import Export, Utterance
 from corpusdb.formats.labels.tiers import span
 from corpusdb.formats.records import Interval, Labels
+from corpusdb.timing import TIME_DECIMALS
 
 
-def write(export: StagedExport) -> None:
+def write(export: Export) -> None:
     with (
         gzip.GzipFile(export.path("recordings.jsonl.gz"), "wb", 6, mtime=0) as recordings,
         gzip.GzipFile(export.path("supervisions.jsonl.gz"), "wb", 6, mtime=0) as supervisions,

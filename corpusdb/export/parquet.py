@@ -5,9 +5,9 @@ import pyarrow as pa
 
 from corpusdb.export import praat
 from corpusdb.export.records import Export
-from corpusdb.export.textgrid import TIME_DECIMALS
 from corpusdb.store.notes import UNIT_NAMES
 from corpusdb.store.sql import literal
+from corpusdb.timing import TIME_DECIMALS
 
 AUDIO = "wav"
 TIMES = ("start_s", "end_s", "middle_s", "boundary_s", "time_s")

@@ -38,6 +38,8 @@ class Utterance:
 class Export:
     corpus: Corpus
     folder: Path
+    destination: Path
+    """What `folder` becomes once it is whole."""
     utterances: Sequence[Utterance]
     progress: Progress
 
@@ -54,6 +56,9 @@ class Export:
         path = self.folder.joinpath(*parts)
         path.parent.mkdir(exist_ok=True)
         return path
+
+    def final(self, path: Path) -> Path:
+        return self.destination / path.relative_to(self.folder)
 
     def write(self, file: str, lines: Iterable[str]) -> None:
         with self.path(file).open("w", encoding="utf-8", newline="\n") as stream:

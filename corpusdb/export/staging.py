@@ -6,26 +6,15 @@ import shutil
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
 from pathlib import Path
 
 from filelock import FileLock, Timeout
 
 from corpusdb.errors import CorpusError
 from corpusdb.export.names import INDEX
-from corpusdb.export.records import Export
 
 WORK = ".exporting"
 _FILES, _LOCK, _MOVING = "files", "lock", "moving.json"
-
-
-@dataclass(frozen=True, kw_only=True)
-class StagedExport(Export):
-    destination: Path
-    """What `folder` will become."""
-
-    def final(self, path: Path) -> Path:
-        return self.destination / path.relative_to(self.folder)
 
 
 @contextmanager

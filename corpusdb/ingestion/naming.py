@@ -29,15 +29,16 @@ class Namer:
         """The stored utterances that get another speaker or name."""
         self._speakers_in: dict[str, set[str]] = defaultdict(set)
         for utterance in stored.utterances.values():
-            for folder, _ in (("", ""), *utterance.places):
+            for folder, _ in utterance.places:
                 self._speakers_in[folder].add(self.key(utterance)[0])
+        self._speakers = {self.key(utterance)[0] for utterance in stored.utterances.values()}
 
     def key(self, utterance: Utterance) -> Key:
         return self.moved.get(utterance) or _key(utterance)
 
     def new_key(self, file: File) -> Key:
         """Without a speaker, it goes to the only one of its folder, or of the corpus."""
-        usual = (self._speakers_in.get(folder, ()) for folder in (file.place[0], ""))
+        usual = (self._speakers_in[file.place[0]], self._speakers)
         only = next((next(iter(own)) for own in usual if len(own) == 1), DEFAULT_SPEAKER)
         return self._free(file.speaker or only, file.recording.name, file)
 

@@ -81,6 +81,8 @@ class _Planner:
         self._corpus, self._stored, self._front_end = corpus, stored, front_end
         self._namer, self._choices = namer, choices
         self._changed_by: dict[Utterance, File] = {}
+        self._held: set[Utterance | None] = set()
+        """Those whose present take is in the source."""
         self._added: dict[str, str] = {}
         self._losing_labels = (
             "an alignment replaces the supplied or corrected labels, "
@@ -88,6 +90,7 @@ class _Planner:
         )
 
     def decide(self, files: Sequence[File]) -> list[Decision]:
+        self._held = {f.utterance for f in files if f.take and f.take.is_current and not f.exported}
         ids = [file.utterance.entry.id for file in files if file.utterance]
         tiers, decisions = stored_tiers(self._corpus, ids), []
         for file in files:
@@ -241,7 +244,8 @@ class _Planner:
     def _earlier_take(self, file: File, utterance: Utterance, edit: Edit, base: Base) -> Decision:
         origin = file.origin
         is_put_back = origin is not None and origin.audio_hash != base.audio_hash
-        if file.file_hash and (is_put_back or self._choices.overwrite):
+        is_wanted = is_put_back or (self._choices.overwrite and utterance not in self._held)
+        if file.file_hash and is_wanted:
             reason = "an earlier take, which is put back"
             decision = Decision(file, Action.NEW_TAKE, self._namer.key(utterance), reason, True)
             return self._with_audio(decision, edit.text_beside(utterance.text))

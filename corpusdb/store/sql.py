@@ -2,6 +2,7 @@
 
 import glob
 import os
+import re
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
@@ -70,7 +71,8 @@ def reported(subject: str) -> Iterator[None]:
         with interruptible():
             yield
     except duckdb.Error as error:
-        raise CorpusError(f"{subject}: {error}") from error
+        advice = "; run `corpus check`" if re.search(r"\.duckdb\b|Corrupt", str(error)) else ""
+        raise CorpusError(f"{subject}: {error}{advice}") from error
 
 
 @contextmanager

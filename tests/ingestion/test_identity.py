@@ -132,7 +132,8 @@ def test_an_old_take_is_left_out_unless_it_is_put_back(db, record, tmp_path):
     takes = "SELECT round(level_db) FROM utterances WHERE name = '005'"
     add(old := record("A/005", 5), db)
     first = column(db, takes)
-    assert "taken for a new take" in warnings_of(new := record("retakes/005", 5, 0.3), db)
+    new = record("retakes/005", 5, 0.3)
+    assert "taken for a new take" in warnings_of(new, db)
     second = column(db, takes)
     report = ingest(old, db, jobs=1)
     assert (report.unchanged, report.left_out, column(db, takes)) == (0, 1, second)

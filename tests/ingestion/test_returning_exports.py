@@ -40,7 +40,7 @@ def as_it_comes_back(how, folder):
     if how == "without its index":
         (folder / "corpusdb-export.toml").unlink()
     if how == "alone":
-        return shutil.move(folder / "u05.TextGrid", folder.parent)
+        return (folder / "u05.TextGrid").rename(folder.parent / "u05.TextGrid")
     return folder / "u05.TextGrid"
 
 

@@ -141,7 +141,7 @@ def test_an_inserted_vowel_makes_a_syllable_and_a_consonant_joins_one(db):
     count = f"SELECT count(*) FROM syllables WHERE utterance_id = {ID}"
     (syllables,), before = column(db, count), rows(db, said)
     version, _ = correct(db, lambda phones: insert(phones, "d"))
-    assert rows(db, said) == [(f"{before[0][0]} d", "labels"), before[1]]
+    assert rows(db, said) == [(before[0][0].replace("z", "z d"), "labels"), before[1]]
     assert column(db, count) == [syllables]
     undo(db, version)
     correct(db, insert)

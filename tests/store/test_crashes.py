@@ -9,7 +9,16 @@ import time
 from pathlib import Path
 
 import pytest
-from store.corpora import add, column, contents, export, other_takes, rerecord
+from store.corpora import (
+    add,
+    column,
+    contents,
+    edit_grid,
+    export,
+    move_boundary,
+    other_takes,
+    rerecord,
+)
 from store.processes import have_ended, holds_lock, started, wait_for, workers_of
 
 from corpusdb import Corpus, CorpusError
@@ -19,7 +28,17 @@ from corpusdb.store.compaction import compact
 from corpusdb.store.draft import change
 from corpusdb.store.history import remove
 
-KILLS = int(os.environ.get("CORPUS_TEST_KILLS", "4"))
+KILLS = int(os.environ.get("CORPUS_TEST_KILLS", "8"))
+KILLED = (
+    "new take",
+    "correction",
+    "speaker",
+    "compact",
+    "remove",
+    "rollback",
+    "annotate",
+    "first change",
+)
 INGEST = ("ingest", "--no-train", "--speaker", "ann")
 
 
@@ -28,20 +47,30 @@ def labelled(shared_db, tmp_path_factory):
     return other_takes(shared_db, tmp_path_factory.mktemp("labelled") / "all")
 
 
-def test_sigkill_at_random_moments_of_writing(db, tmp_path):
-    chance = random.Random(0)
-    few = export(db, "textgrid", tmp_path / "few", "name < 'u03'")
-    rerecord(few / "u00.wav")
+@pytest.mark.parametrize("turn", range(len(KILLED)), ids=KILLED)
+def test_sigkill_at_random_moments_of_writing(turn, db, tmp_path):
+    chance, few = random.Random(turn), export(db, "textgrid", tmp_path / "few", "name < 'u03'")
+    edit_grid(few / "u02.TextGrid", move_boundary(4, 0.004))
+    if KILLED[turn] == "new take":
+        rerecord(few / "u00.wav")
     remove(db, ["u01"])
-    before = contents(db)
-    commands = [
-        ("ingest", few, "--no-train", "--jobs", 1),
-        ("compact",),
-        ("remove", "u05"),
-        ("rollback",),
-    ]
+    if KILLED[turn] == "first change":
+        shutil.unpack_archive(
+            Path(__file__).with_name("released") / "0001.tar.xz", tmp_path, filter="data"
+        )
+        db = tmp_path / "0001.db"
+    command = {
+        "new take": ("ingest", few, "--no-train", "--jobs", 1),
+        "correction": ("ingest", few / "u02.TextGrid", "--no-train"),
+        "speaker": (*INGEST, few),
+        "compact": ("compact",),
+        "remove": ("remove", "u05"),
+        "rollback": ("rollback",),
+        "annotate": ("annotate", "--name", "style", "--value", "calm", "--where", "is_vowel"),
+        "first change": ("flag", 2),
+    }[KILLED[turn]]
 
-    def attempt(command, delay_s=None):
+    def attempt(delay_s=None):
         """Returns the corpus, and how long the lock was held. A kill leaves the holder's note."""
         shutil.rmtree(copy := tmp_path / "copy", ignore_errors=True)
         shutil.copytree(db, copy)
@@ -55,19 +84,20 @@ def test_sigkill_at_random_moments_of_writing(db, tmp_path):
             held_s = time.monotonic() - start
         return copy, held_s, holds_lock(process, copy)
 
-    for turn, command in enumerate(commands):
-        copy, held_s, _ = attempt(command)
-        after, landed = contents(copy), 0
-        assert versions.current_version(copy) == 3
-        while landed < len(range(turn, KILLS, len(commands))):
-            copy, _, was_writing = attempt(command, chance.uniform(0, held_s))
-            landed += was_writing
-            held_s *= 1 if was_writing else 0.9
-            version = versions.current_version(copy)
-            print(command[0], "while writing" if was_writing else "too late", version)
-            assert (check(copy), contents(copy)) == ([], {2: before, 3: after}[version])
-            compact(copy)
-            assert contents(copy) == {2: before, 3: after}[version]
+    copy, held_s, _ = attempt()
+    before, after, last = contents(db), contents(copy), versions.current_version(copy)
+    assert last > versions.current_version(db)
+    landed = 0
+    while landed < len(range(turn, KILLS, len(KILLED))):
+        copy, _, was_writing = attempt(chance.uniform(0, held_s))
+        landed += was_writing
+        held_s *= 1 if was_writing else 0.9
+        version = versions.current_version(copy)
+        print(KILLED[turn], "while writing" if was_writing else "too late", version)
+        expected = after if version == last else before
+        assert (check(copy), contents(copy)) == ([], expected)
+        compact(copy)
+        assert contents(copy) == expected
 
 
 def test_a_crash_between_any_two_renames_or_deletions(db, labelled, tmp_path, monkeypatch):

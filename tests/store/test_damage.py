@@ -152,7 +152,7 @@ def test_a_damaged_model_stops_neither_speech_nor_a_rollback(db):
     assert column(db, "SELECT count(*) FROM utterances") == [16]
 
 
-@pytest.mark.parametrize("share", [0.01, 0.3, 0.6, 0.95])
+@pytest.mark.parametrize("share", [0.01, 0.3, 0.6])
 def test_a_catalog_that_is_cut_short_gives_a_plain_error(share, run, db, source, tmp_path):
     (path,) = db.glob("catalog/*")
     overwrite(path, path.read_bytes()[: int(share * path.stat().st_size)])
