@@ -9,7 +9,11 @@ const SHORTEST_VIEW_S = 0.02;
 const COLOURS = "ink muted rule edge card accent wave pitch bad good font".split(" ");
 
 export class SignalView {
-  // Handlers: onPick(tier, index) and onOpen(tier, index) for a click and a double click;
+  // A time to mark with a line.
+  cursor_s = null;
+
+  // Handlers: onPick(tier, index, time) and onOpen(tier, index) for a click and a double click on
+  // an item; onPoint(time) for a click elsewhere;
   // onDrag(index, time) and onDrop() for the start of an item in a tier that `isEditable`.
   constructor(page, handlers = {}) {
     this.handlers = handlers;
@@ -178,7 +182,10 @@ export class SignalView {
     if (gesture.hasMoved) {
       return gesture.boundary ? this.handlers.onDrop() : play(data.sound, this.selection);
     }
-    if (gesture.index < 0) return play(data.sound, { ...this.view, start_s: gesture.time });
+    if (gesture.index < 0) {
+      play(data.sound, { ...this.view, start_s: gesture.time });
+      return this.handlers.onPoint?.(gesture.time);
+    }
     const item = gesture.tier.items[gesture.index];
     this.select(item);
     play(data.sound, item);
@@ -260,6 +267,7 @@ export class SignalView {
         box(scene, colours.accent, start, top, end - start, height, 0.16);
         for (const time of [selection.start_s, selection.end_s]) line(time, colours.accent, height);
       }
+      if (this.cursor_s !== null) line(this.cursor_s, colours.pitch, height);
       if (heard !== null) line(heard, colours.bad, height);
     });
     const { start_s, end_s } = data.sound;
