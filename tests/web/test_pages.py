@@ -7,6 +7,24 @@ from selenium.webdriver.support.ui import Select, WebDriverWait
 
 COUNT_SOUNDS = "window.sounds = 0; addEventListener('playing', () => window.sounds++)"
 USER_FLAGS = "SELECT phone_id FROM flags WHERE kind = '{}' ORDER BY 1"
+# The page's changes wait at `gate`, and fail if it rejects.
+GATE_CHANGES = """
+const send = window.fetch;
+window.fetch = async (path, options) => {
+    if (options.method === "POST") await window.gate;
+    return send(path, options);
+};
+"""
+RECORD_TIERS = """
+return import("/static/signal.js").then(({ SignalView: { prototype } }) => {
+    const { show } = prototype;
+    prototype.show = function (data) {
+        window.tiers = Object.fromEntries(data.tiers.map(({ name, items }) => [name, items]));
+        show.apply(this, arguments);
+    };
+});
+"""
+MARGIN_PX, MARGINS_PX, PHONE_TIER_PX = 68, 120, 126
 
 
 class Page:
@@ -34,6 +52,75 @@ class Page:
 
     def heard(self, sounds):
         return self.until(lambda: self.driver.execute_script("return window.sounds") >= sounds)
+
+
+class Editing:
+    """An utterance, both on its page and as it is stored."""
+
+    def __init__(self, page, client, id):
+        self.page, self.client, self.id = page, client, id
+        self.first = client.call(f"utterances/{id}")
+        self.phones = self.first["phones"]
+        self.labels = [phone["phone"] for phone in self.phones]
+        page.open(f"utterance?id={id}")
+        page.find(".signal canvas")
+        page.driver.execute_script(GATE_CHANGES + RECORD_TIERS)
+
+    def word(self):
+        """The place of the first phone of the longest word that is not the first."""
+        word = max(self.first["words"][1:], key=lambda w: w["last_phone_id"] - w["first_phone_id"])
+        return word["first_phone_id"] - self.phones[0]["id"]
+
+    def choose(self, index):
+        """Of a page where no phone is chosen yet."""
+        self.page.press(Keys.RIGHT * (index + 1))
+
+    def point_at(self, time_s, above_bottom_px):
+        """Gives the actions so far, and the time that a pixel stands for."""
+        canvas = self.page.find(".signal canvas")
+        width, height = canvas.size["width"], canvas.size["height"]
+        pixel_s = self.first["end_s"] / (width - MARGINS_PX)
+        x, y = MARGIN_PX + time_s / pixel_s - width / 2, height / 2 - above_bottom_px
+        actions = ActionChains(self.page.driver)
+        return actions.move_to_element_with_offset(canvas, round(x), round(y)), pixel_s
+
+    def hold_saves(self):
+        self.page.driver.execute_script("gate = new Promise((resolve) => (release = resolve))")
+
+    def break_saves(self):
+        self.page.driver.execute_script("gate = { then: (_, reject) => reject() }")
+
+    def allow_saves(self):
+        self.page.driver.execute_script("gate = null; window.release?.()")
+
+    def shown(self, tier="phone"):
+        items = self.page.driver.execute_script("return tiers[arguments[0]]", tier)
+        return [[item["label"], item["start_s"], item["end_s"]] for item in items]
+
+    def stored(self, tier="phone"):
+        own = f"FROM {tier}s WHERE utterance_id = {self.id} ORDER BY id"
+        return self.client.rows(f"SELECT {tier}, start_s, end_s {own}")
+
+    def saved(self):
+        self.page.find(".state", "Saved as version")
+        return self.stored()
+
+    def everything(self):
+        own = f"WHERE utterance_id = {self.id}"
+        tables = [f"{name} {own}" for name in ("phones", "syllables", "words")]
+        tables.append(f"flags WHERE phone_id IN (SELECT id FROM phones {own})")
+        return [self.client.rows(f"FROM {table} ORDER BY 1, 2") for table in tables]
+
+    def is_unchanged(self):
+        return self.client.call("status")["version"] == self.first["version"]
+
+
+def labels_of(rows):
+    return [label for label, _, _ in rows]
+
+
+def middle_of(phone):
+    return pytest.approx((phone["start_s"] + phone["end_s"]) / 2, abs=1e-4)
 
 
 @pytest.fixture
@@ -68,24 +155,197 @@ def test_sql_shows_markup_as_text_and_errors_as_they_are(page):
 
 
 def test_dragging_a_boundary_and_relabelling_are_saved_and_undone(page, client):
-    utterance = client.call("utterances/5")
-    phones = utterance["phones"]
+    editing = Editing(page, client, 5)
+    phones, before = editing.phones, editing.everything()
     index = max(range(2, len(phones) - 1), key=lambda n: phones[n]["end_s"] - phones[n]["start_s"])
-    stored = f"SELECT start_s, phone FROM phones WHERE utterance_id = 5 AND position = {index}"
-    ((start_s, label),) = client.rows(stored)
-    page.open("utterance?id=5")
-    canvas = page.find(".signal canvas")
-    width, height = canvas.size["width"], canvas.size["height"]
-    px_per_s = (width - 120) / utterance["end_s"]
-    x, y = 68 + start_s * px_per_s - width / 2, height / 2 - 126
-    drag = ActionChains(page.driver).move_to_element_with_offset(canvas, round(x), round(y))
+    start_s = phones[index]["start_s"]
+    drag, pixel_s = editing.point_at(start_s, PHONE_TIER_PX)
     drag.click_and_hold().move_by_offset(12, 0).release().perform()
-    page.find(".state", f"Saved as version {utterance['version'] + 1}")
-    assert client.rows(stored)[0][0] == pytest.approx(start_s + 12 / px_per_s, abs=2 / px_per_s)
-    page.press(Keys.ENTER, "zh", Keys.ENTER)
-    page.until(lambda: client.rows(stored)[0][1] == "zh")
+    assert editing.saved()[index][1] == pytest.approx(start_s + 12 * pixel_s, abs=2 * pixel_s)
+    page.press(Keys.ENTER, "DH", Keys.ENTER)
+    page.until(lambda: editing.stored()[index][0] == "DH")
     page.press("u", "u")
-    page.until(lambda: client.rows(stored) == [[start_s, label]])
+    editing.saved()
+    assert editing.everything() == before
+
+
+def test_a_phone_is_split_at_the_clicked_time_or_in_the_middle_and_merged(page, client):
+    editing = Editing(page, client, 6)
+    at = max(range(1, 8), key=lambda n: editing.phones[n]["end_s"] - editing.phones[n]["start_s"])
+    before = editing.stored()
+    label, start_s, end_s = before[at]
+    clicked_s = start_s + (end_s - start_s) / 4
+    actions, pixel_s = editing.point_at(clicked_s, 300)
+    actions.click().perform()
+    page.find(".commands button", "Split").click()
+    page.press("s")
+    parts = editing.saved()[at : at + 3]
+    assert labels_of(parts) == [label] * 3
+    assert parts[1][1] == pytest.approx(clicked_s, abs=2 * pixel_s)
+    assert parts[2][1:] == [pytest.approx((parts[1][1] + end_s) / 2, abs=1e-4), end_s]
+    page.press(Keys.LEFT, Keys.LEFT, "m")
+    page.find(".commands button", "Merge").click()
+    assert editing.saved() == before
+    page.press("m")
+    assert editing.saved() == [*before[:at], [label, start_s, before[at + 1][2]], *before[at + 2 :]]
+
+
+def test_a_deleted_phones_time_stays_in_its_word(page, client):
+    editing = Editing(page, client, 7)
+    at, before, words = editing.word(), editing.stored(), editing.stored("word")
+    first, second, third = before[at : at + 3]
+    editing.choose(at)
+    page.press("d", Keys.RIGHT)
+    page.find(".commands button", "Delete").click()
+    assert editing.saved() == [*before[:at], [second[0], first[1], third[2]], *before[at + 3 :]]
+    assert editing.stored("word") == words
+
+
+@pytest.mark.parametrize(("key", "side"), [("b", 0), ("i", 1)])
+def test_inserting_is_one_step_and_can_be_cancelled(page, client, key, side):
+    editing = Editing(page, client, 8)
+    at, labels, before = editing.word(), editing.labels, editing.everything()
+    editing.choose(at)
+    page.press(key, labels[1], Keys.ESCAPE)
+    assert labels_of(editing.shown()) == labels and editing.is_unchanged()
+    page.press(key, labels[1], Keys.ENTER)
+    stored = editing.saved()
+    assert labels_of(stored) == [*labels[: at + side], labels[1], *labels[at + side :]]
+    assert stored[at][2] == middle_of(editing.phones[at])
+    page.press("u")
+    editing.saved()
+    assert editing.everything() == before
+
+
+def test_words_and_syllables_follow_edits_that_are_not_saved_yet(page, client):
+    editing = Editing(page, client, 9)
+    words = editing.stored("word")
+    assert editing.phones[0]["is_pause"]
+    editing.hold_saves()
+    page.press(Keys.RIGHT, "i", editing.labels[1], Keys.ENTER)
+    page.press(Keys.RIGHT * (editing.word() + 1), "s", "s", Keys.LEFT * 3, "m", "m")
+    pending = {tier: editing.shown(tier) for tier in ("phone", "syllable", "word")}
+    assert editing.is_unchanged()
+    assert pending["word"][0][1] == pending["syllable"][0][1] == middle_of(editing.phones[0])
+    assert pending["syllable"][-1][2] == words[-1][2]
+    editing.allow_saves()
+    assert editing.saved() == pending["phone"]
+    assert editing.stored("word") == pending["word"]
+
+
+def test_impossible_edits_are_disabled_and_explained(page, client):
+    editing = Editing(page, client, 10)
+    assert not page.all(".commands button:enabled")
+    editing.hold_saves()
+    page.press(Keys.RIGHT * 2, "s" * 8)
+    page.find("#toast", "too short")
+    assert not page.find(".commands button", "Insert after").is_enabled()
+    assert min(end_s - start_s for _, start_s, end_s in editing.shown()) >= 0.005 - 1e-9
+    page.press("u" * 8, "m" * len(editing.phones))
+    page.find("#toast", "No phone follows")
+    page.press("d")
+    page.find("#toast", "must keep one phone")
+    assert not page.find(".commands button", "Delete").is_enabled()
+    assert labels_of(editing.shown()) == editing.labels[:2]
+    page.press("u" * len(editing.phones))
+    editing.allow_saves()
+    assert labels_of(editing.saved()) == editing.labels
+
+
+def test_undo_is_exact_in_a_mix_of_quick_edits_and_flags(page, client):
+    client.call("flag", phone_ids=[client.call("utterances/11")["phones"][3]["id"]], kind="odd")
+    editing = Editing(page, client, 11)
+    before, labels = editing.everything(), editing.labels
+    editing.choose(3)
+    editing.hold_saves()
+    page.press("f", "s", "f", ".", Keys.LEFT, "d", "u", "u", Keys.RIGHT, "m")
+    editing.allow_saves()
+    assert labels_of(editing.saved()) == [*labels[:4], *labels[3:5], *labels[6:]]
+    stored = client.call("utterances/11")["phones"]
+    flags = [(at, flag) for at, phone in enumerate(stored) for flag in phone["flags"]]
+    assert [(at, flag["kind"]) for at, flag in flags if flag["source"] == "user"] == [(4, "manual")]
+    editing.hold_saves()
+    page.press("u", "u", "d", "f")
+    editing.allow_saves()
+    assert labels_of(editing.saved()) == labels
+    page.press("u" * 4)
+    editing.saved()
+    assert editing.everything() == before
+
+
+def test_an_edit_that_is_undone_while_it_is_being_saved_is_taken_back(page, client):
+    editing = Editing(page, client, 12)
+    before = editing.everything()
+    editing.choose(2)
+    editing.hold_saves()
+    page.press("s", "u")
+    editing.allow_saves()
+    page.find(".state", f"Saved as version {editing.first['version'] + 2}")
+    assert editing.everything() == before
+
+
+def test_failed_saves_and_undos_say_so_and_lose_nothing(page, client):
+    editing = Editing(page, client, 13)
+    before = editing.everything()
+    editing.choose(2)
+    editing.break_saves()
+    page.press("s", Keys.RIGHT * 2, "d")
+    page.find(".state", "Not saved")
+    edited = editing.shown()
+    page.press("n")
+    page.find("h1", client.call("utterances/14")["name"])
+    page.press("p")
+    page.find(".state", "Not saved")
+    editing.allow_saves()
+    page.find(".state button", "Try again").click()
+    assert editing.saved() == edited and labels_of(edited) != editing.labels
+    editing.break_saves()
+    page.press("u")
+    page.find(".state", "Not undone")
+    assert editing.shown() == edited
+    editing.allow_saves()
+    page.press("u", "u")
+    editing.saved()
+    assert editing.everything() == before
+
+
+def test_a_stale_page_does_not_overwrite_another_correction(page, client):
+    editing = Editing(page, client, 14)
+    fields = ("id", "phone", "start_s", "end_s")
+    phones = [{name: phone[name] for name in fields} for phone in editing.phones]
+    phones[1]["phone"] = "zh"
+    client.call("utterances/14/phones", phones=phones, revision=editing.first["revision"])
+    theirs = editing.stored()
+    editing.choose(3)
+    page.press("s")
+    page.find(".state button", "Discard and reload").click()
+    page.until(lambda: editing.shown() == theirs)
+    assert editing.stored() == theirs
+
+
+def test_a_label_that_the_corpus_lacks_is_asked_about(page, client):
+    def type_label(key, label):
+        page.press(key, label, Keys.ENTER)
+        return page.find("dialog", label)
+
+    editing = Editing(page, client, 15)
+    first, second, *_ = client.call("phone-labels?label=dhh")["similar"]
+    editing.choose(2)
+    for start, decline in ((Keys.ENTER, Keys.ESCAPE), ("i", Keys.ENTER)):
+        type_label(start, "dhh")
+        page.press("d", decline)
+        assert not page.all("dialog")
+        assert labels_of(editing.shown()) == editing.labels and editing.is_unchanged()
+    type_label(Keys.ENTER, "dhh")
+    page.press("2")
+    assert editing.saved()[2][0] == second
+    type_label("i", "dhh")
+    page.find("dialog button", first).click()
+    assert labels_of(editing.saved()[2:4]) == [second, first]
+    type_label(Keys.ENTER, "<img/src=x>")
+    assert not page.all("main img")
+    page.press("y")
+    assert editing.saved()[3][0] == "<img/src=x>"
 
 
 def test_ban_listen_and_undo(page, client):

@@ -26,7 +26,8 @@ const exactly = (_, value, { source = "" } = {}) =>
 export async function api(path, body) {
   const text = await (await request(`api/${path}`, body)).text();
   const answer = JSON.parse(text, path === "sql" ? exactly : undefined);
-  if (answer.version) dispatchEvent(new CustomEvent("version", { detail: answer.version }));
+  const { version } = answer.utterance ?? answer;
+  if (version) dispatchEvent(new CustomEvent("version", { detail: version }));
   return answer;
 }
 
@@ -38,8 +39,8 @@ export function inTurn() {
 
 // Flags or unflags phones, and returns what `undo` needs.
 export async function decide(action, phone_ids, fields = {}) {
-  const { previous_version } = await api(action, { phone_ids, ...fields });
-  return { phone_ids, version: previous_version };
+  const { version, previous_version } = await api(action, { phone_ids, ...fields });
+  return { phone_ids, version: previous_version, saved_version: version };
 }
 
 export const undo = ({ phone_ids, version }) => api("restore", { phone_ids, version });

@@ -98,6 +98,7 @@ function turnPage(step) {
 addEventListener("keydown", (event) => {
   const { key, target } = event;
   if (event.ctrlKey || event.metaKey || event.altKey || event.defaultPrevented) return;
+  if (document.querySelector("dialog[open]")) return;
   if (target.matches("input, textarea, select")) return key === "Escape" && target.blur();
   if (target.matches("button, a, summary") && [" ", "Enter"].includes(key)) return;
   const actions = { "[": () => turnPage(-1), "]": () => turnPage(1), Escape: stop };

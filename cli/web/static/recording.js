@@ -11,14 +11,27 @@ export async function loadRecording(id) {
   return { ...utterance, sound: await loadSound(`${path}/audio`, utterance.start_s) };
 }
 
-// Words and syllables take their times from the phones, so that they follow a dragged boundary.
+// The stored phone whose word and syllable a phone is in. Only an unsaved one has a `home_id`.
+export const homeId = (phone) => phone.home_id ?? phone.id;
+
+// For each word or syllable, the phones that it has now.
+export function membersOf(units, phones) {
+  const members = units.map(() => []);
+  let at = 0;
+  for (const phone of phones.filter(({ is_pause }) => !is_pause)) {
+    while (units[at].last_phone_id < homeId(phone)) at += 1;
+    members[at].push(phone);
+  }
+  return members;
+}
+
+// Words and syllables take their times from the phones, so that they follow unsaved edits.
 export function withTiers(recording, isEditable = false) {
   const { phones, words, syllables } = recording;
-  const over = (unit, label) => ({
-    label,
-    start_s: phones[unit.first_phone_id - phones[0].id].start_s,
-    end_s: phones[unit.last_phone_id - phones[0].id].end_s,
-  });
+  const spans = (units, labelOf) =>
+    membersOf(units, phones).flatMap((own, at) =>
+      own.length ? { label: labelOf(units[at]), start_s: own[0].start_s, end_s: own.at(-1).end_s } : [],
+    );
   const phoneItem = ({ start_s, end_s, phone, is_pause, flags }) => ({
     start_s,
     end_s,
@@ -32,12 +45,12 @@ export function withTiers(recording, isEditable = false) {
     label: lesseme,
     lines: lesseme.split("/").slice(1),
   });
-  const syllableItem = (unit) => over(unit, `${STRESS_MARKS[unit.stress] ?? ""}${unit.name}${unit.tone || ""}`);
+  const syllableLabel = ({ stress, name, tone }) => `${STRESS_MARKS[stress] ?? ""}${name}${tone || ""}`;
   const tiers = [
     { name: "phone", items: phones.map(phoneItem), isEditable },
     { name: "lesseme", height: 42, items: phones.filter(({ lesseme }) => lesseme).map(lessemeItem) },
-    { name: "syllable", items: syllables.map(syllableItem) },
-    { name: "word", items: words.map((word) => over(word, word.word)) },
+    { name: "syllable", items: spans(syllables, syllableLabel) },
+    { name: "word", items: spans(words, ({ word }) => word) },
   ];
   return { ...recording, tiers };
 }
