@@ -1,6 +1,6 @@
 """One recording: its audio, tracks and tiers, and corrections to them."""
 
-from difflib import get_close_matches
+from difflib import SequenceMatcher
 from typing import Annotated, Any
 
 from fastapi import APIRouter, HTTPException, Path, Query
@@ -24,6 +24,7 @@ router = APIRouter(prefix="/api", tags=["utterances"])
 Id = Annotated[int, Path(ge=0, le=MAX_ID)]
 Seconds = Annotated[float | None, Query(ge=0, le=1e9)]
 Rows = list[dict[str, Any]]
+SIMILAR_PHONES = 4
 COLUMNS = "id, name, speaker, text, start_s, end_s, duration_s, sample_rate, label_source"
 
 
@@ -151,10 +152,14 @@ def check_label(label: Annotated[str, Query(max_length=100)], bench: Bench) -> L
     counts = dict(
         bench.corpus().rows("SELECT base_phone, count(*) FROM phones GROUP BY 1 ORDER BY 1")
     )
-    known = is_pause(label) or label in counts or base_phone(label)[0] in counts
-    return LabelCheck(
-        known=known, similar=[] if known else get_close_matches(label.lower(), counts, 4, 0.5)
-    )
+    if is_pause(label) or label in counts or base_phone(label)[0] in counts:
+        return LabelCheck(known=True, similar=[])
+
+    def likeness(phone: str) -> float:
+        return SequenceMatcher(None, label.lower(), phone).ratio()
+
+    similar = sorted(counts, key=lambda phone: (-likeness(phone), -counts[phone]))[:SIMILAR_PHONES]
+    return LabelCheck(known=False, similar=[phone for phone in similar if likeness(phone) >= 0.5])
 
 
 @router.get("/phones/{id}")

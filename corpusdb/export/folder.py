@@ -17,6 +17,7 @@ from corpusdb.overwriting import check_outputs
 from corpusdb.progress import SILENT, Progress
 from corpusdb.store.choice import matching_utterances
 from corpusdb.store.corpus import Corpus
+from corpusdb.store.sql import with_advice
 
 WRITERS: dict[str, Callable[[Export], None]] = {
     "textgrid": praat.write,
@@ -51,7 +52,7 @@ def export_corpus(
             WRITERS[format](export)
             write_index(hidden, _index(corpus, utterances))
     except (OSError, duckdb.Error) as error:
-        raise CorpusError(f"cannot export to {folder}: {error}") from error
+        raise CorpusError(f"cannot export to {folder}: {with_advice(error)}") from error
     if renamed := sum(utterance.stem != utterance.name for utterance in utterances):
         progress.warn(f"{renamed} names could not be used as they are; see {folder / INDEX}")
     return len(utterances)

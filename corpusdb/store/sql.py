@@ -64,6 +64,11 @@ def side_by_side(jobs: Sequence[Callable[[], Result]]) -> list[Result]:
         return list(pool.map(call, jobs))
 
 
+def with_advice(error: Exception) -> str:
+    is_damage = re.search(r"\.duckdb\b|Corrupt", str(error))
+    return f"{error}; run `corpus check`" if is_damage else str(error)
+
+
 @contextmanager
 def reported(subject: str) -> Iterator[None]:
     """Turn DuckDB's complaint about a user's SQL into our own error."""
@@ -71,8 +76,7 @@ def reported(subject: str) -> Iterator[None]:
         with interruptible():
             yield
     except duckdb.Error as error:
-        advice = "; run `corpus check`" if re.search(r"\.duckdb\b|Corrupt", str(error)) else ""
-        raise CorpusError(f"{subject}: {error}{advice}") from error
+        raise CorpusError(f"{subject}: {with_advice(error)}") from error
 
 
 @contextmanager
