@@ -52,7 +52,7 @@ class Voices:
         self.methods = list(dict.fromkeys([method, *built_in_methods()]))
         """The default first. A client cannot name a file."""
         self.speaker = speaker
-        self._path = corpus.path
+        self._path, self._seen = corpus.path, corpus.manifest
         self._seats: OrderedDict[_Key, _Seat] = OrderedDict()
         self._lock, self._stopped = threading.Lock(), threading.Event()
         self._last_use = 0.0
@@ -110,6 +110,8 @@ class Voices:
             # Whatever is wrong with the corpus, the next request will report it.
             with suppress(CorpusError):
                 manifest = versions.read_manifest(self._path)
+                if manifest != self._seen:  # Someone is editing, and should have the cores.
+                    self._seen, self._last_use = manifest, time.monotonic()
                 if manifest != readied and time.monotonic() - self._last_use > IDLE_S:
                     readied, voice = manifest, self._open(key)
                     _prefetch(voice)

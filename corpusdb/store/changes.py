@@ -84,7 +84,7 @@ class Changes:
         if table not in self.layers:
             self.layers[table] = []
             self._connection.execute(
-                f"CREATE TABLE changes.{table} AS SELECT {_OWN_COLUMNS}, * "
+                f"CREATE OR REPLACE TABLE changes.{table} AS SELECT {_OWN_COLUMNS}, * "
                 f"FROM {self.parts[table]}.{table} LIMIT 0; {self._view(table)}"
             )
         if table not in self._open:
@@ -98,12 +98,16 @@ class Changes:
 
     def apply(self, part: str) -> None:
         """Move the changes into the part's file, which is a writable copy."""
-        for table in self.of_part(part):
-            self._connection.execute(
-                f"DELETE FROM {part}.{table} WHERE rowid IN (SELECT _row FROM changes.{table});"
-                f"INSERT INTO {part}.{table} SELECT * EXCLUDE (_layer, _row, _deleted) "
-                f"FROM changes.{table} WHERE NOT _deleted"
-            )
+        tables = self.of_part(part)
+        statements = "".join(
+            f"DELETE FROM {part}.{table} WHERE rowid IN (SELECT _row FROM changes.{table});"
+            f"INSERT INTO {part}.{table} SELECT * EXCLUDE (_layer, _row, _deleted) "
+            f"FROM changes.{table} WHERE NOT _deleted;"
+            for table in tables
+        )
+        # A checkpoint between two of them could give rows other numbers.
+        self._connection.execute(f"BEGIN; {statements} COMMIT")
+        for table in tables:
             self.forget(table)
 
     def of_part(self, part: str) -> list[str]:
@@ -128,7 +132,8 @@ class Changes:
         columns = f"* REPLACE ({_AS_ARRAYS})" if table == "halfphones" else "*"
         own = f"changes.{table}"
         with self._connection.cursor() as cursor:
-            cursor.execute(f"CREATE TABLE {own} AS SELECT {columns} FROM {read_parquet(paths)}")
+            rows = f"SELECT {columns} FROM {read_parquet(paths)}"
+            cursor.execute(f"CREATE OR REPLACE TABLE {own} AS {rows}")
             if len(files) > 1:
                 gone = f"SELECT _row FROM {own} WHERE _deleted"
                 cursor.execute(f"DELETE FROM {own} WHERE NOT _deleted AND _row IN ({gone})")

@@ -13,15 +13,14 @@ from typing import Any
 import duckdb
 import pyarrow as pa
 
-from corpusdb.errors import CorpusError, interruptible
+from corpusdb.errors import CorpusError
 from corpusdb.progress import SILENT, Progress
 from corpusdb.store import versions
 from corpusdb.store.arrow import save_arrays
 from corpusdb.store.connection import attach, connect
 from corpusdb.store.constants import FORMAT_REVISIONS, MOST_CHANGED_ROWS, PARTS
 from corpusdb.store.corpus import Corpus, Parameters
-from corpusdb.store.folder import base_manifest, clear_work, make_folders
-from corpusdb.store.lock import writer_lock
+from corpusdb.store.folder import locked
 from corpusdb.store.sql import among, registered, side_by_side
 from corpusdb.store.versions import Manifest
 
@@ -280,30 +279,6 @@ class Draft(Corpus):
         file = f"{folder}/v{version:06d}_{versions.unique_name()}.{suffix}"
         self._new_files.append(file)
         return file
-
-
-@contextmanager
-def locked(
-    path: str | os.PathLike[str],
-    command: str,
-    progress: Progress = SILENT,
-    *,
-    create: bool = False,
-    wait_s: float | None = None,
-    may_be_damaged: bool = False,
-) -> Iterator[tuple[Path, Manifest]]:
-    """Hold the writer's lock. Gives the corpus's absolute path and its newest manifest."""
-    base_manifest(Path(path), create, may_be_damaged)  # Fail before any folder is made.
-    root = Path(path).absolute()
-    try:
-        make_folders(root)
-        with writer_lock(root, command, progress, wait_s), interruptible():
-            clear_work(root, keep_steps=True)
-            yield root, base_manifest(root, create, may_be_damaged)
-    except (OSError, duckdb.OperationalError, duckdb.FatalException) as error:
-        raise CorpusError(
-            f"cannot change {path}: {error}. Its last committed version is unchanged"
-        ) from error
 
 
 @contextmanager

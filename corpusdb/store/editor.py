@@ -4,7 +4,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from corpusdb.store.draft import Draft, locked, opened
+from corpusdb.store.draft import Draft, opened
+from corpusdb.store.folder import locked
 
 
 class Editor:

@@ -1,17 +1,48 @@
-"""Making a folder ready to be written to as a corpus."""
+"""Taking hold of a corpus's folder to write to it."""
 
+import os
 import re
 import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
-from corpusdb.errors import CorpusError
+import duckdb
+
+from corpusdb.errors import CorpusError, interruptible
+from corpusdb.progress import SILENT, Progress
 from corpusdb.store import versions
 from corpusdb.store.constants import STORED_FOLDERS
 from corpusdb.store.links import is_link, refuse_links
-from corpusdb.store.lock import HOLDER, LOCK
+from corpusdb.store.lock import HOLDER, LOCK, writer_lock
+from corpusdb.store.sql import with_advice
 from corpusdb.store.versions import Manifest
 
 FOLDERS = (*STORED_FOLDERS, "work")
+
+
+@contextmanager
+def locked(
+    path: str | os.PathLike[str],
+    command: str,
+    progress: Progress = SILENT,
+    *,
+    create: bool = False,
+    wait_s: float | None = None,
+    may_be_damaged: bool = False,
+) -> Iterator[tuple[Path, Manifest]]:
+    """Hold the writer's lock. Gives the corpus's absolute path and its newest manifest."""
+    base_manifest(Path(path), create, may_be_damaged)  # Fail before any folder is made.
+    root = Path(path).absolute()
+    try:
+        _make_folders(root)
+        with writer_lock(root, command, progress, wait_s), interruptible():
+            clear_work(root, keep_steps=True)
+            yield root, base_manifest(root, create, may_be_damaged)
+    except (OSError, duckdb.OperationalError, duckdb.FatalException) as error:
+        raise CorpusError(
+            f"cannot change {path}: {with_advice(error)}. Its last committed version is unchanged"
+        ) from error
 
 
 def base_manifest(root: Path, create: bool, may_be_damaged: bool = False) -> Manifest:
@@ -32,7 +63,7 @@ def base_manifest(root: Path, create: bool, may_be_damaged: bool = False) -> Man
     return Manifest()
 
 
-def make_folders(root: Path) -> None:
+def _make_folders(root: Path) -> None:
     if re.search("[?\ud800-\udfff]", str(root)):
         raise CorpusError(f"DuckDB cannot write under a path that has a ? or is not UTF-8: {root}")
     for folder in FOLDERS:

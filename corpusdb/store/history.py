@@ -14,7 +14,8 @@ from corpusdb.progress import SILENT, Progress
 from corpusdb.store import versions
 from corpusdb.store.choice import matching_utterances, named_utterances
 from corpusdb.store.connection import attach
-from corpusdb.store.draft import Draft, change, locked, opened
+from corpusdb.store.draft import Draft, change, opened
+from corpusdb.store.folder import locked
 from corpusdb.store.integrity import Verifier, drop_damaged_models
 from corpusdb.store.links import LinkError, is_link
 from corpusdb.store.removal import remove_utterances
