@@ -19,7 +19,7 @@ from corpusdb import Corpus, ingest
 from corpusdb.curation.automatic import ALPHA
 from corpusdb.curation.outliers import Outliers
 from corpusdb.curation.prompts import pick, recorded_prompts
-from corpusdb.export.textgrid import write_textgrid
+from corpusdb.exporters.textgrid import write_textgrid
 from corpusdb.formats.records import Interval
 from corpusdb.progress import SILENT
 from corpusdb.workers import Workers

@@ -63,7 +63,7 @@ def write_speech(
                 tiers["words"] += speech.words
                 tiers["phones"] += [phone for phone in speech.phones if phone.label != PAUSE]
     if output.textgrid:
-        from corpusdb.export.textgrid import write_textgrid
+        from corpusdb.exporters.textgrid import write_textgrid
 
         with whole_file(_textgrid_path(path), scratch) as partial:
             write_textgrid(partial, tiers, written.seconds)

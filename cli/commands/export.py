@@ -47,7 +47,7 @@ def export(
     """Write audio and labels in another tool's format."""
     if (target := folder or out) is None or (folder and out):
         raise typer.BadParameter("name one folder to write to")
-    from corpusdb.export.folder import export_corpus
+    from corpusdb.exporters.folder import export_corpus
     from corpusdb.store.corpus import Corpus
 
     with Corpus(db, at) as corpus:

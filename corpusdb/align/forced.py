@@ -9,7 +9,7 @@ from corpusdb.align.durations import REACH_FRAMES, refine_edges, visits
 from corpusdb.align.model import STATES, AcousticModel, lacks_treble, observe
 from corpusdb.align.network import Network, build_network
 from corpusdb.align.search import Path, find_path
-from corpusdb.align.verdict import MISMATCH, why_mismatched, why_unusable
+from corpusdb.align.transcript_fit import MISMATCH, why_mismatched, why_unusable
 from corpusdb.errors import CorpusError
 from corpusdb.text.records import PAUSE, Script, Segment, Word
 from corpusdb.timing import FRAMES_PER_S

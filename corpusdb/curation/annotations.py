@@ -6,10 +6,10 @@ from pathlib import Path
 
 import pyarrow as pa
 
-from corpusdb.curation.chosen import ID_IN_UNITS, check_level, choose, unknown_ids
 from corpusdb.curation.label_files import LESSEME, LabelReader
+from corpusdb.curation.label_matching import Placed, Placer
 from corpusdb.curation.lessemes import Lesseme, LessemeInventory, read_inventory
-from corpusdb.curation.placing import Placed, Placer
+from corpusdb.curation.named_units import ID_IN_UNITS, check_level, choose, unknown_ids
 from corpusdb.errors import CorpusError, InputError
 from corpusdb.formats.labels.tiers import is_silence
 from corpusdb.progress import SILENT, Progress

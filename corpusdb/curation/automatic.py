@@ -6,9 +6,9 @@ from collections.abc import Collection, Mapping, Sequence
 import numpy as np
 import pyarrow as pa
 
-from corpusdb.curation.faults import find_faults, measure_norms
-from corpusdb.curation.judged import read_phones, take
 from corpusdb.curation.outliers import Outliers
+from corpusdb.curation.phone_arrays import read_phones, take
+from corpusdb.curation.phone_checks import find_faults, measure_norms
 from corpusdb.curation.prominence import label_prominence, train_prominence
 from corpusdb.errors import CorpusError
 from corpusdb.progress import SILENT, Progress

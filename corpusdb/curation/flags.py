@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from corpusdb.curation.chosen import choose
+from corpusdb.curation.named_units import choose
 from corpusdb.errors import CorpusError
 from corpusdb.store.draft import Draft
 

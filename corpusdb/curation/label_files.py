@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from corpusdb.curation.label_matching import Placed, Placer
 from corpusdb.curation.lessemes import FIELDS, Lesseme, lesseme_of
-from corpusdb.curation.placing import Placed, Placer
 from corpusdb.curation.sheets import Row, heading_key, read_sheet
 from corpusdb.errors import CorpusError, InputError
 from corpusdb.formats.labels import read_label_set, read_tiers

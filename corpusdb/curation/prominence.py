@@ -10,7 +10,7 @@ import numpy as np
 import pyarrow as pa
 from threadpoolctl import threadpool_limits
 
-from corpusdb.curation.judged import UTTERANCES_AT_ONCE, read_phones, take
+from corpusdb.curation.phone_arrays import UTTERANCES_AT_ONCE, read_phones, take
 from corpusdb.store.arrow import Arrays
 from corpusdb.store.draft import Draft
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from corpusdb.curation.chosen import choose
+from corpusdb.curation.named_units import choose
 from corpusdb.store.corpus import Corpus
 from corpusdb.store.draft import Draft
 from corpusdb.store.sql import among

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cache
 
-from corpusdb.export.names import INDEX, Key, made_from, read_index, speaker_id, tag, tag_of
+from corpusdb.exporters.names import INDEX, Key, made_from, read_index, speaker_id, tag, tag_of
 from corpusdb.formats.records import Recording
 from corpusdb.formats.transcription import Transcription
 

@@ -6,7 +6,7 @@ from functools import cache
 from itertools import count
 from pathlib import Path
 
-from corpusdb.export.names import Key
+from corpusdb.exporters.names import Key
 from corpusdb.formats.layouts.tree import is_audio, is_usual_folder, list_folder, stem_of
 from corpusdb.ingestion.identity import DEFAULT_SPEAKER, File
 from corpusdb.ingestion.stored import Stored, Utterance, last_part

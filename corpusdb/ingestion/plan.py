@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from enum import StrEnum
 
 from corpusdb.errors import CorpusError
-from corpusdb.export.names import Key
+from corpusdb.exporters.names import Key
 from corpusdb.formats.records import Labels, Recording
 from corpusdb.formats.transcription import Transcription
 from corpusdb.ingestion.edits import Base, Edit, encoded, file_fingerprint, given_in

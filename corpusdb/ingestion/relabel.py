@@ -5,7 +5,7 @@ from dataclasses import replace
 import pyarrow as pa
 
 from corpusdb.curation.automatic import curate_corrected
-from corpusdb.curation.judged import phones_of
+from corpusdb.curation.phone_arrays import phones_of
 from corpusdb.formats.records import Labels
 from corpusdb.ingestion.labelling import supplied_script
 from corpusdb.store.draft import Draft

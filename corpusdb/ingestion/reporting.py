@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from corpusdb.errors import CorpusError
-from corpusdb.export.names import Key
+from corpusdb.exporters.names import Key
 from corpusdb.formats.audio import read_audio
 from corpusdb.formats.records import Reject
 from corpusdb.ingestion.job import reject

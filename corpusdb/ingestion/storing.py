@@ -5,7 +5,7 @@ from dataclasses import asdict
 
 import pyarrow as pa
 
-from corpusdb.export.names import Key
+from corpusdb.exporters.names import Key
 from corpusdb.formats.records import Reject
 from corpusdb.ingestion.analysing import F0Range
 from corpusdb.ingestion.labelling import Labelled

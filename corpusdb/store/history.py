@@ -12,7 +12,6 @@ import pyarrow as pa
 from corpusdb.errors import CorpusError
 from corpusdb.progress import SILENT, Progress
 from corpusdb.store import versions
-from corpusdb.store.choice import matching_utterances, named_utterances
 from corpusdb.store.connection import attach
 from corpusdb.store.draft import Draft, change, opened
 from corpusdb.store.folder import locked
@@ -21,6 +20,7 @@ from corpusdb.store.links import LinkError, is_link
 from corpusdb.store.removal import remove_utterances
 from corpusdb.store.rewrite import COUNTERS
 from corpusdb.store.sql import read_parquet
+from corpusdb.store.utterance_filters import matching_utterances, named_utterances
 from corpusdb.store.versions import Manifest
 
 

@@ -1,0 +1,95 @@
+"""`corpus export`: choosing the utterances, and filling a folder or leaving it as it was."""
+
+import os
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import duckdb
+
+from corpusdb.errors import CorpusError, interruptible
+from corpusdb.exporters import festvox, htk, kaldi, lhotse, ljspeech, parquet, praat
+from corpusdb.exporters.names import INDEX, file_stems, tagged_stem, write_index
+from corpusdb.exporters.records import Export, Utterance, stored_labels
+from corpusdb.exporters.staging import staged
+from corpusdb.formats.transcription import encode_labels
+from corpusdb.overwriting import check_outputs
+from corpusdb.progress import SILENT, Progress
+from corpusdb.store.corpus import Corpus
+from corpusdb.store.sql import with_advice
+from corpusdb.store.utterance_filters import matching_utterances
+
+WRITERS: dict[str, Callable[[Export], None]] = {
+    "textgrid": praat.write,
+    "htk": htk.write_htk,
+    "hts": htk.write_hts,
+    "festvox": festvox.write,
+    "ljspeech": ljspeech.write,
+    "kaldi": kaldi.write,
+    "lhotse": lhotse.write,
+    "parquet": parquet.write,
+}
+SPLIT_AT_SPACES = ("htk", "hts", "festvox", "kaldi")
+
+
+def export_corpus(
+    corpus: Corpus,
+    format: str,
+    folder: Path,
+    where: str | None = None,
+    speaker: str | None = None,
+    progress: Progress = SILENT,
+) -> int:
+    """Returns the number of utterances that were written."""
+    if format not in WRITERS:
+        raise CorpusError(f"no export format {format!r}; there are {', '.join(WRITERS)}")
+    check_outputs([folder])
+    utterances = _utterances(corpus, format, matching_utterances(corpus, where, speaker))
+    destination = Path(os.path.realpath(folder))
+    try:
+        with staged(destination) as hidden, interruptible():
+            export = Export(corpus, hidden, destination, utterances, progress)
+            WRITERS[format](export)
+            write_index(hidden, _index(corpus, utterances))
+    except (OSError, duckdb.Error) as error:
+        raise CorpusError(f"cannot export to {folder}: {with_advice(error)}") from error
+    if renamed := sum(utterance.stem != utterance.name for utterance in utterances):
+        progress.warn(f"{renamed} names could not be used as they are; see {folder / INDEX}")
+    return len(utterances)
+
+
+def _utterances(corpus: Corpus, format: str, ids: Sequence[int]) -> list[Utterance]:
+    rows = corpus.records(
+        "SELECT id, name, speaker, text, start_s, sample_rate, bit_depth, samples "
+        "FROM utterances ORDER BY id"
+    )
+    # Named among all utterances, so that a subset's files have the same names as the whole's.
+    stems = file_stems(((r["speaker"], r["name"]) for r in rows), format not in SPLIT_AT_SPACES)
+    chosen = set(ids)
+    utterances = [
+        Utterance(
+            **row | {"text": " ".join(row["text"].split())}, stem=stems[row["speaker"], row["name"]]
+        )
+        for row in rows
+        if row["id"] in chosen
+    ]
+    if format == "kaldi" and not kaldi.sorts_by_speaker(utterances):
+        return [replace(u, stem=tagged_stem(u.speaker, u.name)) for u in utterances]
+    return utterances
+
+
+def _index(corpus: Corpus, utterances: Sequence[Utterance]) -> dict[str, dict[str, str | float]]:
+    labels = stored_labels(corpus, [utterance.id for utterance in utterances])
+    return {
+        utterance.stem: {
+            "name": utterance.name,
+            "speaker": utterance.speaker,
+            "start_s": utterance.start_s,
+            "labelled_s": own.phones[-1].end_s or 0.0,
+            "sound": corpus.signals.clip(utterance.id).sound(),
+            "samples": utterance.samples,
+            "text": utterance.text,
+            "labels": encode_labels(own).replace("'", r"\u0027"),
+        }
+        for utterance, own in zip(utterances, labels, strict=True)
+    }
