@@ -11,7 +11,7 @@ from corpusdb.formats.batch import read_batch
 from corpusdb.store.sql import literal
 from corpusdb.text.records import PAUSE
 from synth import Voice
-from synth.candidates.halfphones import diphone_name, half_name, spoken_halves
+from synth.stages.candidates.halfphones import diphone_name, half_name, spoken_halves
 
 
 def outcome(db: Path, column: str, name: str, text: str, places: list[int]) -> str:

@@ -10,7 +10,7 @@ import numpy as np
 from corpusdb.analysis.mfcc import mfcc
 from synth.models.harmonic import PHASE_POINTS, Codec, Periods
 from synth.records import Rendering
-from synth.renderers.harmonic import resynthesize
+from synth.stages.renderers.harmonic import resynthesize
 from synth.voice import Voice
 
 SPECTRAL_COMPONENTS = 24
@@ -26,9 +26,12 @@ CONDITIONS = {
 
 def main(db: str) -> None:
     with Voice(db, method="harmonic") as voice:
-        model, rate = voice.models["harmonics"], voice.sample_rate
+        model, rate = voice.resources.models["harmonics"], voice.sample_rate
         query = "SELECT id FROM utterances WHERE speaker = ? ORDER BY id LIMIT 10"
-        takes = [voice.takes.take(id) for (id,) in voice.corpus.rows(query, [voice.speaker])]
+        takes = [
+            voice.resources.recordings.take(id)
+            for (id,) in voice.corpus.rows(query, [voice.speaker])
+        ]
         for name, (components, *phase) in CONDITIONS.items():
             codec, scores = Codec(rate, model, SPECTRAL_COMPONENTS, components), []
             for take in takes:

@@ -12,7 +12,7 @@ from pathlib import Path
 from quality import judged_parser, print_scores
 
 from corpusdb.store.draft import change
-from synth.models.registry import train_default_voice
+from synth.models.trainers import train_default_voice
 
 STAGES_OFF = {
     "network": 'targets = "averages"',
@@ -34,7 +34,7 @@ SETTINGS_OFF = {
 }
 DATA_OFF = {
     "flags": ("notes", "DELETE FROM notes.flag_records"),
-    "levels": ("catalog", "UPDATE catalog.utterances SET level_db = 0"),
+    "loudness": ("catalog", "UPDATE catalog.utterances SET level_db = 0"),
     "polarity": ("catalog", "UPDATE catalog.utterances SET polarity = 1"),
 }
 """The voice's models are trained again after these."""

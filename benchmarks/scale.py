@@ -25,8 +25,8 @@ from corpusdb.store.draft import change
 from corpusdb.store.lookup_order import store_halfphones
 from corpusdb.store.rewrite import ID_COLUMNS
 from synth import Voice
-from synth.candidates.halfphones import HalfphoneCandidates
-from synth.candidates.inventory import Inventory
+from synth.stages.candidates.halfphones import HalfphoneCandidates
+from synth.stages.resources import Resources
 
 BATCH = 2213
 """ucd-2011's test batch."""
@@ -137,23 +137,23 @@ def catalog(args: argparse.Namespace) -> None:
     if not db.exists():
         repeat_catalog(shutil.copytree(args.db, db), args.hours)
     with Voice(args.db) as small:
-        requests = [next(small.requests(text)) for text in SENTENCES]
+        sentences = [small.stages.targets(next(small.requests(text))) for text in SENTENCES]
     medians = []
     for path in (args.db, db):
         with Voice(path) as voice:
             times, first_sql = [], ""
-            for request in requests * 4:
+            for targets in sentences * 4:
                 # DuckDB is warm, but the voice remembers nothing.
-                voice.inventory = Inventory(voice.corpus, voice.speaker)
-                voice.inventory.trace = trace = []
-                started = time.perf_counter()
-                HalfphoneCandidates(voice)([request])
-                times.append(1000 * (time.perf_counter() - started))
+                resources = Resources.of(voice.corpus, voice.speaker, voice.resources.models)
+                with resources.inventory.traced() as trace:
+                    started = time.perf_counter()
+                    HalfphoneCandidates.of(resources, {})([targets])
+                    times.append(1000 * (time.perf_counter() - started))
                 first_sql = first_sql or trace[0].sql
-            medians.append(median(times[len(requests) :]))
+            medians.append(median(times[len(sentences) :]))
             ((halves,),) = voice.corpus.rows("SELECT count(*) FROM halfphones")
             job = f"candidates among {halves} half-phones"
-            value = f"{medians[-1]:.0f} ms, at most {max(times[len(requests) :]):.0f}"
+            value = f"{medians[-1]:.0f} ms, at most {max(times[len(sentences) :]):.0f}"
             report(job, value, "the first", medians[-1] / medians[0])
             plan = voice.corpus.rows(f"EXPLAIN (ANALYZE, FORMAT json) {first_sql}")[0][1]
     before = megabytes(db)

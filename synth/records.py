@@ -4,7 +4,7 @@ A sentence of P phones and pauses has H = 2 P half-phones. Every unit, from a ha
 word, is a run of half-phones that are consecutive in the corpus.
 """
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -17,6 +17,8 @@ START, MEAN, END = range(3)
 ENERGY, LOG_F0 = UNIT_MCEP_SIZE, UNIT_MCEP_SIZE + 1
 POINT_SIZE = UNIT_MCEP_SIZE + 2
 """A point is mel-cepstra from c1, then energy in dB, then log F0 (NaN in an unvoiced unit)."""
+LOG_F0_UNIT = 0.1
+"""The step in log F0 that the papers' distances count as 1."""
 
 
 @dataclass(frozen=True)
@@ -32,9 +34,33 @@ class Request:
     recorded: "Targets | None" = None
     """Measured from a recording, and used in place of the method's own."""
 
+    @property
+    def given_durations_s(self) -> np.ndarray | None:
+        """[H], if the labels had times."""
+        if self.script.segments[0].start_s is None:
+            return None
+        times = np.array([(own.start_s, own.end_s) for own in self.script.segments], float)
+        return np.asarray(times[:, 1] - times[:, 0]).repeat(2) / 2
+
+
+@dataclass(frozen=True)
+class Trajectory:
+    """A target as 5 ms frames."""
+
+    mcep: np.ndarray
+    """[T, 25] from c0."""
+    log_f0: np.ndarray
+    """[T], carried through unvoiced frames."""
+    voiced: np.ndarray
+    """[T] bool."""
+    bounds: np.ndarray
+    """[H + 1] the frame at which each half-phone starts."""
+
 
 @dataclass(frozen=True)
 class Targets:
+    """What each half-phone of a sentence should sound like."""
+
     request: Request
     duration_s: np.ndarray
     """[H]."""
@@ -42,8 +68,13 @@ class Targets:
     """[H, 3, POINT_SIZE] float32."""
     voicing: np.ndarray
     """[H] from 0 to 1."""
-    extra: Arrays = field(default_factory=dict)
-    """What else this stage predicts, such as deviations or frames, for costs that can use it."""
+    deviations: np.ndarray | None = None
+    """Of `points`, in their shape. Like all that follows, None unless the stage predicts it."""
+    log_duration_deviations: np.ndarray | None = None
+    """[H]."""
+    accent: np.ndarray | None = None
+    """[P] the chance that a vowel is accented."""
+    trajectory: Trajectory | None = None
 
     @property
     def context(self) -> Arrays:
@@ -61,6 +92,16 @@ class Slot:
     """[candidates, half-phones] rows of the inventory, in order of id."""
     levels: np.ndarray
     """[candidates] codes from `Inventory.code` of the back-off level that found each."""
+
+
+@dataclass(frozen=True)
+class Plan:
+    """A sentence with all that has been looked up for it."""
+
+    targets: Targets
+    slots: list[Slot]
+    silence_s: np.ndarray
+    """[P] of each long pause, the part that is left out of `targets` and played as silence."""
 
 
 @dataclass(frozen=True)
@@ -107,6 +148,13 @@ class Lattice:
             rows=self.rows[candidates],
             levels=self.levels[candidates],
         )
+
+    def pairs(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """For every half-phone of every candidate: the candidate, the target half-phone that it
+        would speak, and its row of the inventory."""
+        slots = np.arange(len(self.first)).repeat(np.diff(self.offsets))
+        candidates, steps = np.nonzero(np.arange(self.rows.shape[1]) < self.length[slots, None])
+        return candidates, self.first[slots[candidates]] + steps, self.rows[candidates, steps]
 
     def join_offsets(self) -> np.ndarray:
         """[S]: where the join costs after slot s start. Each block is [before, after], flat."""

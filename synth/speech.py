@@ -10,7 +10,7 @@ import pyarrow as pa
 
 from corpusdb.formats.records import Interval
 from corpusdb.store.arrow import Arrays, to_table
-from synth.writing import audio_file
+from synth.audio_files import audio_file
 
 OUTPUT_TIMES = ("out_start_s", "out_end_s")
 

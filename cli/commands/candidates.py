@@ -30,7 +30,7 @@ def candidates(
     """Show which back-off level answers for each unit, with its count and its SQL."""
     if sum(value is not None for value in (text, unit, phones)) != 1:
         raise typer.BadParameter("give exactly one of TEXT, --unit, --phones")
-    from synth.candidates.report import report_candidates, unit_request
+    from synth.clients.back_off_report import report_candidates, unit_request
 
     with open_voice(db, method, speaker, where, skip_lts, at) as voice:
         if unit is None:

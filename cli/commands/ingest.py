@@ -48,7 +48,7 @@ def ingest(
     from corpusdb.ingestion.pipeline import Options, preview_ingest, run_ingest
     from corpusdb.ingestion.reporting import list_rejects
     from corpusdb.workers import Workers
-    from synth.models.registry import train_default_voice
+    from synth.models.trainers import train_default_voice
 
     options = Options(lang, lexicon, speaker, realign, strict, overwrite)
     if dry_run:

@@ -30,7 +30,7 @@ from ..output import CONSOLE, note, print_records
 
 if TYPE_CHECKING:
     from corpusdb.text.records import Script
-    from synth.output import Output
+    from synth.clients.output import Output
     from synth.records import Request
     from synth.voice import Voice
 
@@ -98,8 +98,8 @@ def synth(
         raise typer.BadParameter("--target is a recording of one text, not of a --batch")
     if str(out) == "-" and (batch or textgrid):
         raise typer.BadParameter("--batch and --textgrid cannot go to standard output")
-    from synth.methods.method import method_file
-    from synth.output import Output, write_speech
+    from synth.clients.output import Output, write_speech
+    from synth.methods.files import method_file
 
     output = Output(f".{audio_format}", sample_rate, rate, pitch, textgrid)
     if batch is None and str(out) != "-":
@@ -109,16 +109,16 @@ def synth(
         if batch is not None:
             _speak_batch(voice, batch, out, output, jobs, scheduler)
             return
-        found = voice.look_up(read_requests(voice, text, file, phones, labels, target))
+        plans = voice.plans(read_requests(voice, text, file, phones, labels, target))
         if str(out) == "-":
             # A header holds the length, which is known only at the end.
             with tempfile.TemporaryDirectory() as folder:
                 path = Path(folder) / f"speech{output.suffix}"
-                written = write_speech(voice, found, path, output)
+                written = write_speech(voice, plans, path, output)
                 with path.open("rb") as audio:
                     shutil.copyfileobj(audio, sys.stdout.buffer)
         else:
-            written = write_speech(voice, found, out, output)
+            written = write_speech(voice, plans, out, output)
     for warning in written.warnings:
         CONSOLE.warn(warning)
     note(f"{out}: {written.seconds:.1f} s{_by_level(written.levels)}")
@@ -145,7 +145,7 @@ def explain(
         if not voice.method.candidates:
             raise CorpusError(f"the method {method} selects no units")
         requests = read_requests(voice, text, file, phones, labels, target)
-        for part in voice.speak_found(voice.look_up(requests)):
+        for part in voice.speak_plans(voice.plans(requests)):
             records += part.speech.units.to_pylist()
             for warning in part.speech.warnings:
                 CONSOLE.warn(warning)
@@ -180,13 +180,13 @@ def read_requests(
     labels: Path | None,
     target: Path | None = None,
 ) -> Iterator["Request"]:
-    from synth.targets.requests import script_request
+    from synth.pipeline.requests import script_request
 
     if phones is not None and target is not None:
         raise typer.BadParameter("--target needs the words that it says, or timed --labels")
     said = _read_input(voice, text, file, phones, labels)
     if target is not None:
-        from synth.targets.recording import recorded_request
+        from synth.clients.imitation import recorded_request
 
         yield recorded_request(voice, target, said)
     elif isinstance(said, str):
@@ -233,8 +233,8 @@ def _speak_batch(
 ) -> None:
     from corpusdb.formats.batch import read_batch
     from corpusdb.workers import Workers, available_cores
-    from synth.batch import LINES_PER_WORKER, MANIFEST, batch_files, speak_batch
-    from synth.methods.method import method_file
+    from synth.clients.batch import LINES_PER_WORKER, MANIFEST, batch_files, speak_batch
+    from synth.methods.files import method_file
 
     lines = read_batch(file, voice.lang)
     check_outputs(batch_files(lines, out, output), [file, method_file(voice.method.name)])

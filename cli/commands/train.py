@@ -24,8 +24,9 @@ def train(
     db: Db = DEFAULT_DB,
 ) -> None:
     """Train the models that a method needs, and store them in the corpus."""
-    from synth.methods.method import DEFAULT_METHOD, built_in_methods
-    from synth.methods.training import train_methods
+    from synth.clients.training import train_methods
+    from synth.methods.files import built_in_methods
+    from synth.methods.method import DEFAULT_METHOD
 
     methods = [*(built_in_methods() if all_methods else ()), *(method or ())] or [DEFAULT_METHOD]
     print_records(train_methods(db, methods, speaker, force, CONSOLE), format)

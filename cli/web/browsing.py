@@ -10,7 +10,7 @@ from corpusdb.queries.cookbook import recipes
 from corpusdb.queries.overview import describe_tables, survey
 from corpusdb.queries.sandbox import MAX_ROWS
 from corpusdb.store import versions
-from synth.listening import adds_only_ratings
+from synth.evaluation.listening import adds_only_ratings
 
 from ..output import to_json
 from .workbench import Bench, Body

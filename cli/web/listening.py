@@ -7,8 +7,8 @@ from fastapi import APIRouter, HTTPException, Path
 from pydantic import BaseModel, Field
 
 from corpusdb.store.versions import unique_name
-from synth import listening
-from synth.listening import Kind, Sitting, System
+from synth.evaluation import listening
+from synth.evaluation.listening import Kind, Sitting, System
 from synth.speech import Speech
 
 from .audio import RETURNS_WAV, Wav, wav_bytes

@@ -7,8 +7,8 @@ from urllib.parse import quote
 from fastapi import APIRouter, HTTPException
 from pydantic import BaseModel, Field
 
+from synth.pipeline.prosody import PITCHES, RATES
 from synth.speech import Speech, joined
-from synth.targets.requests import PITCHES, RATES
 
 from ..output import to_json
 from .audio import RETURNS_WAV, Wav, wav_bytes

@@ -12,7 +12,7 @@ from corpusdb.errors import CorpusError
 from corpusdb.queries.lookup import DIPHONE, HALFPHONE
 from corpusdb.store import versions
 from corpusdb.store.corpus import Corpus
-from synth.methods.method import built_in_methods, load_method
+from synth.methods.files import built_in_methods, load_method
 from synth.voice import Voice
 
 from ..output import CONSOLE
@@ -46,7 +46,7 @@ class Voices:
     voice of each new version in the background."""
 
     def __init__(self, corpus: Corpus, method: str, speaker: str | None) -> None:
-        load_method(method)
+        load_method(method, CONSOLE)
         if speaker is not None:
             corpus.choose_speaker(speaker)
         self.methods = list(dict.fromkeys([method, *built_in_methods()]))
@@ -132,7 +132,7 @@ def _prefetch(voice: Voice) -> None:
                 "WHERE speaker = ? AND diphone IS NOT NULL",
                 [voice.speaker],
             )
-            voice.inventory.pools(level, keys)
+            voice.resources.inventory.pools(level, keys)
     # An untrained voice would train, and merely looking at a corpus must not change it.
     if voice.speaker in corpus.manifest.models:
         with suppress(CorpusError):

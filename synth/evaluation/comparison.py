@@ -12,7 +12,8 @@ from corpusdb.progress import Progress
 from corpusdb.store.corpus import Corpus
 from synth.evaluation import holdout, measures
 from synth.evaluation.holdout import Reference
-from synth.methods.method import load_method
+from synth.methods.files import load_method
+from synth.pipeline.requests import script_request
 from synth.speech import Speech
 from synth.voice import Voice
 
@@ -79,7 +80,7 @@ def _measure(
 ) -> dict[str, object]:
     def speak(item: Reference | BatchLine) -> Speech:
         if isinstance(item, Reference):
-            return voice.speak_script(item.untimed())
+            return next(voice.speak_requests([script_request(item.untimed(), voice.lang)]))
         try:
             return voice.speak(item.text)
         except CorpusError as error:

@@ -19,7 +19,7 @@ from corpusdb.store.rewrite import rewrite_catalog
 from corpusdb.text.records import Script, Segment
 from corpusdb.units.scripts import stored_scripts
 from corpusdb.workers import Workers
-from synth.models.registry import TRAINERS
+from synth.models.trainers import TRAINERS
 
 EVERY = 10
 """cmu-2007, section 2."""

@@ -14,13 +14,15 @@ from corpusdb.errors import CorpusError
 from corpusdb.progress import Progress
 from corpusdb.store.corpus import Corpus
 from corpusdb.store.draft import change
-from synth.candidates.levels import Levels
-from synth.candidates.points import POINT_COLUMNS, to_points
 from synth.evaluation import holdout
-from synth.methods.method import built_in_methods
-from synth.records import END, ENERGY, START, Request, Slot
-from synth.targets.requests import script_request
-from synth.voice import Voice, tuning_name
+from synth.methods.files import built_in_methods
+from synth.methods.tuned import tuning_name
+from synth.pipeline.requests import script_request
+from synth.pipeline.selection import select
+from synth.records import END, ENERGY, START, Plan
+from synth.speaker.gains import Gains
+from synth.speaker.points import POINT_COLUMNS, to_points
+from synth.voice import Voice
 
 MOST_UTTERANCES = 100
 FEWEST_UTTERANCES = 2
@@ -28,7 +30,7 @@ STEPS = (0.5, 2.0)
 SMALLEST_GAIN = 0.002
 SCALES = np.array([*[1.0] * ENERGY, 0.05, 3.0])
 """Makes 20 dB, or a third in log F0, count like one unit of a cepstrum."""
-FAULT_SHARES = np.array([0.75, 0.15, 0.10])
+ERROR_SHARES = np.array([0.75, 0.15, 0.10])
 """Of the distance from the recording, the steps at joins, and the wrong neighbours."""
 
 
@@ -44,8 +46,7 @@ class Tuning:
 
 @dataclass(frozen=True)
 class _Trial:
-    request: Request
-    slots: list[Slot]
+    plan: Plan
     points: np.ndarray
     """[H, 3, POINT_SIZE] of the recording."""
 
@@ -63,12 +64,11 @@ def tune(db: Path, method: str, speaker: str | None, progress: Progress) -> Tuni
         names = [n for (n,) in corpus.rows("SELECT name FROM utterances WHERE id IN ?", [ids])]
         with (
             holdout.without(corpus, speaker, names) as path,
-            Voice(path, method=method, speaker=speaker, progress=progress) as voice,
+            Voice(path, method=base, speaker=speaker, progress=progress) as voice,
         ):
-            voice.use(base)
             trials = _trials(corpus, voice, ids)
             changed, loss = _search(voice, trials[0::2], trials[1::2], progress)
-    before = {name: base.settings[name] for name in changed}
+    before = {name: base.all_settings()[name] for name in changed}
     if loss >= 1:
         return Tuning(before, changed, loss, None)
     with change(db, "tune", progress) as draft:
@@ -89,10 +89,8 @@ def forget_tuning(db: Path, method: str, speaker: str | None, progress: Progress
 def _trials(corpus: Corpus, voice: Voice, ids: Sequence[int]) -> list[_Trial]:
     references = holdout.references(corpus, ids, MOST_UTTERANCES)
     requests = [script_request(reference.untimed(), voice.lang) for reference in references]
-    trials, levels = [], Levels(corpus)
-    for reference, request, slots in zip(
-        references, requests, voice.candidates(requests), strict=True
-    ):
+    trials, gains = [], Gains(corpus)
+    for reference, request, plan in zip(references, requests, voice.plans(requests), strict=True):
         halves = corpus.arrays(
             f"SELECT utterance_id, {', '.join(POINT_COLUMNS)} FROM halfphones "
             "WHERE utterance_id = ? ORDER BY id",
@@ -101,8 +99,8 @@ def _trials(corpus: Corpus, voice: Voice, ids: Sequence[int]) -> list[_Trial]:
         # A request has a pause at each end, which the recording may lack.
         opening = 2 * (request.script.segments[0].phone != reference.script.segments[0].phone)
         closing = 2 * len(request.pause_s) - opening - len(halves["utterance_id"])
-        points = to_points(halves, levels.gain_db(halves["utterance_id"]))
-        trials.append(_Trial(request, slots, np.pad(points, ((opening, closing), (0, 0), (0, 0)))))
+        points = to_points(halves, gains.gain_db(halves["utterance_id"]))
+        trials.append(_Trial(plan, np.pad(points, ((opening, closing), (0, 0), (0, 0)))))
     return trials
 
 
@@ -111,31 +109,29 @@ def _search(
 ) -> tuple[dict[str, float], float]:
     base = voice.method
 
-    def faults(settings: dict[str, float], own: Sequence[_Trial]) -> np.ndarray:
+    def errors(settings: dict[str, float], own: Sequence[_Trial]) -> np.ndarray:
         voice.use(base.with_settings(settings))
-        return np.asarray(np.sum([_faults(voice, trial) for trial in own], axis=0) + 1e-6)
+        return np.asarray(np.sum([_errors(voice, trial) for trial in own], axis=0) + 1e-6)
 
     changed: dict[str, float] = {}
-    untuned, best = faults({}, trials), 1.0
-    names = [name for name, value in base.settings.items() if name.endswith("_weight") and value]
+    untuned, best = errors({}, trials), 1.0
+    built_in = base.all_settings()
+    names = [name for name, value in built_in.items() if name.endswith("_weight") and value]
     for name in progress.track(names, "Tuning", len(names)):
         for step in STEPS:
-            tried = changed | {name: base.settings[name] * step}
-            loss = float(FAULT_SHARES @ (faults(tried, trials) / untuned))
+            tried = changed | {name: built_in[name] * step}
+            loss = float(ERROR_SHARES @ (errors(tried, trials) / untuned))
             if loss < best - SMALLEST_GAIN:
                 best, changed = loss, tried
                 break
-            if loss == best:  # No stage of this method reads it.
-                break
-    ratios = faults(changed, checks) / faults({}, checks)
-    return changed, float(FAULT_SHARES @ ratios) if changed else 1.0
+    ratios = errors(changed, checks) / errors({}, checks)
+    return changed, float(ERROR_SHARES @ ratios) if changed else 1.0
 
 
-def _faults(voice: Voice, trial: _Trial) -> np.ndarray:
-    targets, selection = voice.choose(trial.request, trial.slots)
-    if selection is None:
-        return np.zeros(len(FAULT_SHARES))
-    inventory, context = voice.inventory, targets.context
+def _errors(voice: Voice, trial: _Trial) -> np.ndarray:
+    if (selection := select(voice.stages, trial.plan)) is None:
+        return np.zeros(len(ERROR_SHARES))
+    inventory, context = voice.resources.inventory, trial.plan.targets.context
     rows = selection.units.half_rows(len(trial.points))
     halves = np.flatnonzero((rows >= 0) & ~context["is_pause"].repeat(2))
     rows, points = rows[halves], inventory["points"][rows[halves]]

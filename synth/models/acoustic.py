@@ -8,12 +8,12 @@ import numpy as np
 
 from corpusdb.store.arrow import Arrays
 from corpusdb.store.corpus import Corpus
-from synth.candidates.levels import Levels
-from synth.candidates.points import POINT_COLUMNS, to_points
 from synth.models import network
 from synth.models.features import CONTEXT_COLUMNS, Encoder
-from synth.models.registry import Training
+from synth.models.training import Training
 from synth.records import ENERGY, LOG_F0, POINT_SIZE
+from synth.speaker.gains import Gains
+from synth.speaker.points import POINT_COLUMNS, to_points
 
 TRAINING_S = 3 * 3600.0
 POINTS = 5
@@ -46,7 +46,7 @@ def _outputs(corpus: Corpus, chosen: str, is_accented: np.ndarray) -> np.ndarray
         f"SELECT utterance_id, duration_s, voicing, {', '.join(POINT_COLUMNS)} "
         f"FROM halfphones WHERE utterance_id IN ({chosen}) ORDER BY id"
     )
-    points = to_points(halves, Levels(corpus).gain_db(halves["utterance_id"]))
+    points = to_points(halves, Gains(corpus).gain_db(halves["utterance_id"]))
     return np.column_stack(
         [
             np.hstack([points[0::2], points[1::2, 1:]]).reshape(-1, VOICING.start),

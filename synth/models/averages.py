@@ -3,11 +3,13 @@
 import numpy as np
 
 from corpusdb.store.arrow import Arrays
-from synth.candidates.levels import Levels
-from synth.candidates.points import POINT_COLUMNS, to_points
-from synth.models.registry import Training
-from synth.models.sample import Sample, usual_log_f0
-from synth.records import LOG_F0
+from synth.models.sample import Sample
+from synth.models.symbols import Symbols
+from synth.models.training import Training
+from synth.records import LOG_F0, Request, Targets
+from synth.signal_processing.tracks import usual_log_f0
+from synth.speaker.gains import Gains
+from synth.speaker.points import POINT_COLUMNS, to_points
 
 
 def train(training: Training) -> Arrays:
@@ -17,7 +19,7 @@ def train(training: Training) -> Arrays:
         f"SELECT utterance_id, duration_s, voicing, {', '.join(POINT_COLUMNS)} "
         f"FROM halfphones WHERE utterance_id IN ({sample.chosen}) ORDER BY id"
     )
-    points = to_points(halves, Levels(training.corpus).gain_db(halves["utterance_id"]))
+    points = to_points(halves, Gains(training.corpus).gain_db(halves["utterance_id"]))
     usual = usual_log_f0(np.nan_to_num(halves["f0"]))
     points[..., LOG_F0] = np.nan_to_num(points[..., LOG_F0], nan=usual)
     types, weights = (2 * sample.phones[:, None] + (0, 1)).ravel(), sample.weights.repeat(2)
@@ -31,3 +33,21 @@ def train(training: Training) -> Arrays:
         "voicing": means(halves["voicing"]),
         "duration_s": means(halves["duration_s"]).clip(0.001),
     }
+
+
+class AverageModel:
+    def __init__(self, lang: str, arrays: Arrays) -> None:
+        self._arrays, self._symbols = arrays, Symbols(lang, arrays)
+
+    def __call__(self, request: Request) -> Targets:
+        phones = self._symbols.phone_codes(request.context["base_phone"])
+        types = (2 * phones[:, None] + (0, 1)).ravel()
+        return Targets(
+            request, *(self._arrays[name][types] for name in ("duration_s", "points", "voicing"))
+        )
+
+
+def left_shares(targets: Targets) -> np.ndarray:
+    """[P] how much of each phone is its left half. A stop's halves meet early, in its closure."""
+    halves = targets.duration_s.reshape(-1, 2)
+    return np.where(targets.context["is_pause"], 0.5, halves[:, 0] / halves.sum(1))

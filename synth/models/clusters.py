@@ -5,10 +5,11 @@ import numpy as np
 from corpusdb.curation.dtw import CEPSTRA
 from corpusdb.store.arrow import Arrays
 from synth.models.questions import FULL_CONTEXT
-from synth.models.registry import Training
-from synth.models.sample import Sample, span_means
+from synth.models.sample import Sample
 from synth.models.symbols import Symbols
+from synth.models.training import Training
 from synth.models.tree import Forest, grow, squared_error, value_statistics
+from synth.signal_processing.tracks import span_means
 
 TRAINING_S = 2 * 3600.0
 CLUSTER_SIZE = 10

@@ -4,9 +4,9 @@ import numpy as np
 
 from corpusdb.curation.dtw import Tracks, distances
 from corpusdb.store.arrow import Arrays
-from synth.models.registry import Training
 from synth.models.sample import Sample
 from synth.models.symbols import around
+from synth.models.training import Training
 from synth.models.tree import grow, likelihood
 
 NEIGHBOURS = 5

@@ -12,10 +12,10 @@ import numpy as np
 from corpusdb.analysis.mcep import mcep_to_envelope
 from corpusdb.analysis.sampling import ANALYSIS_RATE, NOISE_POWER
 from corpusdb.store.arrow import Arrays
-from synth.candidates.levels import Levels
-from synth.models.registry import Training
-from synth.models.sample import usual_log_f0
-from synth.renderers.takes import Takes
+from synth.models.training import Training
+from synth.signal_processing.tracks import F0_LIMITS, usual_log_f0
+from synth.speaker.gains import Gains
+from synth.speaker.recordings import Recordings
 
 UPSAMPLED, BANDS, PHASE_POINTS = 1001, 64, 161
 RELIABLE_POWER = 1e-7
@@ -29,7 +29,6 @@ ISO_226_60_PHON = {
     8000: 71.66,
 }  # fmt: skip
 """Hz to the dB that sound as loud as 60 dB at 1 kHz."""
-F0_LIMITS = (40, 1000)
 TRAINING_S = 10 * 60.0
 
 
@@ -143,7 +142,7 @@ class Codec:
 def train(training: Training) -> Arrays:
     """Step 11, and the same for phase."""
     corpus = training.corpus
-    takes = Takes(corpus, training.speaker, Levels(corpus))
+    takes = Recordings(corpus, training.speaker, Gains(corpus))
     chosen = corpus.arrays(
         f"SELECT id, f0 FROM utterances WHERE id IN ({training.utterances(TRAINING_S)}) ORDER BY id"
     )
@@ -164,7 +163,7 @@ def train(training: Training) -> Arrays:
 
 def spline_matrix(knots: int, places: np.ndarray) -> np.ndarray:
     """[knots, places]: values at the knots 0, 1, ... times this are a Catmull-Rom spline at
-    `places`, which is level beyond the ends."""
+    `places`, which is flat beyond the ends."""
     places = places.clip(0, knots - 1)
     left = np.floor(places).astype(np.int64)
     t = places - left

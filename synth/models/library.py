@@ -6,21 +6,23 @@ from corpusdb.store.arrow import Arrays
 from corpusdb.store.corpus import Corpus
 from corpusdb.store.draft import change
 from corpusdb.store.versions import Manifest
-from synth.models.registry import Training, fitting_model, train
+from synth.models.trainers import fitting_model, train
+from synth.models.training import Training
 
 
 class Models:
     def __init__(self, corpus: Corpus, speaker: str, progress: Progress) -> None:
         self._training = Training(corpus, speaker, progress)
-        self.loaded: dict[str, Arrays] = {}
+        self._loaded: dict[str, Arrays] = {}
 
     def __getitem__(self, name: str) -> Arrays:
-        if name not in self.loaded:
-            stored = fitting_model(self._training, name)
-            self.loaded[name] = self._train(name) if stored is None else stored
-        return self.loaded[name]
+        if name not in self._loaded:
+            self._loaded[name] = self._provide(name)
+        return self._loaded[name]
 
-    def _train(self, name: str) -> Arrays:
+    def _provide(self, name: str) -> Arrays:
+        if (stored := fitting_model(self._training, name)) is not None:
+            return stored
         corpus, speaker = self._training.corpus, self._training.speaker
         arrays = train(self._training, name)
         try:
@@ -30,7 +32,7 @@ class Models:
                     draft.put_model(speaker, name, arrays)
                     draft.commit(f"{name} for {speaker}", incidental=True)
                     if is_next:
-                        corpus.manifest = draft.manifest
+                        corpus.follow(draft.manifest)
         except CorpusError as error:
             self._training.progress.warn(f"the model {name!r} is used but not stored: {error}")
         return arrays

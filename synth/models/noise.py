@@ -4,10 +4,10 @@ import numpy as np
 
 from corpusdb.store.arrow import Arrays
 from corpusdb.timing import to_samples
-from synth.candidates.levels import Levels
-from synth.models.registry import Training
-from synth.renderers.filtering import ShortTime
-from synth.renderers.takes import Takes
+from synth.models.training import Training
+from synth.signal_processing.filtering import ShortTime
+from synth.speaker.gains import Gains
+from synth.speaker.recordings import Recordings
 
 TRAINING_S = 600.0
 SHORTEST_PAUSE_S = 0.08
@@ -18,7 +18,7 @@ QUIET_PERCENTILE = 40
 def train(training: Training) -> Arrays:
     """`power` [F] at `hz` [F]; zero if the corpus has no pauses."""
     corpus = training.corpus
-    takes = Takes(corpus, training.speaker, Levels(corpus))
+    takes = Recordings(corpus, training.speaker, Gains(corpus))
     transform = ShortTime(takes.rate)
     pauses = corpus.rows(
         "SELECT u.id, p.start_s - u.start_s, p.end_s - u.start_s "

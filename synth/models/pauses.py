@@ -12,7 +12,7 @@ import numpy as np
 from corpusdb.store.arrow import Arrays
 from corpusdb.text.records import Word
 from corpusdb.units.context import PHRASE_MARKS, SENTENCE_MARKS
-from synth.models.registry import Training
+from synth.models.training import Training
 
 TRAINING_S = 10 * 3600.0
 CLASS_STARTS_S = (0.05, 0.15, 0.35)

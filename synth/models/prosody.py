@@ -4,9 +4,9 @@ import numpy as np
 
 from corpusdb.store.arrow import Arrays
 from synth.models.questions import FULL_CONTEXT, PROSODIC
-from synth.models.registry import Training
-from synth.models.sample import STATES, Sample, span_means, usual_log_f0
+from synth.models.sample import STATES, Sample
 from synth.models.symbols import around
+from synth.models.training import Training
 from synth.models.tree import (
     gaussian_statistics,
     grow,
@@ -15,6 +15,7 @@ from synth.models.tree import (
     squared_error,
     value_statistics,
 )
+from synth.signal_processing.tracks import span_means, usual_log_f0
 
 DURATION_CONTEXT, F0_CONTEXT = 2, 10
 """Phones on either side (iiit-2008, 4.1.3)."""

@@ -6,12 +6,12 @@ from functools import cached_property
 import numpy as np
 
 from corpusdb.store.arrow import Arrays
-from corpusdb.timing import FRAMES_PER_S
-from synth.candidates.frames import NEPERS_PER_DB
-from synth.candidates.levels import Levels
 from synth.models.questions import Questions, make_questions
-from synth.models.registry import Training
 from synth.models.symbols import Symbols, stored_context, vocabulary
+from synth.models.training import Training
+from synth.signal_processing.loudness import NEPERS_PER_DB
+from synth.signal_processing.tracks import filled_log, to_frames, usual_log_f0
+from synth.speaker.gains import Gains
 
 TRAINING_S = 75 * 60.0
 STATES = 3
@@ -51,11 +51,11 @@ class Sample:
 
     @cached_property
     def frames(self) -> Arrays:
-        """All utterances end to end at one level: f0, energy, mcep, and `log_f0`, which is
+        """All utterances end to end at one loudness: f0, energy, mcep, and `log_f0`, which is
         carried through unvoiced frames. `offsets` says where each utterance starts."""
-        levels, parts = Levels(self.corpus), []
+        gains, parts = Gains(self.corpus), []
         for id, frames in self.corpus.signals.each_frames(self.utterance_ids.tolist()):
-            gain_db, mcep = levels.gain_db(np.array(id)), np.array(frames["mcep"], np.float32)
+            gain_db, mcep = gains.gain_db(np.array(id)), np.array(frames["mcep"], np.float32)
             mcep[:, 0] += gain_db * NEPERS_PER_DB
             parts.append((frames["f0"], frames["energy"] + gain_db, mcep, filled_log(frames["f0"])))
         f0, energy, mcep, log_f0 = map(np.concatenate, zip(*parts, strict=True))
@@ -74,31 +74,3 @@ class Sample:
     def states(self) -> np.ndarray:
         """[phones, STATES + 1] the rows of `frames` at which its states start and end."""
         return np.maximum.accumulate(self.frame_at(self.context["state_s"]), axis=1)
-
-
-def to_frames(times_s: np.ndarray) -> np.ndarray:
-    """The first frame centred after a time less half a step. The aligner's times are halves."""
-    return np.floor(times_s * FRAMES_PER_S + 0.5 + 1e-6).astype(np.int64)
-
-
-def span_means(values: np.ndarray, starts: np.ndarray, ends: np.ndarray) -> np.ndarray:
-    """values [T, D] to [spans, D]. An empty span gives the frame at which it lies."""
-    starts, ends = starts.ravel(), np.maximum(ends, starts + 1).ravel()
-    means = np.empty((len(starts), values.shape[1]), np.float32)
-    for index, column in enumerate(values.T):
-        total = np.append(0, np.cumsum(column, dtype=float))
-        means[:, index] = (total[ends] - total[starts]) / (ends - starts)
-    return means
-
-
-def filled_log(f0: np.ndarray) -> np.ndarray:
-    """Log F0, straight across what is unvoiced. NaN if nothing is voiced."""
-    voiced = np.flatnonzero(f0 > 0)
-    if not len(voiced):
-        return np.full(len(f0), np.nan, np.float32)
-    return np.interp(np.arange(len(f0)), voiced, np.log(f0[voiced])).astype(np.float32)
-
-
-def usual_log_f0(f0: np.ndarray) -> float:
-    """A whisper gets 150 Hz, which is never heard."""
-    return float(np.log(f0[f0 > 0]).mean() if (f0 > 0).any() else np.log(150))

@@ -4,9 +4,10 @@ import numpy as np
 
 from corpusdb.store.arrow import Arrays
 from synth.models.questions import FULL_CONTEXT, make_questions
-from synth.models.registry import Training
-from synth.models.sample import STATES, Sample, span_means
+from synth.models.sample import STATES, Sample
+from synth.models.training import Training
 from synth.models.tree import Forest, grow, squared_error, value_statistics
+from synth.signal_processing.tracks import span_means
 
 PLACES = 3
 """A frame's tree may ask in which third of its state it lies."""

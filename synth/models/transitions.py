@@ -5,9 +5,9 @@ import numpy as np
 from corpusdb.curation.dtw import CEPSTRA
 from corpusdb.store.arrow import Arrays
 from synth.models.questions import make_questions
-from synth.models.registry import Training
 from synth.models.sample import Sample
 from synth.models.symbols import around
+from synth.models.training import Training
 from synth.models.tree import gaussian_statistics, grow, likelihood
 
 FEATURES = (

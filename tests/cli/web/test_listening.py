@@ -5,8 +5,8 @@ import pytest
 
 from corpusdb.store.corpus import Corpus
 from corpusdb.store.draft import change
-from synth import listening
-from synth.listening import Sitting, System
+from synth.evaluation import listening
+from synth.evaluation.listening import Sitting, System
 from synth.speech import Speech
 
 SYSTEMS = [System("good", 1), System("poor", 1)]

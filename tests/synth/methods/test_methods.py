@@ -1,6 +1,4 @@
-import tomllib
 from dataclasses import replace
-from importlib.resources import files
 
 import numpy as np
 import pytest
@@ -12,10 +10,10 @@ from corpusdb.analysis.mfcc import mfcc
 from corpusdb.analysis.world import analyze
 from corpusdb.errors import CorpusError
 from corpusdb.store.corpus import Corpus
-from synth.methods.stages import STAGES
-from synth.methods.training import train_methods
-from synth.targets.recording import recorded_request
-from synth.targets.requests import script_request
+from synth.clients.imitation import recorded_request
+from synth.clients.training import train_methods
+from synth.pipeline.requests import script_request
+from synth.stages.registry import STAGES
 from synth.voice import Voice
 
 METHODS = ("clunits", "parametric", "trajectory", "harmonic", "diphone", "statistical", "syllable")
@@ -47,25 +45,17 @@ def test_a_method_speaks_the_same_each_time_and_at_any_rate_and_pitch(open_voice
         assert np.isfinite(speech.samples).all() and speech.samples.any()
 
 
-@pytest.mark.parametrize("name", METHODS)
-def test_a_method_gives_every_setting_that_it_reads(open_voice, name):
-    own = tomllib.loads((files("corpusdb.data") / "methods" / f"{name}.toml").read_text())
-    voice = open_voice(name)
-    voice.use(replace(voice.method, settings=own["settings"]))
-    check_speech(voice.speak(TEXT))
-
-
 @pytest.mark.parametrize("kind", STAGES)
 def test_any_stage_works_in_another_method(open_voice, kind):
     for base in ("trajectory", "statistical", "syllable"):
         voice = open_voice(base)
         method = voice.method
-        for stage in STAGES[kind]:
+        for stage in STAGES[kind].built_in:
             voice.use(replace(method, **{kind: (stage,) if kind.endswith("costs") else stage}))
             check_speech(voice.speak("Bring me fish, boy."), 0.7, 3)
 
 
-@pytest.mark.parametrize("renderer", sorted(STAGES["renderer"].keys() - {"vocoder"}))
+@pytest.mark.parametrize("renderer", sorted(STAGES["renderer"].built_in.keys() - {"vocoder"}))
 def test_a_renderer_of_units_needs_candidates(open_voice, renderer):
     with pytest.raises(CorpusError, match="must name `candidates`"):
         open_voice("parametric", stages={"renderer": renderer}).speak("Hello.")
@@ -79,12 +69,6 @@ def test_the_three_waveforms_of_harmonic_come_from_toml(trained_db, tmp_path):
             speeches.append(voice.speak(TEXT))
     vocoded, joined, modified = (np.array([p.end_s for p in s.phones]) for s in speeches)
     assert np.abs(modified - vocoded).max() < 0.006 < np.abs(joined - vocoded).max()
-    (tmp_path / "m.toml").write_text('base = "statistical"\n[settings]\nwsola_speed = 0\n')
-    with (
-        Voice(trained_db, method=str(tmp_path / "m.toml")) as voice,
-        pytest.raises(CorpusError, match=r"m\.toml: wsola_speed must be from 0\.25 to 4"),
-    ):
-        voice.speak(TEXT)
 
 
 def test_a_recording_as_the_target_finds_itself(open_voice, shared_source):

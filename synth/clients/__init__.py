@@ -1,0 +1,1 @@
+"""What uses a voice: files, batches, training and reports."""

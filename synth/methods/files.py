@@ -1,0 +1,110 @@
+"""Methods from TOML files: the built-in ones, and a user's own."""
+
+import os
+import re
+import tomllib
+from dataclasses import replace
+from functools import cache
+from importlib.resources import files
+from pathlib import Path
+from typing import Any, NoReturn
+
+from corpusdb.errors import CorpusError, InputError
+from corpusdb.formats.textfile import read_text
+from corpusdb.progress import SILENT, Progress
+from synth.methods.method import DEFAULT_METHOD, Method
+from synth.stages.registry import STAGES
+from synth.stages.settings import is_number
+
+
+@cache
+def built_in_methods() -> dict[str, Method]:
+    """One for each file of data/methods, the default first."""
+    methods = {}
+    for path in (files("corpusdb.data") / "methods").iterdir():
+        name, fields = path.name.removesuffix(".toml"), tomllib.loads(path.read_text("utf-8"))
+        lists = {key: tuple(value) for key, value in fields.items() if isinstance(value, list)}
+        methods[name] = Method(name, **fields | lists)
+    return {name: methods[name] for name in sorted(methods, key=lambda n: (n != DEFAULT_METHOD, n))}
+
+
+def method_file(name: str) -> Path | None:
+    return Path(name).expanduser() if name.lower().endswith(".toml") else None
+
+
+def load_method(name: str | os.PathLike[str], progress: Progress = SILENT) -> Method:
+    """A built-in method's name, or the path of a TOML file that changes one."""
+    name, methods = os.fspath(name), built_in_methods()
+    if name in methods:
+        return methods[name]
+    if (path := method_file(name)) is None:
+        raise CorpusError(f"no method {name!r}; choose {', '.join(methods)} or a .toml file")
+    return _MethodFile(name, read_text(path), progress).method()
+
+
+class _MethodFile:
+    def __init__(self, name: str, text: str, progress: Progress) -> None:
+        self._name, self._text, self._progress = name, text, progress
+
+    def method(self) -> Method:
+        try:
+            fields = tomllib.loads(self._text)
+        except tomllib.TOMLDecodeError as error:
+            raise InputError(self._name, str(error)) from error
+        base, methods = fields.pop("base", DEFAULT_METHOD), built_in_methods()
+        if not isinstance(base, str) or base not in methods:
+            self._refuse("base", f"base is {base!r}; choose {', '.join(methods)}")
+        settings = fields.pop("settings", {})
+        if not isinstance(settings, dict):
+            self._refuse("settings", "settings must be a table: put [settings] above them")
+        stages = {key: self._stages(key, value) for key, value in fields.items()}
+        method = replace(methods[base], name=self._name, **stages)
+        for key, value in settings.items():
+            self._check_setting(method, key, value)
+        return method.with_settings(settings)
+
+    def _stages(self, key: str, value: object) -> Any:
+        if key not in STAGES:
+            self._refuse(key, f"no key {key!r}; there are base, {', '.join(STAGES)}, settings")
+        takes_many = key.endswith("_costs")
+        names = value if takes_many and isinstance(value, list) else [value]
+        for name in names:
+            if not isinstance(name, str) or name not in STAGES[key]:
+                self._refuse(key, f"{key} has no {name!r}; choose {', '.join(STAGES[key])}")
+        return tuple(names) if takes_many else value
+
+    def _check_setting(self, method: Method, key: str, value: Any) -> None:
+        readers = [own for own in method.declared_settings() if own.name == key]
+        for own in readers:
+            if fault := own.fault(value):
+                self._refuse(key, fault)
+        if not readers and key not in _built_in_settings():
+            known = ", ".join(method.all_settings())
+            self._refuse(key, f"no setting {key!r}; this method's stages have {known}")
+        if not is_number(value):
+            self._refuse(key, f"{key} must be a number, not {value!r}")
+        if not readers:
+            self._warn(key, f"{key} has no effect, since no stage of this method reads it")
+        elif readers[0].kind is int and value != int(value):
+            self._warn(key, f"{key} is a whole number, so {value:g} counts as {int(value)}")
+
+    def _refuse(self, key: str, cause: str) -> NoReturn:
+        raise self._placed(key, cause)
+
+    def _warn(self, key: str, cause: str) -> None:
+        self._progress.warn(str(self._placed(key, cause)))
+
+    def _placed(self, key: str, cause: str) -> InputError:
+        found = re.search(rf"""^[ \t\["']*{re.escape(key)}\b""", self._text, re.MULTILINE)
+        line = self._text.count("\n", 0, found.start()) + 1 if found else None
+        return InputError(self._name, cause, line)
+
+
+def _built_in_settings() -> set[str]:
+    """This imports every stage, so it is asked only of a name that the method's own lack."""
+    return {
+        name
+        for registry in STAGES.values()
+        for stage in registry.built_in
+        for name in registry[stage].settings_type().declared()
+    }

@@ -1,0 +1,79 @@
+"""Which models exist, and whether a stored one still fits its corpus."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from corpusdb.progress import SILENT, Progress
+from corpusdb.registry import load
+from corpusdb.store.arrow import Arrays, DamagedModelError
+from corpusdb.store.corpus import Corpus
+from corpusdb.store.draft import Draft
+from synth.models.training import Training
+
+
+@dataclass(frozen=True)
+class Trainer:
+    address: str
+    """Of a function from `Training` to arrays."""
+    tolerance: float = 0.2
+    """The share of the phones that may change before it is trained again: 0 if it holds ids."""
+
+
+TRAINERS = {
+    "network": Trainer("synth.models.acoustic:train"),
+    "pauses": Trainer("synth.models.pauses:train"),
+    "noise": Trainer("synth.models.noise:train"),
+    "averages": Trainer("synth.models.averages:train"),
+    "state-trees": Trainer("synth.models.state_trees:train"),
+    "prosody-hmms": Trainer("synth.models.prosody:train_hmms"),
+    "prosody-trees": Trainer("synth.models.prosody:train_trees"),
+    "clusters": Trainer("synth.models.clusters:train", tolerance=0),
+    "differences": Trainer("synth.models.differences:train"),
+    "transitions": Trainer("synth.models.transitions:train"),
+    "harmonics": Trainer("synth.models.harmonic:train"),
+}
+DEFAULT_MODELS = ("network", "pauses", "noise")
+
+
+def train(training: Training, name: str) -> Arrays:
+    with threadpool_limits(1):
+        arrays: Arrays = load(TRAINERS[name].address)(training)
+    count, _, last_id = _census(training.corpus, training.speaker, 0)
+    return arrays | {"trained_on": np.array([count, last_id])}
+
+
+def fitting_model(training: Training, name: str) -> Arrays | None:
+    """The stored model, unless it is damaged, or too many phones have come or gone since."""
+    corpus, speaker = training.corpus, training.speaker
+    try:
+        arrays = corpus.model(speaker, name)
+    except DamagedModelError:
+        training.progress.warn(f"the model {name!r} of {speaker} is damaged, and is trained again")
+        return None
+    if arrays is None:
+        return None
+    trained, last_id = arrays["trained_on"].tolist()
+    count, remaining, _ = _census(corpus, speaker, last_id)
+    changed = max(count, trained) - remaining
+    return arrays if changed <= TRAINERS[name].tolerance * trained else None
+
+
+def train_default_voice(draft: Draft, progress: Progress = SILENT) -> bool:
+    """Train what the default method lacks. Says whether there was anything."""
+    training = Training(draft, draft.choose_speaker(), progress)
+    stale = [name for name in DEFAULT_MODELS if fitting_model(training, name) is None]
+    for name in stale:
+        draft.put_model(training.speaker, name, train(training, name))
+    return bool(stale)
+
+
+def _census(corpus: Corpus, speaker: str, last_id: int) -> tuple[int, int, int]:
+    """The speaker's phones, those of them up to `last_id`, and their highest id."""
+    ((count, remaining, highest),) = corpus.rows(
+        "SELECT count(*), count(*) FILTER (id <= ?), max(id) FROM phones "
+        "WHERE utterance_id IN (SELECT id FROM utterances WHERE speaker = ?)",
+        [last_id, speaker],
+    )
+    return count, remaining, highest

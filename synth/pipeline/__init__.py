@@ -1,0 +1,1 @@
+"""The steps of speaking that are the same in every method."""

@@ -1,0 +1,55 @@
+"""The changes of loudness, pitch and length that were asked for, made to any method's speech."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from corpusdb.errors import CorpusError
+from corpusdb.text.records import Style
+from synth.records import Prosody, Rendering, Request
+from synth.signal_processing.psola import psola
+from synth.signal_processing.wsola import wsola
+
+RATES, PITCHES = (0.5, 2.0), (-6.0, 6.0)
+EMPHASIS_STEP = Style(rate=0.88, pitch_semitones=1.5, volume_db=1.5)
+
+
+def check_prosody(rate: float, pitch: float) -> None:
+    for name, value, (low, high) in (("rate", rate, RATES), ("pitch", pitch, PITCHES)):
+        if not low <= value <= high:
+            raise CorpusError(f"{name} must be from {low:g} to {high:g}, not {value:g}")
+
+
+def asked_prosody(request: Request, rate: float, pitch: float) -> Prosody | None:
+    """None if nothing is to change."""
+    styles = [word.style for word in request.script.words]
+    durations = request.given_durations_s
+    if (rate, pitch) == (1, 0) and durations is None and set(styles) == {Style()}:
+        return None
+    # The last row serves the pauses, whose word index is -1.
+    table = np.array(
+        [(s.rate, s.pitch_semitones, s.volume_db, s.emphasis) for s in (*styles, Style())]
+    )
+    speed, semitones, volume_db, emphasis = table[request.context["word_index"].repeat(2)].T
+    return Prosody(
+        1 / np.clip(rate * speed * EMPHASIS_STEP.rate**emphasis, 0.25, 4),
+        2 ** (np.clip(pitch + semitones + EMPHASIS_STEP.pitch_semitones * emphasis, -12, 12) / 12),
+        10 ** ((volume_db + EMPHASIS_STEP.volume_db * emphasis) / 20),
+        durations,
+    )
+
+
+def apply_prosody(rendering: Rendering, prosody: Prosody, rate: int) -> Rendering:
+    bounds, stretch = rendering.bounds, prosody.stretch
+    if prosody.duration_s is not None:
+        # Whole phones are scaled, since labels do not say where their halves meet.
+        phones = np.diff(bounds[::2]).repeat(2)
+        stretch = stretch * 2 * prosody.duration_s * rate / np.maximum(phones, 1)
+    centres = (bounds[:-1] + bounds[1:]) / 2
+    if (prosody.gain != 1).any():
+        gain = np.interp(np.arange(len(rendering.samples)), centres, prosody.gain)
+        rendering = replace(rendering, samples=(rendering.samples * gain).astype(np.float32))
+    if (prosody.pitch != 1).any():
+        rendering = psola(rendering, np.interp(rendering.marks, centres, prosody.pitch))
+    # PSOLA could do this too, but it sounds rougher where it drops or repeats a period.
+    return wsola(rendering, stretch, rate) if (stretch != 1).any() else rendering

@@ -1,1 +1,0 @@
-"""The cheapest path through the candidates."""

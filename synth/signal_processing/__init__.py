@@ -1,0 +1,1 @@
+"""Work on waveforms and frames that knows nothing of a corpus."""

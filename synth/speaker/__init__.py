@@ -1,0 +1,1 @@
+"""One speaker's units, frames and recordings, as read from the corpus."""

@@ -1,0 +1,25 @@
+"""The gains that bring all of a speaker's takes to one loudness."""
+
+import numpy as np
+
+from corpusdb.store.corpus import Corpus
+
+TRUSTED_S = 0.5
+"""The loudness of an utterance this long is half its sounds and half its take."""
+
+
+class Gains:
+    def __init__(self, corpus: Corpus) -> None:
+        utterances = corpus.signals.utterances
+        self._ids, loudness = utterances["id"], utterances["level_db"]
+        self.usual_db: dict[str, float] = {}
+        """Each speaker's median loudness."""
+        usual = np.empty(len(loudness))
+        for speaker in set(utterances["speaker"]):
+            own = utterances["speaker"] == speaker
+            usual[own] = self.usual_db[speaker] = float(np.median(loudness[own]))
+        seconds = utterances["samples"] / utterances["sample_rate"]
+        self._gain_db = ((usual - loudness) * seconds / (seconds + TRUSTED_S)).astype(np.float32)
+
+    def gain_db(self, utterance_ids: np.ndarray) -> np.ndarray:
+        return np.asarray(self._gain_db[self._ids.searchsorted(utterance_ids)])

@@ -1,0 +1,79 @@
+"""The default renderer: the recorded waveform, spliced in phase and gently repaired."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from synth.records import ENERGY, LOG_F0, POINT_SIZE, Rendering, Selection, Targets
+from synth.signal_processing.filtering import EnvelopeFilter
+from synth.signal_processing.warping import warp
+from synth.stages.kinds import Renderer
+from synth.stages.renderers.joining import JoinSearch, PauseSettings
+from synth.stages.renderers.pieces import gather_pieces, required
+from synth.stages.renderers.repair import corrections
+from synth.stages.renderers.splice import align_joins, splice
+from synth.stages.resources import Resources
+from synth.stages.settings import setting
+
+FADE_S = 0.01
+ENVELOPE_REACH_S, F0_REACH_S = 0.03, 0.05
+LIMITS = np.array([*[1.0] * ENERGY, 10.0, 0.08], np.float32)
+"""A larger miss or step is more likely a fault of measurement than of the unit."""
+
+
+class SmoothSettings(PauseSettings, JoinSearch):
+    join_freedom_s: float = setting(0.01, "How far a join in voiced speech may move, in seconds")
+    noise_reduction: float = setting(3.0, "How strongly the room's noise is lowered: 0 leaves it")
+    repaired_cepstra: int = setting(8, "How many of the lowest cepstra are smoothed and pulled")
+    smooth_spectrum: float = setting(
+        1.0, "The share of a step in the spectrum that is closed at a join"
+    )
+    smooth_energy: float = setting(1.0, "The share of a step in loudness that is closed at a join")
+    smooth_f0: float = setting(0.0, "The share of a step in F0 that is closed at a join")
+    pull_spectrum: float = setting(
+        0.4, "The share of the way that the spectrum moves to its target"
+    )
+    pull_energy: float = setting(0.2, "The share of the way that loudness moves to its target")
+
+
+class SmoothRenderer(Renderer):
+    settings: SmoothSettings
+
+    def __init__(self, resources: Resources, settings: SmoothSettings) -> None:
+        super().__init__(resources, settings)
+        self._inventory, noise = resources.inventory, resources.models["noise"]
+        self._filter = EnvelopeFilter(resources.sample_rate, noise, settings.noise_reduction)
+        # Higher cepstra follow single harmonics, and moving those makes a voice rough.
+        order = min(settings.repaired_cepstra, ENERGY)
+        self._pull, self._smooth = pull, smooth = np.zeros((2, POINT_SIZE), np.float32)
+        pull[:order], pull[ENERGY] = settings.pull_spectrum, settings.pull_energy
+        smooth[:order], smooth[ENERGY] = settings.smooth_spectrum, settings.smooth_energy
+        smooth[LOG_F0] = settings.smooth_f0
+
+    def __call__(self, targets: Targets, selection: Selection | None) -> Rendering:
+        settings, rate = self.settings, self.resources.sample_rate
+        pieces = gather_pieces(targets, selection, self.resources, settings.pause_kept_s)
+        if settings.join_search:
+            align_joins(pieces, rate, settings.join_freedom_s)
+        spliced = splice(pieces, rate, FADE_S)
+        rows = required(selection).units.half_rows(len(targets.duration_s))
+        is_speech = (rows >= 0) & ~targets.context["is_pause"].repeat(2)
+        points = self._inventory["points"][rows]
+        # At the edge of voicing, F0 is too unsure to act on.
+        points[self._inventory["voicing"][rows] < 1, :, LOG_F0] = np.nan
+
+        def moves(times: np.ndarray, columns: slice, reach_s: float) -> np.ndarray:
+            return corrections(
+                *(times.astype(np.int64), spliced.bounds),
+                np.ascontiguousarray(points[..., columns]),
+                np.ascontiguousarray(targets.points[..., columns]),
+                *(is_speech, self._pull[columns], self._smooth[columns], LIMITS[columns]),
+                reach_s * rate,
+            )
+
+        envelope = moves(self._filter.times(spliced.samples), slice(LOG_F0), ENVELOPE_REACH_S)
+        samples = self._filter(spliced.samples, envelope[:, :ENERGY], envelope[:, ENERGY])
+        rendering = replace(spliced, samples=samples)
+        if not settings.smooth_f0 or len(spliced.marks) < 2:
+            return rendering
+        return warp(rendering, np.exp(moves(spliced.marks, slice(LOG_F0, None), F0_REACH_S)[:, 0]))

@@ -1,0 +1,1 @@
+"""Which candidates reach the search for the cheapest path."""

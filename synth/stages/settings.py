@@ -1,0 +1,73 @@
+"""How a stage declares its settings: each with its type, default, bounds and meaning."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields
+from typing import Any, Self, dataclass_transform, get_type_hints
+
+from corpusdb.errors import CorpusError
+
+
+@dataclass(frozen=True)
+class Setting:
+    """What a field of a `Settings` record declares."""
+
+    name: str
+    kind: type
+    default: float
+    meaning: str = ""
+    low: float = 0
+    high: float = math.inf
+
+    @property
+    def range(self) -> str:
+        if self.high == math.inf:
+            return "of any size" if self.low == -math.inf else f"from {self.low:g} up"
+        return f"from {self.low:g} to {self.high:g}"
+
+    def fault(self, value: object) -> str | None:
+        if is_number(value) and self.low <= value <= self.high:  # type: ignore[operator]
+            return None
+        cause = f"{self.name} must be a number {self.range}, not {value!r}"
+        return f"{cause} ({self.meaning[0].lower()}{self.meaning[1:]})" if self.meaning else cause
+
+
+def setting(default: float, meaning: str, *, low: float = 0, high: float = math.inf) -> Any:
+    """A field of a `Settings` record."""
+    return field(default=default, metadata={"meaning": meaning, "low": low, "high": high})
+
+
+def is_number(value: object) -> bool:
+    return isinstance(value, int | float) and math.isfinite(value)
+
+
+@dataclass_transform(frozen_default=True)
+class _Record:
+    def __init_subclass__(cls) -> None:
+        dataclass(frozen=True)(cls)
+
+
+class Settings(_Record):
+    """Each subclass is a frozen dataclass, whose fields are `float`, `int` or `bool`."""
+
+    @classmethod
+    def declared(cls) -> dict[str, Setting]:
+        kinds, declared = get_type_hints(cls), {}
+        for own in fields(cls):
+            if kinds[own.name] not in (float, int, bool) or not is_number(own.default):
+                raise CorpusError(f"{cls.__name__}.{own.name} must be a number with a default")
+            declared[own.name] = Setting(
+                own.name, kinds[own.name], getattr(cls, own.name), **own.metadata
+            )
+        return declared
+
+    @classmethod
+    def of(cls, values: Mapping[str, float]) -> Self:
+        """With those of a method's values that it declares, and its defaults for the rest."""
+        taken = {}
+        for name, declared in cls.declared().items():
+            value = values.get(name, declared.default)
+            if fault := declared.fault(value):
+                raise CorpusError(fault)
+            taken[name] = declared.kind(value)
+        return cls(**taken)

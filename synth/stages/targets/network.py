@@ -1,0 +1,52 @@
+"""Targets from the default voice's network."""
+
+import numpy as np
+
+from synth.models import acoustic, network
+from synth.models.features import Encoder
+from synth.records import ENERGY, POINT_SIZE, Request, Targets
+from synth.stages.kinds import TargetPredictor
+from synth.stages.resources import Resources
+from synth.stages.settings import Settings, setting
+
+
+class NetworkSettings(Settings):
+    lengthening: float = setting(1.08, "A factor on the predicted lengths; 0.1 at the least")
+    contrast: float = setting(1.2, "A factor on each spectrum's distance from the speaker's mean")
+    predicted_deviations: bool = setting(
+        True, "Weigh a miss by its predicted spread, not a fixed one"
+    )
+
+
+class NetworkTargets(TargetPredictor):
+    settings: NetworkSettings
+
+    def __init__(self, resources: Resources, settings: NetworkSettings) -> None:
+        super().__init__(resources, settings)
+        self._model = model = resources.models["network"]
+        self._encode = Encoder(resources.lang, model["phones"].tolist(), model["tags"].tolist())
+
+    def __call__(self, request: Request) -> Targets:
+        settings = self.settings
+        means, deviations = network.predict(self._model, self._encode(request.context))
+        means[:, acoustic.LOG_DURATION] += np.log(max(settings.lengthening, 0.1))
+        points = _halves(means)
+        # A predicted mean is duller than any one take, and would draw dull units.
+        is_speech, centre = ~request.context["is_pause"].repeat(2), self._model["centre"][:ENERGY]
+        spectra = points[is_speech, :, :ENERGY]
+        points[is_speech, :, :ENERGY] = centre + settings.contrast * (spectra - centre)
+        has_spread = settings.predicted_deviations
+        return Targets(
+            request,
+            np.exp(means[:, acoustic.LOG_DURATION]).ravel(),
+            points,
+            means[:, acoustic.VOICING].ravel().clip(0, 1),
+            _halves(deviations) if has_spread else None,
+            deviations[:, acoustic.LOG_DURATION].ravel() if has_spread else None,
+            means[:, acoustic.ACCENT].clip(0, 1),
+        )
+
+
+def _halves(outputs: np.ndarray) -> np.ndarray:
+    points = outputs[:, : acoustic.VOICING.start].reshape(-1, acoustic.POINTS, POINT_SIZE)
+    return np.ascontiguousarray(points[:, acoustic.HALF_POINTS].reshape(-1, 3, POINT_SIZE))

@@ -1,0 +1,36 @@
+import shutil
+from dataclasses import replace
+
+import pytest
+
+from synth.clients.training import train_methods
+from synth.methods.files import load_method
+from synth.voice import Voice
+
+PUBLISHED = (
+    *("clunits", "parametric", "trajectory", "harmonic"),
+    *("diphone", "statistical", "syllable"),
+)
+
+
+@pytest.fixture(scope="session")
+def trained_db(shared_db, tmp_path_factory):
+    """The shared corpus with the models of every method. Do not change it."""
+    path = shutil.copytree(shared_db, tmp_path_factory.mktemp("methods") / "corpus.db")
+    train_methods(path, PUBLISHED)
+    return path
+
+
+@pytest.fixture
+def open_voice(trained_db):
+    """Opens a method with some stages or settings changed."""
+    voices = []
+
+    def opened(name, where=None, db=trained_db, stages=None, **settings):
+        voices.append(Voice(db, where=where))
+        voices[-1].use(replace(load_method(name).with_settings(settings), **stages or {}))
+        return voices[-1]
+
+    yield opened
+    for voice in voices:
+        voice.close()

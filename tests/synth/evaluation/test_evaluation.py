@@ -1,0 +1,76 @@
+"""`corpus eval` and `corpus tune`."""
+
+import pytest
+from corpora import rerecord
+from speech import SENTENCES, write_source
+
+from corpusdb import Corpus, ingest
+from corpusdb.formats.records import Interval
+from synth import Speech, Voice
+from synth.evaluation import holdout, measures
+
+
+def test_a_recording_has_no_distance_from_itself(shared_db):
+    with Corpus(shared_db) as corpus:
+        (reference,) = holdout.references(corpus, [3], 1)
+        (f0_range,) = corpus.rows("SELECT f0_floor, f0_ceiling FROM speakers")
+        phones = tuple(Interval(s.phone, s.start_s, s.end_s) for s in reference.script.segments)
+        tally = measures.against_recording(
+            Speech(*corpus.audio(3), (), phones), reference, f0_range
+        )
+    assert [total / count for total, count in tally.values()] == pytest.approx([0] * 3, abs=0.3)
+
+
+def test_measures_pool_by_their_counts():
+    tallies = [{"f0_rmse_cents": (100, 1)}, {"f0_rmse_cents": (0, 3)}]
+    assert measures.pooled(tallies, "f0_rmse_cents") == [5, 0, 10]
+
+
+def test_holding_out_spares_the_corpus_and_drops_its_models(shared_db):
+    with Corpus(shared_db) as corpus, holdout.without(corpus, "default", ["u09"]) as path:
+        with Corpus(path) as smaller:
+            assert ("u09",) not in smaller.rows("SELECT name FROM utterances")
+            assert smaller.model("default", "network") is None
+        assert corpus.rows("SELECT count(*) FROM utterances") == [(len(SENTENCES),)]
+
+
+def test_eval_on_held_out_speech_and_on_sentences(run, db, shared_source, tmp_path):
+    (row,) = run.json("eval", "--db", db)
+    assert row["sentences"] == 1
+    assert 2 < row["mcd_db"] < 9
+    assert row["joins_per_s"] > 2
+    (tmp_path / "texts.txt").write_text("Good night.\nKeep the book.\n")
+    (row,) = run.json("eval", "--sentences", tmp_path / "texts.txt", "--asr", "--db", db)
+    assert row["mcd_db"] is None
+    assert row["wer_percent_low"] <= row["wer_percent"] <= row["wer_percent_high"]
+    refusal = run("eval", "--recordings", shared_source, "--db", db, status=1).stderr
+    assert "in the corpus already" in refusal
+    new = write_source(tmp_path / "new", ["The boy sells bread."])
+    (new / "wavs" / "u00.wav").rename(new / "wavs" / "new.wav")
+    (new / "metadata.csv").write_text("new|The boy sells bread.\n")
+    assert "mcd_db" in run("eval", "--recordings", new, "--db", db).stdout
+
+
+def test_tuned_weights_are_stored_used_and_forgotten(db, source, monkeypatch):
+    from corpusdb.progress import SILENT
+    from synth.evaluation import tuning
+
+    for number in range(4):
+        rerecord((source / "wavs" / f"u0{number}.wav").rename(source / "wavs" / f"v{number}.wav"))
+    lines = (f"v{number}|{text}\n" for number, text in enumerate(SENTENCES[:4]))
+    (source / "metadata.csv").write_text("".join(lines))
+    ingest(source, db, jobs=1)
+    measured = tuning._errors
+
+    def errors(voice, trial):
+        """Makes a lighter join weight better, on any utterance."""
+        return measured(voice, trial) * voice.method.all_settings()["join_weight"]
+
+    monkeypatch.setattr(tuning, "_errors", errors)
+    result = tuning.tune(db, "hybrid", None, SILENT)
+    assert result.after["join_weight"] == result.before["join_weight"] / 2
+    with Voice(db) as voice:
+        assert voice.method.all_settings()["join_weight"] == result.after["join_weight"]
+    tuning.forget_tuning(db, "hybrid", None, SILENT)
+    with Voice(db) as voice:
+        assert voice.method.all_settings()["join_weight"] == result.before["join_weight"]
