@@ -137,13 +137,28 @@ class Identifier:
                 utterance
                 and not take.is_current
                 and (not in_place or _is_in_place(file, utterance))
+                and not self._is_for_another(file, utterance)
             ):
                 self._claim(file, utterance, take)
                 return
 
+    def _is_for_another(self, file: File, utterance: Utterance) -> bool:
+        """An earlier take under another --speaker is that speaker's own recording, unless the
+        source has the present take too, and so moves the whole utterance."""
+        is_named = self._speaker is not None and file.speaker == self._speaker
+        first = self._claims.get(utterance)
+        is_moving = first is not None and first.take is not None and first.take.is_current
+        return (
+            is_named
+            and file.speaker != utterance.entry.speaker
+            and not (file.exported or is_moving)
+        )
+
     def _by_name(self, file: File, in_place: bool) -> None:
         has_audio, name = file.file_hash is not None, file.recording.name
-        if not has_audio and file.takes:
+        if file.takes and (
+            not has_audio or any(take.utterance for take in file.takes if not take.is_current)
+        ):
             return
         named = [
             utterance

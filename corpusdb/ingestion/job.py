@@ -25,7 +25,12 @@ class Job:
     entry: Entry | None = None
     """Its audio in a shard, once it is there."""
     previous: Units | None = None
-    """The tiers that it corrects."""
+    """The tiers that it corrects, or takes over."""
+
+    @property
+    def is_correction(self) -> bool:
+        """Its audio is that of the utterance that it replaces."""
+        return self.entry is not None and self.entry.id == self.replaces
 
 
 def reject(recording: Recording, cause: object) -> Reject:

@@ -114,7 +114,7 @@ def run_ingest(
         if labelled.jobs or plan.moved:
             storing.remember_files(draft, plan, taken)
         names = [name for own, _ in taken for name in (own.key[1], own.file.recording.name)]
-        is_edited |= storing.record_rejects(draft, rejects, names)
+        has_other_rejects = storing.record_rejects(draft, rejects, names)
         is_edited |= bool(labelled.jobs or plan.moved)
         if taken and draft.manifest.shards:
             if options.speaker not in (None, draft.manifest.speaker):
@@ -123,7 +123,7 @@ def run_ingest(
             has_trained |= finish(draft)
         replaced = sum(job.replaces is not None for job in labelled.jobs)
         added = len(labelled.jobs) - replaced
-        if is_edited or has_trained:
+        if is_edited or has_trained or has_other_rejects:
             renamed = f"{len(plan.moved)} renamed, " if plan.moved else ""
             draft.commit(
                 f"{_printable(path.resolve().name)}: {added} added, {replaced} replaced, "
@@ -202,7 +202,7 @@ def _make_rows(
                 f"{revision.lost_notes} of your flags and annotations were on units that are "
                 f"gone; version {draft.version} still has them"
             )
-        new_ids = [entry_of(job).id for job in labelled.jobs if job.previous is None]
+        new_ids = [entry_of(job).id for job in labelled.jobs if not job.is_correction]
         curate_ingested(draft, new_ids, revision.touched, workers, progress)
     return Labelled(labelled.jobs, unreadable + labelled.rejects, labelled.batches)
 

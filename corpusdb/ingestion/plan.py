@@ -8,10 +8,11 @@ from corpusdb.errors import CorpusError
 from corpusdb.exporters.names import Key
 from corpusdb.formats.records import Labels, Recording
 from corpusdb.formats.transcription import Transcription
+from corpusdb.ingestion.copies import is_processed_copy
 from corpusdb.ingestion.edits import Base, Edit, encoded, file_fingerprint, given_in
 from corpusdb.ingestion.identity import File, Identifier
 from corpusdb.ingestion.job import Job, digest
-from corpusdb.ingestion.merging import CollisionError, same_labels
+from corpusdb.ingestion.merging import CollisionError, same_labels, words_of
 from corpusdb.ingestion.naming import Namer
 from corpusdb.ingestion.stored import Origin, Stored, Utterance
 from corpusdb.store.corpus import Corpus
@@ -109,7 +110,7 @@ class _Planner:
         if (utterance := file.utterance) is None:
             return self._unknown(file)
         if file.take is None and file.file_hash:
-            decision = self._new_take(file, utterance)
+            decision = self._new_take(file, utterance, units)
         else:
             decision = self._known(file, utterance, units)
         if decision.job and (first := self._changed_by.setdefault(utterance, file)) is not file:
@@ -132,6 +133,13 @@ class _Planner:
         key, reason = self._namer.new_key(file), ""
         if removed:
             reason = "added again, though you had removed it"
+        elif file.takes and not any(take.is_current for take in file.takes):
+            reason = f"added for {key[0]}, though it was once a take of another speaker"
+        elif self._has_twin(file, key[0]):
+            reason = (
+                "added beside an utterance of the same file name and words; "
+                "`corpus remove` takes out the one that you do not want"
+            )
         elif key[1] != recording.name:
             reason = "another recording has its name, so both are kept"
         elif self._added.setdefault(file.audio_hash, key[1]) != key[1]:
@@ -140,18 +148,49 @@ class _Planner:
             Decision(file, Action.ADD, key, reason, bool(reason)), recording.text
         )
 
-    def _new_take(self, file: File, utterance: Utterance) -> Decision:
+    def _has_twin(self, file: File, speaker: str) -> bool:
+        """A stored utterance that this file would have replaced, but for its sub-folder."""
+        words = words_of(file.recording.text)
+        return bool(words) and any(
+            self._namer.key(utterance)[0] == speaker and words_of(utterance.text) == words
+            for utterance in self._stored.named(file.recording.name)
+        )
+
+    def _new_take(self, file: File, utterance: Utterance, units: Units) -> Decision:
         is_elsewhere = file.place not in utterance.places
         reason = "a new take of the same name and words"
         if is_elsewhere:
             reason = "taken for a new take: it is from elsewhere, but has the same name and words"
+        decision = Decision(file, Action.NEW_TAKE, self._namer.key(utterance), reason, is_elsewhere)
+        text = Edit(file, utterance, self._front_end).text_beside(utterance.text)
+        losses = []
+        if text != utterance.text and text in utterance.texts:
+            losses.append("its transcript replaces the corrected one")
         if utterance.is_supplied and not self._labels(file.recording):
-            reason += f", and {self._losing_labels}"
-        needs_saying = is_elsewhere or (utterance.is_supplied and not self._labels(file.recording))
-        decision = Decision(file, Action.NEW_TAKE, self._namer.key(utterance), reason, needs_saying)
-        return self._with_audio(
-            decision, Edit(file, utterance, self._front_end).text_beside(utterance.text)
+            losses.append(self._losing_labels)
+        if losses and self._may_inherit(file, utterance, text):
+            return self._inheriting(self._with_audio(decision, text), utterance, units)
+        if losses:
+            reason = ", and ".join([reason, *losses])
+            decision = replace(decision, reason=reason, needs_saying=True)
+        return self._with_audio(decision, text)
+
+    def _may_inherit(self, file: File, utterance: Utterance, text: str) -> bool:
+        """Corrections hold for a copy of the take that they were made to."""
+        is_plain = not (self._choices.realign or self._choices.overwrite)
+        return (
+            is_plain
+            and text in utterance.texts
+            and not self._labels(file.recording)
+            and is_processed_copy(file.recording, utterance.entry, self._corpus.path)
         )
+
+    def _inheriting(self, decision: Decision, utterance: Utterance, units: Units) -> Decision:
+        labels = units.labels() if utterance.is_supplied else None
+        job = self._job(decision, utterance.text, labels, 0.0, decision.file.audio_hash)
+        job = replace(job, entry=decision.job.entry if decision.job else None, previous=units)
+        reason = "a processed copy of the stored take, so its corrections stay"
+        return replace(decision, reason=reason, needs_saying=True, job=job)
 
     def _with_audio(self, decision: Decision, text: str) -> Decision:
         file, recording = decision.file, decision.file.recording
@@ -237,9 +276,19 @@ class _Planner:
         speaker, name = decision.key
         job = replace(job, entry=replace(entry, speaker=speaker, name=name), previous=units)
         needs_saying = labels is None and utterance.is_supplied
+        if self._agree(current.text, current.labels) and not self._agree(wanted.text, labels):
+            needs_saying = True
+            reason = "its transcript and its words tier now differ; edit both, or use --realign"
         return replace(
             decision, action=Action.CORRECT, reason=reason, needs_saying=needs_saying, job=job
         )
+
+    def _agree(self, text: str, labels: Labels | None) -> bool:
+        labelled = " ".join(word.label for word in labels.words) if labels else ""
+        if not (labelled and text):
+            return True
+        written = " ".join(word.text for word in self._front_end.transcript(text).words)
+        return words_of(labelled) in (words_of(written), words_of(text))
 
     def _earlier_take(self, file: File, utterance: Utterance, edit: Edit, base: Base) -> Decision:
         origin = file.origin

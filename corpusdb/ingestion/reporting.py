@@ -37,7 +37,7 @@ def warn_of(plan: Plan, taken: Sequence[Decision], progress: Progress) -> None:
     for reason, own in names.items():
         progress.warn(f"{_some(own)}: {reason}")
     if moves := [_move(u.entry.speaker, u.entry.name, key) for u, key in plan.moved.items()]:
-        progress.warn(f"known by their sound, and not added again: {_some(moves)}")
+        progress.warn(f"moved with their notes, and not added again: {_some(moves)}")
     unspoken = [
         f"{piece!r} in {job.recording.name}"
         for job in plan.jobs

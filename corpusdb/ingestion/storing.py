@@ -26,7 +26,7 @@ SMALL_S = 300.0
 
 def store_rows(draft: Draft, plan: Plan, labelled: Labelled, progress: Progress) -> Revision:
     replaced = {entry_of(job).id: job.replaces for job in labelled.jobs if job.replaces is not None}
-    new_s = sum(entry_of(job).duration_s for job in labelled.jobs if job.previous is None)
+    new_s = sum(entry_of(job).duration_s for job in labelled.jobs if not job.is_correction)
     changes_speakers = any(u.entry.speaker != speaker for u, (speaker, _) in plan.moved.items())
     is_large = new_s > SMALL_S or changes_speakers or not plan.stored.utterances
     revision = Revision()

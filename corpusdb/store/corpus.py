@@ -124,7 +124,9 @@ class Corpus:
         )
         known = [name for (name,) in rows]
         if not known:
-            raise CorpusError(f"{self.path} has no utterances: see `SELECT * FROM rejects`")
+            raise CorpusError(
+                f"{self.path} has no utterances: see `corpus log`, and the table `rejects`"
+            )
         if speaker is None:
             return str(self.manifest.speaker if self.manifest.speaker in known else known[0])
         if speaker not in known:

@@ -45,6 +45,20 @@ def move_notes(draft: Draft, moves: Moves) -> int:
     return lost
 
 
+def copy_flags(draft: Draft, parts: Mapping[int, int]) -> None:
+    """`parts` has each new phone's id, and the id of the phone whose sound it was cut from."""
+    if parts:
+        own = among("phone_id", parts.values())
+        flags = draft.records(f"FROM flag_records WHERE source = 'user' AND {own}")
+        rows = [
+            flag | {"phone_id": part}
+            for part, whole in parts.items()
+            for flag in flags
+            if flag["phone_id"] == whole
+        ]
+        draft.insert("flag_records", pa.Table.from_pylist(rows))
+
+
 def on_units(table: str, ids: Mapping[str, Collection[int]]) -> str | None:
     """A condition for the rows `n` of a table of notes that are on these units, by level. None
     if there can be no such row."""

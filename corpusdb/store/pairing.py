@@ -13,7 +13,7 @@ Pairs = dict[int, int]
 SAME_LENGTH_S = 0.05
 UNMOVED_S, BARELY_MOVED_S = 0.006, 0.021
 # Times come first, so that a repeated phone or word is not taken for its twin.
-_KEYS = (("name", "start_s", "end_s"), ("name", "end_s"), ("name", "start_s"), ("name",))
+_KEYS = (("name", "start_s", "end_s"), ("name", "start_s"), ("name", "end_s"), ("name",))
 
 
 class _Unit(NamedTuple):
@@ -75,3 +75,14 @@ def _common(
             yield from zip(before[a:a_end], after[b:b_end], strict=True)
         else:
             yield from _common(before[a:a_end], after[b:b_end], keys[1:])
+
+
+def split_phones(old: Units, new: Units, phones: Pairs) -> Pairs:
+    """Each new phone that was cut out of one that remains, and that one's place in the old."""
+    return {
+        b: a
+        for b, row in enumerate(new.phones)
+        if b not in phones
+        for a in phones.values()
+        if old.phones[a]["start_s"] <= (row["start_s"] + row["end_s"]) / 2 < old.phones[a]["end_s"]
+    }

@@ -8,8 +8,8 @@ import pyarrow as pa
 from corpusdb.store.constants import CEPSTRA
 from corpusdb.store.draft import Draft, Replacement
 from corpusdb.store.lookup_order import RANKED_WITHIN, fill_ranks
-from corpusdb.store.notes import move_notes
-from corpusdb.store.pairing import Pairs, pair_units
+from corpusdb.store.notes import copy_flags, move_notes
+from corpusdb.store.pairing import Pairs, pair_units, split_phones
 from corpusdb.store.rewrite import ID_COLUMNS, Tables
 from corpusdb.store.sql import among
 from corpusdb.store.units import WHOLE_ROWS, Row, Units, by_utterance
@@ -40,6 +40,7 @@ def store_units(
     counters, revision = dict(draft.manifest.next_ids), Revision()
     moves: dict[str, dict[int, int | None]] = {}
     unjudged: list[int] = []
+    parts: dict[int, int] = {}
     units = by_utterance(plain)
     for id, new in units.items():
         old = replaced.get(id)
@@ -51,6 +52,8 @@ def store_units(
         untouched = _inherit(new, corrected, pairs) if corrected else {}
         unjudged += [row["id"] for at, row in enumerate(old.phones) if at not in untouched.values()]
         if corrected:
+            for b, a in split_phones(old, new, pairs["phone"]).items():
+                parts[new.phones[b]["id"]] = old.phones[a]["id"]
             revision.touched[id] = [
                 row["id"] for at, row in enumerate(new.phones) if at not in untouched
             ]
@@ -59,6 +62,7 @@ def store_units(
     draft.update(next_ids=counters)
     if unjudged:
         draft.delete("flag_records", f"source = 'auto' AND {among('phone_id', unjudged)}")
+    copy_flags(draft, parts)
     revision.lost_notes = move_notes(draft, moves)
     stored = {name: [row for old in replaced.values() for row in old[name]] for name in plain}
     fill_ranks(draft, plain["halfphones"], [row["id"] for row in stored["halfphones"]])

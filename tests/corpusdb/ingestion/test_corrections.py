@@ -1,3 +1,4 @@
+import re
 import shutil
 
 import pytest
@@ -9,7 +10,9 @@ from corpora import (
     edit_grid,
     export,
     long_recording,
+    move_boundary,
     other_takes,
+    rerecord,
     rows,
     write,
 )
@@ -147,3 +150,45 @@ def test_a_bad_correction_is_rejected_and_the_utterance_stays(db, tmp_path):
         labels.write("90000000 95000000 AA\n")
     assert add(out, db) == (0, 0, 1, 1)
     assert rows(db, PHONES) == before
+
+
+def warnings_of(source, db):
+    run_ingest(source, db, Options(), Workers(1), said := Warnings())
+    return said.text
+
+
+@pytest.mark.parametrize("delay_s", [0, 0.1])
+def test_corrections_hold_for_a_quieter_copy_but_not_for_a_new_take(delay_s, source, tmp_path):
+    add(source, db := tmp_path / "new.db")
+    query = "SELECT text FROM utterances WHERE name = 'u03'"
+    (text,) = column(db, query)
+    grid = export(db, "textgrid", tmp_path / "fix", "name = 'u03'") / "u03.TextGrid"
+    grid.write_text(grid.read_text().replace(text, f"{text}!"))
+    edit_grid(grid, move_boundary(2, 0.012))
+    add(grid.parent, db)
+    note_every_phone(db, "u03")
+    scores = f"SELECT score FROM phones WHERE {OF.format('u03')} ORDER BY id"
+    corrected = phones_of(db, "u03"), rows(db, NOTED), rows(db, scores)
+    rerecord(source / "wavs/u03.wav", 0.5, delay_s)
+    said = warnings_of(source, db)
+    if delay_s:
+        assert "its transcript replaces the corrected one, and an alignment replaces" in said
+        assert column(db, query) == [text]
+    else:
+        assert "its corrections stay" in said
+        assert (phones_of(db, "u03"), rows(db, NOTED), rows(db, scores)) == corrected
+        assert column(db, query) == [f"{text}!"]
+    assert add(source, db)[:2] == (0, 0)
+    assert check(db) == []
+
+
+@pytest.mark.parametrize(("tiers", "differ"), [("words", True), ("both", False)])
+def test_a_words_tier_that_departs_from_the_transcript_is_reported(tiers, differ, db, tmp_path):
+    grid = export(db, "textgrid", tmp_path / "fix", "name = 'u03'") / "u03.TextGrid"
+    (word,) = column(
+        db, f"SELECT word FROM words WHERE {OF.format('u03')} ORDER BY id LIMIT 1 OFFSET 1"
+    )
+    old, new = (word, "other") if tiers == "both" else (f'"{word}"', '"other"')
+    grid.write_text(re.sub(rf"(?<=[ \"]){old}(?=[\s\"])", new, grid.read_text()))
+    assert ("words tier now differ" in warnings_of(grid.parent, db)) == differ
+    assert "other" in column(db, f"SELECT word FROM words WHERE {OF.format('u03')}")

@@ -19,7 +19,7 @@ from corpora import (
 )
 from speech import SENTENCES
 
-from corpusdb import ingest
+from corpusdb import Corpus, ingest
 from corpusdb.ingestion.pipeline import Options, preview_ingest, run_ingest
 from corpusdb.store import versions
 from corpusdb.store.check import check
@@ -193,3 +193,26 @@ def test_a_dry_run_says_what_an_ingest_then_does(run, db, record, tmp_path):
     assert "1 added, 2 replaced, 2 unchanged, 1 left out, 1 rejected" in done
     rollback(db)
     assert {row["name"]: row["action"] for row in preview_ingest(folder, db, Options())} == said
+
+
+def test_an_earlier_take_under_its_own_speaker_stands_beside_the_newer(db, record):
+    """A second reader was ingested without --speaker, and taken for new takes."""
+    add(first := record("first/001", 1), db)
+    second = record("second/001", 1, gain=0.4)
+    assert add(second, db) == (0, 1, 0, 0)
+    add(second, db, speaker="bob")
+    query = "SELECT speaker, id FROM utterances WHERE name = '001' ORDER BY 1"
+    (bobs,) = rows(db, query)
+    assert "once a take of another speaker" in warnings_of(first, db, speaker="ann")
+    (_, anns), still = rows(db, query)
+    assert still == bobs
+    with Corpus(db) as corpus:
+        assert (corpus.audio(anns)[0] == soundfile.read(first / "001.wav")[0]).all()
+    assert add(first, db) == add(second, db) == (0, 0, 1, 0)
+
+
+def test_a_retake_in_a_sub_folder_is_added_with_a_warning(db, record):
+    add(folder := record("day/001", 1), db)
+    record("day/redo/001", 1, gain=0.4)
+    assert "redo/001: added beside an utterance of the same" in warnings_of(folder, db)
+    assert [name for name, _ in rows(db, TEXTS)] == ["001", "redo/001"]

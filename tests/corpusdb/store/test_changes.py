@@ -136,6 +136,23 @@ def test_other_edits_keep_the_rest_and_are_undone_exactly(edit, gone, come, note
     assert (contents(noted), check(noted)) == (before, [])
 
 
+def test_both_parts_of_a_split_phone_keep_its_flag_and_the_first_its_annotation(db):
+    own = f"FROM phones WHERE utterance_id = {ID} AND position = 4"
+    write(
+        db,
+        "notes",
+        f"INSERT INTO notes.flag_records SELECT id, 'mine', 1, 'user' {own}",
+        f"INSERT INTO notes.annotations SELECT 'phone', id, 'was', 'here' {own}",
+    )
+    before = contents(db)
+    version, lost = correct(db, lambda phones: insert(phones, phones[4][1]))
+    flagged = "FROM flags JOIN phones p ON p.id = phone_id WHERE kind = 'mine' ORDER BY 1"
+    assert (column(db, f"SELECT position {flagged}"), lost) == ([4, 5], 0)
+    assert column(db, "SELECT position FROM annotations JOIN phones ON id = unit_id") == [4]
+    undo(db, version)
+    assert contents(db) == before
+
+
 def test_an_inserted_vowel_makes_a_syllable_and_a_consonant_joins_one(db):
     said = f"SELECT pronunciation, source FROM words WHERE utterance_id = {ID} ORDER BY id LIMIT 2"
     count = f"SELECT count(*) FROM syllables WHERE utterance_id = {ID}"

@@ -200,3 +200,15 @@ def test_a_folder_that_is_no_corpus_is_left_alone(command, tmp_path):
     with pytest.raises(CorpusError, match="no corpus at"):
         command(tmp_path)
     assert not any(tmp_path.iterdir())
+
+
+def test_rollback_passes_over_an_ingest_that_only_listed_rejects(db, tmp_path):
+    before = contents(db)
+    remove(db, ["u03"])
+    (bad := tmp_path / "bad").mkdir()
+    (bad / "z.wav").write_text("no audio")
+    (bad / "z.txt").write_text("Hello.")
+    with pytest.raises(CorpusError, match="could be ingested"):
+        add(bad, db)
+    rollback(db)
+    assert contents(db) == before
