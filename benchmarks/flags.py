@@ -32,7 +32,7 @@ MINUTES, RANDOM_PICKS = 10, 20
 
 
 def share(corpus: Corpus) -> None:
-    phones = Outliers(corpus, corpus.choose_speaker(), None, Workers(1), SILENT)
+    phones = Outliers.of_speaker(corpus, corpus.choose_speaker(), Workers(1), SILENT)
     found, spent_s = {}, {}
     for mode, options in (("exact", {"references": None}), ("sampled", {})):
         started = time.process_time()

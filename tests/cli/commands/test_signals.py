@@ -14,7 +14,7 @@ import httpx
 import psutil
 import pytest
 import soundfile
-from corpora import export
+from corpora import export, rerecord
 from processes import have_ended, started, wait_for, workers_of
 
 from corpusdb import Corpus, CorpusError
@@ -81,8 +81,10 @@ def test_a_batch_leaves_only_whole_audio(shared_db, tmp_path, number, jobs, grou
     assert len({soundfile.info(path).frames for path in out.iterdir()}) == 1
 
 
-def test_ingest_leaves_the_corpus_as_it_was(run, db, shared_source):
-    with started("ingest", shared_source, "--speaker", "ann", "--jobs", 2, "--db", db) as process:
+def test_ingest_leaves_the_corpus_as_it_was(run, db, source):
+    for path in source.glob("wavs/*"):
+        rerecord(path)
+    with started("ingest", source, "--jobs", 2, "--db", db) as process:
         workers = wait_for(lambda: workers_of(process), process)
         stop(process, SIGTERM)
     assert have_ended(workers)

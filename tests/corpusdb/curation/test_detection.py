@@ -10,6 +10,7 @@ from corpusdb import Corpus, CorpusError, ingest
 from corpusdb.curation import dtw, prominence
 from corpusdb.curation.automatic import curate_ingested, detect_again
 from corpusdb.curation.outliers import Outliers
+from corpusdb.curation.phone_arrays import read_phones, take
 from corpusdb.exporters.textgrid import write_textgrid
 from corpusdb.formats.records import Interval
 from corpusdb.progress import SILENT
@@ -85,11 +86,13 @@ def test_prominence_agrees_across_the_tables(db, monkeypatch):
 
 def test_stored_references_give_the_scores_of_the_fit(shared_db):
     with Corpus(shared_db) as corpus:
-        every = Outliers(corpus, "default", None, Workers(1), SILENT)
+        every = Outliers.of_speaker(corpus, "default", Workers(1), SILENT)
         model, scores = every.fit(references=8)
         exact = every.fit(references=None)[1]["outlier"]
         ((last,),) = corpus.rows("SELECT max(id) FROM utterances")
-        few = Outliers(corpus, "default", [last], Workers(1), SILENT)
+        (phones,) = read_phones(corpus, [last])
+        spoken = take(phones, ~phones["is_pause"])
+        few = Outliers.of_phones(corpus, spoken, Workers(1), SILENT)
         expected = scores["outlier"][np.isin(every.ids, few.ids)]
         assert few.scores(model)["outlier"] == pytest.approx(expected, abs=1e-4, nan_ok=True)
     judged = np.isfinite(exact)
