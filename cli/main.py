@@ -10,6 +10,9 @@ import typer
 
 from corpusdb.errors import CorpusError, interruptible
 from corpusdb.interrupts import signals_interrupt
+from corpusdb.progress import shown_by
+
+from .output import CONSOLE
 
 COMMANDS = {
     "demo": "start",
@@ -88,7 +91,7 @@ def main() -> None:
         stream.reconfigure(encoding="utf-8", errors="backslashreplace")  # type: ignore[union-attr]
     command = sys.argv[1] if sys.argv[1:] and sys.argv[1] in COMMANDS else None
     try:
-        with signals_interrupt(), interruptible():
+        with signals_interrupt(), interruptible(), shown_by(CONSOLE):
             build_app(command)(prog_name="corpus")
     except (CorpusError, OSError) as error:
         print(f"error: {error}", file=sys.stderr)

@@ -1,10 +1,15 @@
 """Options that several commands share."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
 
 import typer
+
+from corpusdb.errors import UsageError
+from corpusdb.paths import user_path
 
 
 class TableFormat(StrEnum):
@@ -15,7 +20,11 @@ class TableFormat(StrEnum):
 
 DEFAULT_DB = Path("corpus.db")
 
-Db = Annotated[Path, typer.Option("--db", envvar="CORPUS_DB", metavar="DIR", help="The corpus.")]
+# A shell leaves the `~` of `--db=~/a` alone, and every command must mean the same folder by it.
+Db = Annotated[
+    Path,
+    typer.Option("--db", envvar="CORPUS_DB", metavar="DIR", callback=user_path, help="The corpus."),
+]
 Format = Annotated[TableFormat, typer.Option("--format", help="How to print the table.")]
 Jobs = Annotated[int | None, typer.Option(min=1, metavar="N", help="Processes to work in.")]
 Scheduler = Annotated[
@@ -30,6 +39,26 @@ Method = Annotated[
 Where = Annotated[
     str | None, typer.Option(metavar="SQL", help="A condition on the columns of the view `units`.")
 ]
+UtteranceWhere = Annotated[
+    str | None,
+    typer.Option(
+        metavar="SQL",
+        help="A condition on `utterances`, if it names only their columns. "
+        "Else one on `units`, which picks the utterances that have such a unit.",
+    ),
+]
+UtteranceSpeaker = Annotated[
+    str | None, typer.Option(metavar="NAME", help="Only this speaker's utterances.")
+]
 At = Annotated[
     int | None, typer.Option("--at", metavar="VERSION", help="Read this version (see `log`).")
 ]
+
+
+@contextmanager
+def usage_checked() -> Iterator[None]:
+    """Arguments that a public function refuses are wrong usage, with exit status 2."""
+    try:
+        yield
+    except UsageError as error:
+        raise typer.BadParameter(str(error)) from error

@@ -7,18 +7,55 @@ may change.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from corpusdb.errors import CorpusError
-
+# For type checkers and editors, which cannot read the table below.
 if TYPE_CHECKING:
-    from corpusdb.ingestion.pipeline import IngestReport, ingest
-    from corpusdb.store.corpus import Corpus
+    from corpusdb.api.annotating import annotate as annotate
+    from corpusdb.api.exporting import ExportReport as ExportReport
+    from corpusdb.api.exporting import export as export
+    from corpusdb.api.flagging import flag as flag
+    from corpusdb.api.flagging import unflag as unflag
+    from corpusdb.api.history import remove as remove
+    from corpusdb.api.history import rollback as rollback
+    from corpusdb.api.history import versions as versions
+    from corpusdb.api.ingesting import ingest as ingest
+    from corpusdb.api.unit_coverage import CoverageReport as CoverageReport
+    from corpusdb.api.unit_coverage import coverage as coverage
+    from corpusdb.errors import CorpusError as CorpusError
+    from corpusdb.exporters.formats import register_export_format as register_export_format
+    from corpusdb.exporters.records import Export as Export
+    from corpusdb.ingestion.pipeline import IngestReport as IngestReport
+    from corpusdb.store.change_report import ChangeReport as ChangeReport
+    from corpusdb.store.corpus import Corpus as Corpus
 
-__all__ = ["Corpus", "CorpusError", "IngestReport", "ingest"]
+# No name may also be that of a module beside this file: importing that would replace it.
+_MODULES = {
+    "ChangeReport": "store.change_report",
+    "Corpus": "store.corpus",
+    "CorpusError": "errors",
+    "CoverageReport": "api.unit_coverage",
+    "Export": "exporters.records",
+    "ExportReport": "api.exporting",
+    "IngestReport": "ingestion.pipeline",
+    "annotate": "api.annotating",
+    "coverage": "api.unit_coverage",
+    "export": "api.exporting",
+    "flag": "api.flagging",
+    "ingest": "api.ingesting",
+    "register_export_format": "exporters.formats",
+    "remove": "api.history",
+    "rollback": "api.history",
+    "unflag": "api.flagging",
+    "versions": "api.history",
+}
+__all__ = list(_MODULES)
 
 
 def __getattr__(name: str) -> Any:
     """Load on first use, so that a command pays only for what it needs."""
-    if name not in __all__:
+    if name not in _MODULES:
         raise AttributeError(f"module 'corpusdb' has no attribute {name!r}")
-    home = "store.corpus" if name == "Corpus" else "ingestion.pipeline"
-    return getattr(import_module(f"corpusdb.{home}"), name)
+    return getattr(import_module(f"corpusdb.{_MODULES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, *(name for name in globals() if name.startswith("__"))]

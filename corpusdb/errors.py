@@ -11,6 +11,10 @@ class CorpusError(Exception):
     """Something that the user can put right. The message says what."""
 
 
+class UsageError(CorpusError):
+    """Arguments that are wrong whatever the corpus holds."""
+
+
 class InputError(CorpusError):
     """A fault in a user's file, named by file and line."""
 

@@ -1,9 +1,13 @@
 """How long jobs tell their caller where they are."""
 
 from collections.abc import Iterable, Iterator
-from typing import TypeVar
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import replace
+from typing import Any, Self, TypeVar
 
 Item = TypeVar("Item")
+Report = TypeVar("Report", bound=Any)
 
 
 class Progress:
@@ -17,3 +21,41 @@ class Progress:
 
 
 SILENT = Progress()
+_display = ContextVar("display", default=SILENT)
+
+
+@contextmanager
+def shown_by(progress: Progress) -> Iterator[None]:
+    """How a command watches the public functions, which take no `Progress`."""
+    token = _display.set(progress)
+    try:
+        yield
+    finally:
+        _display.reset(token)
+
+
+class Recorder(Progress):
+    """Keeps a public function's warnings for its report, or as notes on the error that ends it."""
+
+    def __init__(self) -> None:
+        self._display = _display.get()
+        self._warnings: list[str] = []
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> None:
+        if error is not None:
+            for message in self._warnings:
+                error.add_note(f"warning: {message}")
+
+    def track(self, items: Iterable[Item], description: str, total: int) -> Iterator[Item]:
+        return self._display.track(items, description, total)
+
+    def warn(self, message: str) -> None:
+        self._warnings.append(message)
+        self._display.warn(message)
+
+    def added_to(self, report: Report) -> Report:
+        """For a dataclass with the field `warnings`."""
+        return replace(report, warnings=tuple(self._warnings))

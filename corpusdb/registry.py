@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from importlib import import_module
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
-from corpusdb.errors import CorpusError
+from corpusdb.errors import CorpusError, UsageError
 
 if TYPE_CHECKING:
     from importlib.metadata import EntryPoint
@@ -51,7 +51,7 @@ class Registry(Generic[Part]):
             return self.added[name]
         points = self._installed().get(name)
         if not points:
-            raise CorpusError(f"no {self.noun} {name!r}; choose {', '.join(self)}")
+            raise UsageError(f"no {self.noun} {name!r}; choose {', '.join(self)}")
         sources = sorted({point.value for point in points})
         if len(sources) > 1:
             raise CorpusError(f"the {self.noun} {name!r} is installed twice: {', '.join(sources)}")
@@ -69,7 +69,7 @@ class Registry(Generic[Part]):
 
         found: dict[str, list[EntryPoint]] = {}
         for point in entry_points(group=self._group):
-            found.setdefault(point.name, []).append(point)
+            found.setdefault(point.name.lower(), []).append(point)
         return found
 
     def _checked(self, name: str, part: Part) -> Part:

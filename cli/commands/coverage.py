@@ -28,16 +28,17 @@ def coverage(
     db: Db = DEFAULT_DB,
 ) -> None:
     """List missing and thin units, the most needed first."""
-    from corpusdb.curation.coverage import COLUMNS, measure_coverage
-    from corpusdb.store.corpus import Corpus
+    from corpusdb.api import unit_coverage
 
-    with Corpus(db, at) as corpus:
-        chosen = corpus.choose_speaker(speaker)
-        found = measure_coverage(corpus, chosen, texts, level, min_count, CONSOLE)
+    found = unit_coverage.coverage(
+        db, texts, level=level, min_count=min_count, speaker=speaker, at=at
+    )
     if summary:
         print_records([found.summary], format)
         return
-    print_rows(COLUMNS, found.gaps, format)
+    print_rows(
+        found.gaps.column_names, [list(gap.values()) for gap in found.gaps.to_pylist()], format
+    )
     note(
         "Of {needed_types} {level} types, {missing_types} are missing and {thin_types} thin. "
         "{back_off_share:.1%} of the {level}s needed would back off, "

@@ -6,11 +6,21 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ..options import DEFAULT_DB, Db, Format, Jobs, Scheduler, Speaker, TableFormat, Where
+from ..options import (
+    DEFAULT_DB,
+    Db,
+    Format,
+    Jobs,
+    Scheduler,
+    Speaker,
+    TableFormat,
+    Where,
+    usage_checked,
+)
 from ..output import CONSOLE, note, print_rows
 
 if TYPE_CHECKING:
-    from corpusdb.store.draft import Draft
+    from corpusdb.store.change_report import ChangeReport
 
 PhoneIds = Annotated[
     list[str] | None, typer.Argument(metavar="[PHONE_ID]...", help="Values of `phones.id`.")
@@ -60,13 +70,10 @@ def flag(
     db: Db = DEFAULT_DB,
 ) -> None:
     """Keep phones out of synthesis. Nothing is deleted."""
-    from corpusdb.curation import flags
-    from corpusdb.store.draft import change
+    from corpusdb.api import flagging
 
-    numbers = _ids(ids, where, required=True)
-    with change(db, "flag", CONSOLE) as draft:
-        count = flags.flag(draft, numbers, where, kind, score)
-        _finish(draft, db, count, f"flagged {_counted(count, 'phone')} as {kind}")
+    with usage_checked():
+        _show(db, flagging.flag(db, _ids(ids, where), where=where, kind=kind, score=score))
 
 
 def unflag(
@@ -79,16 +86,10 @@ def unflag(
     db: Db = DEFAULT_DB,
 ) -> None:
     """Let phones be used, whatever detection finds now or later."""
-    from corpusdb.curation import flags
-    from corpusdb.store.draft import change
+    from corpusdb.api import flagging
 
-    numbers = _ids(ids, where, required=True)
-    with change(db, "unflag", CONSOLE) as draft:
-        before = flags.flagged_phones(draft)
-        count = flags.unflag(draft, numbers, where, kind, reset=reset)
-        done = f"{'reset' if reset else 'unflagged'} {_counted(count, 'phone')}"
-        now = flags.flagged_phones(draft)
-        _finish(draft, db, count, f"{done}; {now} are flagged now, and {before} were before")
+    with usage_checked():
+        _show(db, flagging.unflag(db, _ids(ids, where), where=where, kind=kind, reset=reset))
 
 
 def annotate(
@@ -130,50 +131,36 @@ def annotate(
     db: Db = DEFAULT_DB,
 ) -> None:
     """Import lessemes, or put your own labels on units of any level."""
-    from corpusdb.curation.annotations import Annotator
-    from corpusdb.curation.label_files import LESSEME
-    from corpusdb.store.draft import change
+    from corpusdb.api import annotating
 
-    if remove and (source or value is not None or name is None):
-        raise typer.BadParameter("--remove takes --name, and neither a file nor --value")
-    if source and (ids or where is not None):
-        raise typer.BadParameter("a file names its own units: leave out --ids and --where")
-    if not (source or remove or value is not None):
-        raise typer.BadParameter("give a file of labels, or --value, or --remove")
-    if not source and (tier or utterance or speaker):
-        raise typer.BadParameter("--tier, --utterance and --speaker are for a file of labels")
-    numbers = _ids(ids, where, required=not (source or remove))
-    with change(db, "annotate", CONSOLE) as draft:
-        labels = Annotator(draft, LESSEME if name is None else name, level, inventory, CONSOLE)
-        if remove:
-            count = labels.remove(numbers, where)
-            _finish(draft, db, count, f"removed {_counted(count, 'label')} of {labels.name}")
-            return
-        if source:
-            count = labels.read(
-                source, tier=tier, utterance=utterance, speaker=speaker, value=value
-            )
-        else:
-            count = labels.set(value or "", numbers, where)
-        _finish(draft, db, count, f"set {labels.name} on {_counted(count, labels.level)}")
+    with usage_checked():
+        report = annotating.annotate(
+            db,
+            source,
+            name=name,
+            level=level,
+            value=value,
+            ids=_ids(ids, where),
+            where=where,
+            remove=remove,
+            tier=tier,
+            inventory=inventory,
+            utterance=utterance,
+            speaker=speaker,
+        )
+    _show(db, report)
 
 
-def _ids(arguments: list[str] | None, where: str | None, required: bool) -> list[int]:
+def _ids(arguments: list[str] | None, where: str | None) -> list[int] | None:
     words = " ".join(arguments or ()).replace(",", " ").split()
     if wrong := [word for word in words if not re.fullmatch(r"[0-9]{1,30}", word)]:
         raise typer.BadParameter(f"{wrong[0]!r} is not an id; a condition goes after --where")
-    given = bool(words) + (where is not None)
-    if given == 2 or (given == 0 and (required or arguments)):
+    # An empty shell variable must not turn `--remove --ids` into the removal of every label.
+    if arguments and not words and where is None:
         raise typer.BadParameter("give either ids or --where")
-    return [int(word) for word in words]
+    return [int(word) for word in words] or None
 
 
-def _counted(count: int, noun: str) -> str:
-    return f"{count} {noun}{'' if count == 1 else 's'}"
-
-
-def _finish(draft: "Draft", db: Path, count: int, summary: str) -> None:
-    if count:
-        print(f"{db}, version {draft.commit(summary)}: {summary}")
-    else:
-        CONSOLE.warn(f"nothing matches, so {db} is unchanged")
+def _show(db: Path, report: "ChangeReport") -> None:
+    if report.count:
+        print(f"{db}, version {report.version}: {report.summary}")

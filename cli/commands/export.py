@@ -1,40 +1,19 @@
 """Getting a corpus out."""
 
-from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from ..options import DEFAULT_DB, At, Db
-from ..output import CONSOLE
+from corpusdb.exporters.formats import FORMATS
 
-UtteranceWhere = Annotated[
-    str | None,
-    typer.Option(
-        metavar="SQL",
-        help="A condition on `utterances`, if it names only their columns. "
-        "Else one on `units`, which picks the utterances that have such a unit.",
-    ),
-]
-UtteranceSpeaker = Annotated[
-    str | None, typer.Option(metavar="NAME", help="Only this speaker's utterances.")
-]
+from ..options import DEFAULT_DB, At, Db, UtteranceSpeaker, UtteranceWhere, usage_checked
 
-
-class ExportFormat(StrEnum):
-    textgrid = "textgrid"
-    htk = "htk"
-    hts = "hts"
-    festvox = "festvox"
-    ljspeech = "ljspeech"
-    kaldi = "kaldi"
-    lhotse = "lhotse"
-    parquet = "parquet"
+_FORMAT_HELP = f"What to write: {', '.join(FORMATS.built_in)}, or a format that a package adds."
 
 
 def export(
-    format: Annotated[ExportFormat, typer.Argument(case_sensitive=False, help="What to write.")],
+    format: Annotated[str, typer.Argument(help=_FORMAT_HELP)],
     folder: Annotated[
         Path | None, typer.Argument(metavar="DIR", help="A new or empty folder.")
     ] = None,
@@ -47,9 +26,8 @@ def export(
     """Write audio and labels in another tool's format."""
     if (target := folder or out) is None or (folder and out):
         raise typer.BadParameter("name one folder to write to")
-    from corpusdb.exporters.folder import export_corpus
-    from corpusdb.store.corpus import Corpus
+    from corpusdb.api import exporting
 
-    with Corpus(db, at) as corpus:
-        count = export_corpus(corpus, format.value, target, where, speaker, CONSOLE)
-    print(f"{target}: {count} utterance{'s' * (count != 1)} as {format.value}")
+    with usage_checked():
+        count = exporting.export(db, format, target, where=where, speaker=speaker, at=at).count
+    print(f"{target}: {count} utterance{'s' * (count != 1)} as {format.lower()}")

@@ -7,16 +7,24 @@ import typer
 
 from corpusdb.errors import CorpusError
 
-from ..options import DEFAULT_DB, Db, Format, Jobs, TableFormat
+from ..options import (
+    DEFAULT_DB,
+    Db,
+    Format,
+    Jobs,
+    TableFormat,
+    UtteranceSpeaker,
+    UtteranceWhere,
+    usage_checked,
+)
 from ..output import CONSOLE, note, print_records, print_rows
-from .export import UtteranceSpeaker, UtteranceWhere
 
 
 def log(format: Format = TableFormat.table, db: Db = DEFAULT_DB) -> None:
     """List the versions, newest first."""
-    from corpusdb.store import history
+    from corpusdb.api import history
 
-    print_records(history.log(db), format)
+    print_records(history.versions(db).to_pylist(), format)
 
 
 def rollback(
@@ -26,9 +34,9 @@ def rollback(
     db: Db = DEFAULT_DB,
 ) -> None:
     """Undo your last change, or go back to an earlier version. Either makes a new version."""
-    from corpusdb.store import history
+    from corpusdb.api import history
 
-    change = history.rollback(db, version, CONSOLE)
+    change = history.rollback(db, version)
     print(f"{db}, version {change.version}: {change.summary}")
 
 
@@ -41,11 +49,10 @@ def remove(
     db: Db = DEFAULT_DB,
 ) -> None:
     """Take utterances out. `rollback` brings them back."""
-    if bool(names) == (where is not None):
-        raise typer.BadParameter("give either names or --where")
-    from corpusdb.store import history
+    from corpusdb.api import history
 
-    change = history.remove(db, names or (), where, speaker, CONSOLE)
+    with usage_checked():
+        change = history.remove(db, names or None, where=where, speaker=speaker)
     print(f"{db}, version {change.version}: {change.summary}")
 
 

@@ -2,10 +2,11 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
 from itertools import pairwise, product
 from pathlib import Path
 from typing import Any
+
+import pyarrow as pa
 
 from corpusdb.errors import CorpusError, InputError
 from corpusdb.formats.batch import BatchLine, read_batch
@@ -24,7 +25,17 @@ _UNITS = {
     "word": "SELECT word AS name, utterance_id, first_phone_id AS first, last_phone_id AS last "
     "FROM words",
 }
-COLUMNS = ("unit", "status", "count", "flagged", "needed", "share", "example")
+_GAPS = pa.schema(
+    {
+        "unit": pa.string(),
+        "status": pa.string(),
+        "count": pa.int64(),
+        "flagged": pa.int64(),
+        "needed": pa.int64(),
+        "share": pa.float64(),
+        "example": pa.string(),
+    }
+)
 
 
 def usable_units(level: str) -> str:
@@ -88,13 +99,6 @@ def needed_units(sentences: Iterable[Sentence], level: str) -> Iterator[tuple[st
                 yield f"{left}-{right}", before if before == after else f"{before} {after}".strip()
 
 
-@dataclass(frozen=True)
-class Coverage:
-    gaps: list[tuple[Any, ...]]
-    """COLUMNS for each missing or thin type, the most needed first."""
-    summary: dict[str, Any]
-
-
 def measure_coverage(
     corpus: Corpus,
     speaker: str,
@@ -102,8 +106,8 @@ def measure_coverage(
     level: str,
     min_count: int,
     progress: Progress,
-) -> Coverage:
-    """A type with fewer than `min_count` units is thin."""
+) -> tuple[pa.Table, dict[str, Any]]:
+    """The missing types and the thin ones, which have under `min_count` units, and the totals."""
     have, flagged = unit_counts(corpus, speaker, level)
     needed: Counter[str] = Counter()
     examples: dict[str, str] = {}
@@ -143,4 +147,5 @@ def measure_coverage(
         "missing_share": round(missing_share, 6),
         "back_off_share": round(back_off_share, 6),
     }
-    return Coverage(gaps, summary)
+    rows = [dict(zip(_GAPS.names, gap, strict=True)) for gap in gaps]
+    return pa.Table.from_pylist(rows, _GAPS), summary

@@ -9,12 +9,12 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-import corpusdb.data
+import corpusdb.data as data
 from corpusdb.curation.sheets import Row, read_sheet
 from corpusdb.errors import CorpusError, InputError
 
 FIELDS = ("stress", "inflection", "dot_level", "playability")
-BUILT_IN = Path(corpusdb.data.__file__).with_name("lessemes.tsv")
+BUILT_IN = Path(data.__file__).with_name("lessemes.tsv")
 LARGEST_NUMBER = 99
 _TRUTHS = dict.fromkeys(("true", "yes", "y", "1", "vowel", "wahr", "vrai"), True) | dict.fromkeys(
     ("false", "no", "n", "0", "consonant", "falsch", "faux"), False

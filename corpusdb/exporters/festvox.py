@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from corpusdb.exporters.records import Export, require_spelling
+from corpusdb.exporters.records import Export, ExportFormat, require_spelling
 from corpusdb.exporters.textgrid import seconds
 from corpusdb.formats.labels.tiers import span
 
@@ -32,3 +32,6 @@ def _est_track(times_s: np.ndarray) -> Iterator[str]:
     yield from ("EST_File Track", "DataType ascii", f"NumFrames {len(times_s)}", "NumChannels 0")
     yield from ("NumAuxChannels 0", "EqualSpace 0", "BreaksPresent true", "EST_Header_End")
     yield from (f"{time_s:.6f}\t1" for time_s in times_s.tolist())
+
+
+FESTVOX = ExportFormat(write)

@@ -1,16 +1,15 @@
 """`corpus export`: choosing the utterances, and filling a folder or leaving it as it was."""
 
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
 import duckdb
 
 from corpusdb.errors import CorpusError, interruptible
-from corpusdb.exporters import festvox, htk, kaldi, lhotse, ljspeech, parquet, praat
 from corpusdb.exporters.names import INDEX, file_stems, tagged_stem, write_index
-from corpusdb.exporters.records import Export, Utterance, stored_labels
+from corpusdb.exporters.records import Export, ExportFormat, Utterance, stored_labels
 from corpusdb.exporters.staging import staged
 from corpusdb.formats.transcription import encode_labels
 from corpusdb.overwriting import check_outputs
@@ -19,37 +18,23 @@ from corpusdb.store.corpus import Corpus
 from corpusdb.store.sql import with_advice
 from corpusdb.store.utterance_filters import matching_utterances
 
-WRITERS: dict[str, Callable[[Export], None]] = {
-    "textgrid": praat.write,
-    "htk": htk.write_htk,
-    "hts": htk.write_hts,
-    "festvox": festvox.write,
-    "ljspeech": ljspeech.write,
-    "kaldi": kaldi.write,
-    "lhotse": lhotse.write,
-    "parquet": parquet.write,
-}
-SPLIT_AT_SPACES = ("htk", "hts", "festvox", "kaldi")
-
 
 def export_corpus(
     corpus: Corpus,
-    format: str,
+    format: ExportFormat,
     folder: Path,
     where: str | None = None,
     speaker: str | None = None,
     progress: Progress = SILENT,
 ) -> int:
     """Returns the number of utterances that were written."""
-    if format not in WRITERS:
-        raise CorpusError(f"no export format {format!r}; there are {', '.join(WRITERS)}")
     check_outputs([folder])
     utterances = _utterances(corpus, format, matching_utterances(corpus, where, speaker))
     destination = Path(os.path.realpath(folder))
     try:
         with staged(destination) as hidden, interruptible():
             export = Export(corpus, hidden, destination, utterances, progress)
-            WRITERS[format](export)
+            format.write(export)
             write_index(hidden, _index(corpus, utterances))
     except (OSError, duckdb.Error) as error:
         raise CorpusError(f"cannot export to {folder}: {with_advice(error)}") from error
@@ -58,13 +43,13 @@ def export_corpus(
     return len(utterances)
 
 
-def _utterances(corpus: Corpus, format: str, ids: Sequence[int]) -> list[Utterance]:
+def _utterances(corpus: Corpus, format: ExportFormat, ids: Sequence[int]) -> list[Utterance]:
     rows = corpus.records(
         "SELECT id, name, speaker, text, start_s, sample_rate, bit_depth, samples "
         "FROM utterances ORDER BY id"
     )
     # Named among all utterances, so that a subset's files have the same names as the whole's.
-    stems = file_stems(((r["speaker"], r["name"]) for r in rows), format not in SPLIT_AT_SPACES)
+    stems = file_stems(((r["speaker"], r["name"]) for r in rows), format.allows_spaces)
     chosen = set(ids)
     utterances = [
         Utterance(
@@ -73,7 +58,7 @@ def _utterances(corpus: Corpus, format: str, ids: Sequence[int]) -> list[Utteran
         for row in rows
         if row["id"] in chosen
     ]
-    if format == "kaldi" and not kaldi.sorts_by_speaker(utterances):
+    if not format.accepts_stems(utterances):
         return [replace(u, stem=tagged_stem(u.speaker, u.name)) for u in utterances]
     return utterances
 

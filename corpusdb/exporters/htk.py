@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 
 from corpusdb.exporters.contexts import full_contexts
-from corpusdb.exporters.records import Export, Utterance, require_spelling
+from corpusdb.exporters.records import Export, ExportFormat, Utterance, require_spelling
 from corpusdb.formats.labels.htk import HTK_UNITS_PER_S
 from corpusdb.formats.labels.tiers import span
 from corpusdb.formats.records import Interval
@@ -47,3 +47,7 @@ def _lines(tier: Sequence[Interval]) -> Iterator[str]:
 
 def _octal(match: re.Match[str]) -> str:
     return "".join(f"\\{byte:03o}" for byte in match[0].encode())
+
+
+HTK = ExportFormat(write_htk)
+HTS = ExportFormat(write_hts)

@@ -5,14 +5,14 @@ from dataclasses import replace
 
 from corpusdb.errors import CorpusError
 from corpusdb.exporters.names import speaker_id
-from corpusdb.exporters.records import Export, Utterance, require_spelling
+from corpusdb.exporters.records import Export, ExportFormat, Utterance, require_spelling
 from corpusdb.exporters.textgrid import seconds
 from corpusdb.formats.labels.tiers import span
 from corpusdb.formats.records import Interval
 from corpusdb.timing import TIME_DECIMALS
 
 
-def sorts_by_speaker(utterances: Sequence[Utterance]) -> bool:
+def _sorts_by_speaker(utterances: Sequence[Utterance]) -> bool:
     """Kaldi needs the order of the ids to be an order of the speakers too."""
     speakers = [speaker_id(utterance.speaker) for utterance in _sorted(utterances)]
     return speakers == sorted(speakers)
@@ -55,3 +55,6 @@ def _ctm(tier: Sequence[Interval]) -> Iterator[str]:
         if interval.label:
             times = f"{start_s:.{TIME_DECIMALS}f} {end_s - start_s:.{TIME_DECIMALS}f}"
             yield f"1 {times} {'_'.join(interval.label.split())}"
+
+
+KALDI = ExportFormat(write, accepts_stems=_sorts_by_speaker)

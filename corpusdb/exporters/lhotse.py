@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from corpusdb.exporters.praat import marked_syllables
-from corpusdb.exporters.records import Export, Utterance
+from corpusdb.exporters.records import Export, ExportFormat, Utterance
 from corpusdb.formats.labels.tiers import span
 from corpusdb.formats.records import Interval, Labels
 from corpusdb.timing import TIME_DECIMALS
@@ -59,3 +59,6 @@ def _alignment(tier: Sequence[Interval]) -> list[tuple[str, float, float, None]]
 
 def _line(entry: dict[str, Any]) -> bytes:
     return f"{json.dumps(entry)}\n".encode()
+
+
+LHOTSE = ExportFormat(write, allows_spaces=True)

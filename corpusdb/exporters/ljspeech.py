@@ -1,7 +1,7 @@
 """LJSpeech: `id|text|normalized text`, and a folder of audio."""
 
 from corpusdb.errors import CorpusError
-from corpusdb.exporters.records import Export
+from corpusdb.exporters.records import Export, ExportFormat
 
 
 def write(export: Export) -> None:
@@ -20,3 +20,6 @@ def write(export: Export) -> None:
 def _cell(text: str) -> str:
     """Most readers only split at `|`, so nothing else is quoted."""
     return '"' + text.replace('"', '""') + '"' if "|" in text else text
+
+
+LJSPEECH = ExportFormat(write, allows_spaces=True)

@@ -4,7 +4,7 @@ import duckdb
 import pyarrow as pa
 
 from corpusdb.exporters import praat
-from corpusdb.exporters.records import Export
+from corpusdb.exporters.records import Export, ExportFormat
 from corpusdb.store.notes import UNIT_NAMES
 from corpusdb.store.sql import literal
 from corpusdb.timing import TIME_DECIMALS
@@ -64,3 +64,6 @@ def _shifted(cursor: duckdb.DuckDBPyConnection, table: str) -> str:
     shifts = {name: f"round(t.{name} - offset_s, {TIME_DECIMALS})" for name in TIMES}
     shifts["state_ends_s"] = f"[round(s - offset_s, {TIME_DECIMALS}) FOR s IN t.state_ends_s]"
     return f"REPLACE ({', '.join(f'{sql} AS {n}' for n, sql in shifts.items() if n in columns)})"
+
+
+PARQUET = ExportFormat(write, allows_spaces=True)

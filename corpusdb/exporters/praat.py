@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from corpusdb.exporters.records import Export
+from corpusdb.exporters.records import Export, ExportFormat
 from corpusdb.exporters.textgrid import write_textgrid
 from corpusdb.formats.labels.tiers import span
 from corpusdb.formats.records import Interval, Labels
@@ -29,3 +29,6 @@ def marked_syllables(labels: Labels) -> list[Interval]:
         replace(s, label=f"{STRESS_MARKS.get(s.stress or 0, '')}{s.label}{s.tone or ''}")
         for s in labels.syllables
     ]
+
+
+TEXTGRID = ExportFormat(write, allows_spaces=True)

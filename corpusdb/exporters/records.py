@@ -1,7 +1,7 @@
 """What every format is written from."""
 
 import io
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -36,6 +36,11 @@ class Utterance:
 
 @dataclass(frozen=True)
 class Export:
+    """What a format's writer is handed.
+
+    Public: `corpus`, `with_audio`, `write`, `path` and `final`.
+    """
+
     corpus: Corpus
     folder: Path
     destination: Path
@@ -53,16 +58,33 @@ class Export:
             yield utterance, own, path
 
     def path(self, *parts: str) -> Path:
-        path = self.folder.joinpath(*parts)
-        path.parent.mkdir(exist_ok=True)
-        return path
+        """Where to write a file. Its folders are made."""
+        if (file := Path(*parts)).anchor or ".." in file.parts:
+            raise CorpusError(f"an export cannot write outside its folder: {file}")
+        (self.folder / file).parent.mkdir(parents=True, exist_ok=True)
+        return self.folder / file
 
     def final(self, path: Path) -> Path:
+        """Where that file will lie once the export is whole."""
         return self.destination / path.relative_to(self.folder)
 
     def write(self, file: str, lines: Iterable[str]) -> None:
+        """A text file, in UTF-8. A string is one line."""
+        lines = [lines] if isinstance(lines, str) else lines
         with self.path(file).open("w", encoding="utf-8", newline="\n") as stream:
             stream.writelines(f"{line}\n" for line in lines)
+
+
+Writer = Callable[[Export], object]
+
+
+@dataclass(frozen=True)
+class ExportFormat:
+    write: Writer
+    allows_spaces: bool = False
+    """In the names of files, which many formats list with spaces between the fields."""
+    accepts_stems: Callable[[Sequence[Utterance]], bool] = lambda utterances: True
+    """If not, every utterance gets its long name, which starts with the speaker."""
 
 
 def stored_labels(corpus: Corpus, utterance_ids: Sequence[int]) -> Iterator[Labels]:

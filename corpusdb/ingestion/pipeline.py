@@ -1,6 +1,5 @@
 """`corpus ingest`: from a source folder to one new version."""
 
-import os
 import tempfile
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -48,29 +47,7 @@ class IngestReport:
     """Each has a `name` and a `reason`."""
     left_out: int = 0
     """Files of a take that has since been replaced or removed."""
-
-
-def ingest(
-    source: str | os.PathLike[str],
-    db: str | os.PathLike[str],
-    *,
-    lang: str | None = None,
-    lexicon: str | os.PathLike[str] | None = None,
-    speaker: str | None = None,
-    realign: bool = False,
-    strict: bool = False,
-    overwrite: bool = False,
-    jobs: int | None = None,
-    scheduler: str | None = None,
-) -> IngestReport:
-    """Add the recordings at `source` to the corpus at `db`, which is made if need be.
-
-    The options are those of `corpus ingest`. The voice is trained when it first speaks.
-    """
-    words = None if lexicon is None else Path(lexicon)
-    options = Options(lang, words, speaker, realign, strict, overwrite)
-    with Workers(jobs, scheduler) as workers:
-        return run_ingest(Path(source), Path(db), options, workers)
+    warnings: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)

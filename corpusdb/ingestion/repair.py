@@ -8,23 +8,23 @@ from corpusdb.ingestion.aligners import train_missing_aligners
 from corpusdb.ingestion.stored import Stored
 from corpusdb.progress import SILENT, Progress
 from corpusdb.store import versions
+from corpusdb.store.change_report import ChangeReport
 from corpusdb.store.check import table_faults
 from corpusdb.store.constants import PARTS
 from corpusdb.store.draft import Draft, change
-from corpusdb.store.history import Change
 from corpusdb.store.integrity import drop_damaged_models
 from corpusdb.store.rewrite import rewrite_catalog, rewrite_notes
 from corpusdb.workers import Workers
 
 
-def repair(root: Path, workers: Workers, progress: Progress = SILENT) -> Change:
+def repair(root: Path, workers: Workers, progress: Progress = SILENT) -> ChangeReport:
     with change(root, "repair", progress, migrate=False) as draft:
         done = [f"the {part} stored anew" for part in _store_altered_parts(draft)]
         if remake_models(draft, Stored(draft), workers, progress):
             done.append("models made again")
         if not done:
-            return Change(draft.version, "nothing to repair")
-        return Change(draft.commit(", ".join(done), incidental=True), ", ".join(done))
+            return ChangeReport(draft.version, "nothing to repair")
+        return ChangeReport(draft.commit(", ".join(done), incidental=True), ", ".join(done))
 
 
 def remake_models(draft: Draft, stored: Stored, workers: Workers, progress: Progress) -> bool:

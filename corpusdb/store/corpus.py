@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import os
+import math
 from collections.abc import Callable, Sequence
 from functools import cached_property, lru_cache, partial
 from pathlib import Path
@@ -10,11 +10,14 @@ from typing import TYPE_CHECKING, Any, Self
 
 import duckdb
 
+from corpusdb.arguments import number, optional_integer, plain, text
 from corpusdb.errors import CorpusError
+from corpusdb.paths import PathName, user_path
 from corpusdb.store import versions
 from corpusdb.store.connection import connect
 from corpusdb.store.sql import damage_reported, reported, require_query, side_by_side
 from corpusdb.store.versions import Manifest
+from corpusdb.timing import to_samples
 
 # `corpus sql` starts faster without NumPy and Arrow.
 if TYPE_CHECKING:
@@ -38,9 +41,10 @@ class Corpus:
     Public: `path`, `version`, `lang`, `sql`, `audio` and `close`.
     """
 
-    def __init__(self, path: str | os.PathLike[str], version: int | None = None) -> None:
-        self.path = Path(path).absolute()
-        self.manifest = versions.read_manifest(Path(path), version)
+    def __init__(self, path: PathName, version: int | None = None) -> None:
+        root = user_path(path)
+        self.path = root.absolute()
+        self.manifest = versions.read_manifest(root, optional_integer(version, "version"))
         self.connection, self.changes = connect(self.path, self.manifest)
 
     def __enter__(self) -> Self:
@@ -61,14 +65,35 @@ class Corpus:
         return self.manifest.lang
 
     def sql(self, query: str, parameters: Parameters = None) -> pa.Table:
-        """Run one read-only query, with `?` for each parameter."""
+        """Run one read-only query, with `?` for each parameter. A list or array suits `IN ?`."""
+        query, parameters = text(query, "query"), plain(parameters)
         with self.run_query(query, parameters) as cursor, reported("the query failed"):
             return cursor.to_arrow_table()
 
-    def audio(self, utterance_id: int) -> tuple[np.ndarray, int]:
-        """An utterance's samples, float32 in [-1, 1], and their rate."""
-        clip = self.signals.clip(utterance_id)
-        return clip.read()
+    def audio(
+        self, utterance_id: int, start_s: float | None = None, end_s: float | None = None
+    ) -> tuple[np.ndarray, int]:
+        """An utterance's samples, float32 in [-1, 1], and their rate.
+
+        Times are those of the tables, which count from the start of the user's recording. A range
+        is cut to the utterance, and must not lie wholly outside it.
+        """
+        clip = self.signals.clip(id := plain(utterance_id))
+        begins_s = float(self.signals.utterances["start_s"][self.signals.row(id)])
+        ends_s = begins_s + clip.samples / clip.rate
+        times = (
+            begins_s if start_s is None else number(start_s, "start_s"),
+            ends_s if end_s is None else number(end_s, "end_s"),
+        )
+        if not all(map(math.isfinite, times)):
+            raise CorpusError(f"start_s and end_s must be finite, not {start_s} and {end_s}")
+        first, last = (to_samples(time - begins_s, clip.rate) for time in times)
+        if first > last or last < 0 or first > clip.samples:
+            raise CorpusError(
+                f"utterance {id} has no audio from {times[0]:.9g} to {times[1]:.9g} s; "
+                f"it runs from {begins_s:.9g} to {ends_s:.9g} s"
+            )
+        return clip.read(max(first, 0), min(last, clip.samples))
 
     def follow(self, manifest: Manifest) -> bool:
         """Become that version, if it differs only by changes and models, which is far quicker

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import filterfalse
 from pathlib import Path
 
@@ -12,6 +12,7 @@ import pyarrow as pa
 from corpusdb.errors import CorpusError
 from corpusdb.progress import SILENT, Progress
 from corpusdb.store import versions
+from corpusdb.store.change_report import ChangeReport, commit_if_any, counted
 from corpusdb.store.connection import attach
 from corpusdb.store.draft import Draft, change, opened
 from corpusdb.store.folder import locked
@@ -22,13 +23,6 @@ from corpusdb.store.rewrite import COUNTERS
 from corpusdb.store.sql import read_parquet
 from corpusdb.store.utterance_filters import matching_utterances, named_utterances
 from corpusdb.store.versions import Manifest
-
-
-@dataclass(frozen=True)
-class Change:
-    version: int
-    """The corpus's version afterwards."""
-    summary: str
 
 
 def log(root: Path) -> list[dict[str, object]]:
@@ -42,7 +36,7 @@ def log(root: Path) -> list[dict[str, object]]:
     ]
 
 
-def rollback(root: Path, version: int | None = None, progress: Progress = SILENT) -> Change:
+def rollback(root: Path, version: int | None = None, progress: Progress = SILENT) -> ChangeReport:
     """Commit a copy of `version`, by default the one before the user's last change. Only it must
     be whole, and it keeps its format."""
     with locked(root, "rollback", progress, may_be_damaged=True) as (path, newest):
@@ -58,7 +52,7 @@ def rollback(root: Path, version: int | None = None, progress: Progress = SILENT
         with opened(draft, migrate=False):
             _keep_ratings(draft, history, progress)
             summary = f"back to version {version}"
-            return Change(draft.commit(summary), summary + undone)
+            return ChangeReport(draft.commit(summary), summary + undone)
 
 
 def remove(
@@ -67,23 +61,24 @@ def remove(
     where: str | None = None,
     speaker: str | None = None,
     progress: Progress = SILENT,
-) -> Change:
-    """Drop the utterances that are named, or else those that match, with their notes."""
+) -> ChangeReport:
+    """Drop the utterances that match, or else those that are named, with their notes."""
     with change(root, "remove", progress) as draft:
-        if names:
+        if where is None:
             ids = named_utterances(draft, names, speaker)
         else:
             ids = matching_utterances(draft, where, speaker)
-        remove_utterances(draft, ids)
-        summary = f"{len(ids)} utterance{'s' * (len(ids) != 1)} removed"
-        return Change(draft.commit(summary), summary)
+        if ids:
+            remove_utterances(draft, ids)
+        summary = f"{counted(len(ids), 'utterance')} removed"
+        return commit_if_any(draft, len(ids), summary, root, progress)
 
 
-def migrate(root: Path, progress: Progress = SILENT) -> Change:
+def migrate(root: Path, progress: Progress = SILENT) -> ChangeReport:
     with change(root, "migrate", progress) as draft:
         if (migrated := draft.commit_migration()) is None:
-            return Change(draft.version, f"already in format {draft.manifest.format}")
-        return Change(migrated.version, migrated.summary)
+            return ChangeReport(draft.version, f"already in format {draft.manifest.format}")
+        return ChangeReport(migrated.version, migrated.summary)
 
 
 def _before_last_change(root: Path, history: dict[int, Manifest]) -> tuple[int, Manifest | None]:

@@ -63,19 +63,23 @@ class Clip:
     rate: int
     bit_depth: int
 
-    def read(self) -> tuple[np.ndarray, int]:
-        """Float32 samples at their full depth, and their rate."""
-        path, size = self.shard / "audio.pcm", self.samples * self.bit_depth // 8
+    def read(self, first: int = 0, last: int | None = None) -> tuple[np.ndarray, int]:
+        """Float32 samples from `first` up to `last`, at their full depth, and their rate."""
+        count = (self.samples if last is None else last) - first
+        samples = self._bytes(2 * first, 2 * count).view("<i2").astype(np.float32)
+        if self.bit_depth == 24:
+            samples += self._bytes(2 * self.samples + first, count) / np.float32(256)
+        return samples / FULL_SCALE, self.rate
+
+    def _bytes(self, start: int, size: int) -> np.ndarray:
+        path = self.shard / "audio.pcm"
         try:
-            stored = np.fromfile(path, np.uint8, size, offset=self.offset)
+            stored = np.fromfile(path, np.uint8, size, offset=self.offset + start)
         except (OSError, ValueError) as error:
             raise CorpusError(f"cannot read {path}: {error}; run `corpus check`") from error
         if len(stored) != size:
             raise CorpusError(f"{path} is cut short; run `corpus check`")
-        samples = stored[: 2 * self.samples].view("<i2").astype(np.float32)
-        if self.bit_depth == 24:
-            samples += stored[2 * self.samples :] / np.float32(256)
-        return samples / FULL_SCALE, self.rate
+        return stored
 
     def sound(self) -> str:
         return sound_digest(*self.read(), self.bit_depth)

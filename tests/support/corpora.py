@@ -6,8 +6,8 @@ import numpy as np
 import soundfile
 from praatio import textgrid as praatio
 
+import corpusdb
 from corpusdb import Corpus, ingest
-from corpusdb.exporters.folder import export_corpus
 from corpusdb.progress import Progress
 from corpusdb.store.draft import change
 
@@ -72,8 +72,7 @@ def add(source, db, **options):
 
 
 def export(db, format, folder, where=None, speaker=None):
-    with Corpus(db) as corpus:
-        export_corpus(corpus, format, folder, where, speaker)
+    corpusdb.export(db, format, folder, where=where, speaker=speaker)
     return folder
 
 

@@ -38,8 +38,8 @@ def test_a_unit_that_touches_a_flagged_phone_does_not_count(db, level, lost):
         flag(draft, where="word = 'fox' AND base_phone = 'k'")
         after, flagged = unit_counts(draft, "default", level)
         assert before - after == +flagged == Counter(lost)
-        gaps = measure_coverage(draft, "default", None, level, 1000, SILENT).gaps
-        assert lost <= {gap[0] for gap in gaps}
+        gaps, _ = measure_coverage(draft, "default", None, level, 1000, SILENT)
+        assert lost <= set(gaps["unit"].to_pylist())
 
 
 def test_the_best_subset_beats_random_ones(shared_db):

@@ -12,13 +12,12 @@ from praatio import textgrid as praatio
 from speech import SENTENCES
 
 from corpusdb import CorpusError
-from corpusdb.cli.commands.export import ExportFormat
-from corpusdb.exporters.folder import WRITERS
+from corpusdb.exporters.formats import FORMATS
 from corpusdb.exporters.textgrid import write_textgrid
 from corpusdb.formats.records import Interval
 
 FEW = "name IN ('u01', 'u02')"
-LABELLED = [name for name in WRITERS if name != "ljspeech"]
+LABELLED = [name for name in FORMATS.built_in if name != "ljspeech"]
 TEXTS = "SELECT speaker, name, text FROM utterances ORDER BY ALL"
 SPANS = (
     "SELECT u.name, {}, round(t.start_s, 7), round(t.end_s, 7) FROM {} t "
@@ -70,14 +69,14 @@ def test_export_then_ingest_returns_the_same_labels(format, shared_db, tmp_path)
         assert rows(db, query) == rows(shared_db, query)
 
 
-@pytest.mark.parametrize("format", WRITERS)
+@pytest.mark.parametrize("format", FORMATS.built_in)
 def test_an_untouched_export_changes_nothing(format, db, tmp_path):
     before = files(db)
     assert add(export(db, format, tmp_path / "out"), db) == (0, 0, len(SENTENCES), 0)
     assert files(db) == before
 
 
-@pytest.mark.parametrize("format", WRITERS)
+@pytest.mark.parametrize("format", FORMATS.built_in)
 def test_odd_names_stay_safe_and_distinct_and_come_back(format, odd_db, tmp_path):
     out = export(odd_db, format, tmp_path / "deep" / "out")
     assert list(tmp_path.iterdir()) == [tmp_path / "deep"]
@@ -197,7 +196,6 @@ def test_where_is_on_utterances_if_it_can_be_and_else_on_units(shared_db, tmp_pa
 
 
 def test_the_command_takes_a_speaker_and_a_version_and_overwrites_nothing(run, odd_db, tmp_path):
-    assert list(ExportFormat) == list(WRITERS)
     run("export", "htk", tmp_path / "bob", "--speaker", "bob", "--db", odd_db)
     run("export", "ljspeech", "--out", tmp_path / "first", "--at", 1, "--db", odd_db)
     assert (len(stems(tmp_path / "bob")), len(stems(tmp_path / "first"))) == (3, 9)

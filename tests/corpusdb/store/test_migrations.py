@@ -42,7 +42,8 @@ try:
 except CorpusError as error:
     print(str(error).splitlines()[0])
 del os.environ["FAIL"]
-print(history.migrate(db), history.migrate(db).version, history.remove(db, ["u00"]).version)
+print((done := history.migrate(db)).version, done.summary, end=" ")
+print(history.migrate(db).version, history.remove(db, ["u00"]).version)
 print(Corpus(db).rows("SELECT mood, count(*) FROM utterances GROUP BY 1"))
 history.rollback(db, 1)
 print(Corpus(db).manifest.format, len(Corpus(db).rows("FROM utterances")), check.check(db))
@@ -89,9 +90,7 @@ def test_a_later_release_migrates_and_keeps_the_old_version_whole(db, tmp_path):
     read, failed, migrated, removed, restored = done.stdout.splitlines()
     assert read == "[(15,)]"
     assert "no_such_column" in failed
-    assert (
-        migrated == f"Change(version=3, summary='from format {FORMAT_REVISIONS[-1]} to 9000') 3 4"
-    )
+    assert migrated == f"3 from format {FORMAT_REVISIONS[-1]} to 9000 3 4"
     assert (removed, restored) == ("[('calm', 14)]", f"{FORMAT_REVISIONS[-1]} 16 []")
     assert {file for file, _ in before.items() - files(db).items()} == {"CURRENT"}
     with pytest.raises(CorpusError, match="newer release"):
