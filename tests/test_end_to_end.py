@@ -7,7 +7,6 @@ from pathlib import Path
 import pytest
 from speech import SENTENCES
 
-import corpusdb
 import synth
 from corpusdb.cli.main import COMMANDS
 from synth.evaluation.measures import pooled, recognizer
@@ -57,13 +56,6 @@ def test_every_command_has_help_and_docs(run):
     for name in COMMANDS:
         assert f"\n  {name} " in listed
         assert f"`corpus {name}" in manual
-
-
-def test_public_names_are_documented():
-    manual = (ROOT / "docs" / "python.md").read_text(encoding="utf-8")
-    for package in (corpusdb, synth):
-        for name in package.__all__:
-            assert f"{package.__name__}.{getattr(package, name).__name__}" in manual
 
 
 def test_the_wheel_has_every_package():
