@@ -4,8 +4,9 @@ The public API is `__all__` here and in `synth`, as docs/python.md describes it.
 may change.
 """
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
+
+from corpusdb.lazy_names import lazy_names
 
 # For type checkers and editors, which cannot read the table below.
 if TYPE_CHECKING:
@@ -27,7 +28,6 @@ if TYPE_CHECKING:
     from corpusdb.store.change_report import ChangeReport as ChangeReport
     from corpusdb.store.corpus import Corpus as Corpus
 
-# No name may also be that of a module beside this file: importing that would replace it.
 _MODULES = {
     "ChangeReport": "store.change_report",
     "Corpus": "store.corpus",
@@ -48,14 +48,4 @@ _MODULES = {
     "versions": "api.history",
 }
 __all__ = list(_MODULES)
-
-
-def __getattr__(name: str) -> Any:
-    """Load on first use, so that a command pays only for what it needs."""
-    if name not in _MODULES:
-        raise AttributeError(f"module 'corpusdb' has no attribute {name!r}")
-    return getattr(import_module(f"corpusdb.{_MODULES[name]}"), name)
-
-
-def __dir__() -> list[str]:
-    return [*__all__, *(name for name in globals() if name.startswith("__"))]
+__getattr__, __dir__ = lazy_names(globals(), _MODULES)

@@ -37,25 +37,25 @@ def shown_by(progress: Progress) -> Iterator[None]:
 class Recorder(Progress):
     """Keeps a public function's warnings for its report, or as notes on the error that ends it."""
 
-    def __init__(self) -> None:
-        self._display = _display.get()
-        self._warnings: list[str] = []
+    def __init__(self, display: Progress | None = None) -> None:
+        self._display = display or _display.get()
+        self.warnings: list[str] = []
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> None:
         if error is not None:
-            for message in self._warnings:
+            for message in self.warnings:
                 error.add_note(f"warning: {message}")
 
     def track(self, items: Iterable[Item], description: str, total: int) -> Iterator[Item]:
         return self._display.track(items, description, total)
 
     def warn(self, message: str) -> None:
-        self._warnings.append(message)
+        self.warnings.append(message)
         self._display.warn(message)
 
     def added_to(self, report: Report) -> Report:
         """For a dataclass with the field `warnings`."""
-        return replace(report, warnings=tuple(self._warnings))
+        return replace(report, warnings=tuple(self.warnings))

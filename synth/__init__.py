@@ -1,21 +1,29 @@
 """Unit selection voices that query a corpus.
 
-The public API is `__all__` here and in `corpusdb`, as docs/python.md describes it. Every other
-name may change.
+The public API is `__all__` here, in `synth.stages` and in `corpusdb`, as docs/python.md and
+docs/extending.md describe it. Every other name may change.
 """
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
+from corpusdb.lazy_names import lazy_names
+
+# For type checkers and editors, which cannot read the table below.
 if TYPE_CHECKING:
-    from synth.speech import Speech
-    from synth.voice import Voice
+    from synth.clients.batch import BatchReport as BatchReport
+    from synth.clients.batch import speak_batch as speak_batch
+    from synth.evaluation.comparison import EvaluationReport as EvaluationReport
+    from synth.evaluation.comparison import evaluate as evaluate
+    from synth.speech import Speech as Speech
+    from synth.voice import Voice as Voice
 
-__all__ = ["Speech", "Voice"]
-
-
-def __getattr__(name: str) -> Any:
-    """Load on first use, so that a command pays only for what it needs."""
-    if name not in __all__:
-        raise AttributeError(f"module 'synth' has no attribute {name!r}")
-    return getattr(import_module(f"synth.{name.lower()}"), name)
+_MODULES = {
+    "BatchReport": "clients.batch",
+    "EvaluationReport": "evaluation.comparison",
+    "Speech": "speech",
+    "Voice": "voice",
+    "evaluate": "evaluation.comparison",
+    "speak_batch": "clients.batch",
+}
+__all__ = list(_MODULES)
+__getattr__, __dir__ = lazy_names(globals(), _MODULES)

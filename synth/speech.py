@@ -1,16 +1,20 @@
 """What a voice returns."""
 
-import os
+import base64
+import io
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from pathlib import Path
 
 import numpy as np
 import pyarrow as pa
 
+from corpusdb.arguments import optional_integer
 from corpusdb.formats.records import Interval
+from corpusdb.paths import PathName, user_path
 from corpusdb.store.arrow import Arrays, to_table
+from corpusdb.store.shards import encode_audio
 from synth.audio_files import audio_file
+from synth.wav import wav_stream
 
 OUTPUT_TIMES = ("out_start_s", "out_end_s")
 
@@ -38,10 +42,19 @@ class Speech:
         """The chosen units with their sources and costs, as `corpus explain` prints them."""
         return to_table(self.unit_columns)
 
-    def save(self, path: str | os.PathLike[str], sample_rate: int | None = None) -> None:
+    def save(self, path: PathName, sample_rate: int | None = None) -> None:
         """Write 16-bit WAV, or FLAC if the name ends so, at the voice's rate or another."""
-        with audio_file(Path(path), self.sample_rate, sample_rate) as write:
+        out_rate = optional_integer(sample_rate, "sample_rate")
+        with audio_file(user_path(path), self.sample_rate, out_rate) as write:
             write(self.samples)
+
+    def _repr_html_(self) -> str:
+        """A player, in Jupyter."""
+        file = io.BytesIO()
+        with wav_stream(file, self.sample_rate) as write:
+            write(encode_audio(self.samples, 16))
+        source = f"data:audio/wav;base64,{base64.b64encode(file.getvalue()).decode()}"
+        return f'<audio controls src="{source}"></audio>'
 
     def delayed(self, seconds: float) -> "Speech":
         """With the times that it has when it starts this late in a longer speech."""

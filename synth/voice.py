@@ -1,6 +1,5 @@
 """A speaker of a corpus, ready to speak by one method."""
 
-import os
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -10,7 +9,9 @@ from typing import Self
 import numpy as np
 from threadpoolctl import ThreadpoolController
 
-from corpusdb.progress import SILENT, Progress
+from corpusdb.arguments import optional_text
+from corpusdb.paths import PathName
+from corpusdb.progress import Progress, Recorder
 from corpusdb.store.corpus import Corpus
 from corpusdb.store.versions import Manifest
 from corpusdb.text.frontend import FrontEnd
@@ -38,26 +39,28 @@ class Voice:
     >>> with Voice("corpus.db") as voice:
     ...     voice.speak("Hello there.").save("hello.wav")
 
-    Public: the arguments but `progress`, and `sample_rate`, `speak`, `stream` and `close`.
+    Public: the arguments but `progress`, and `sample_rate`, `speak`, `stream`, `warnings` and
+    `close`.
     """
 
     def __init__(
         self,
-        db: str | os.PathLike[str],
+        db: PathName,
         *,
-        method: str | os.PathLike[str] | Method = DEFAULT_METHOD,
+        method: PathName | Method = DEFAULT_METHOD,
         speaker: str | None = None,
         where: str | None = None,
         version: int | None = None,
-        progress: Progress = SILENT,
+        progress: Progress | None = None,
     ) -> None:
+        self.progress = progress = Recorder(progress)
         loaded = method if isinstance(method, Method) else load_method(method, progress)
         self.corpus = corpus = Corpus(db, version)
         self.lang, self.speaker = corpus.lang, corpus.choose_speaker(speaker)
-        self.progress, self.where = progress, where
+        self.where = where = optional_text(where, "where")
         models = Models(corpus, self.speaker, progress)
         self.resources = Resources.of(corpus, self.speaker, models, where)
-        self.method = loaded if loaded is method else with_tuning(loaded, corpus, self.speaker)
+        self.method = with_tuning(loaded, corpus, self.speaker)
         # BLAS rounds differently on several threads, and the same text must give the same bytes.
         self._threads = ThreadpoolController()
 
@@ -116,6 +119,11 @@ class Voice:
     @property
     def sample_rate(self) -> int:
         return self.resources.sample_rate
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """About the method file and the models. Those about a text are in its `Speech`."""
+        return tuple(self.progress.warnings)
 
     @cached_property
     def front_end(self) -> FrontEnd:

@@ -11,6 +11,7 @@ from plugins import EXAMPLES
 
 import corpusdb
 import synth
+from synth import stages
 
 ROOT = Path(__file__).parents[1]
 PAGES = {
@@ -54,3 +55,8 @@ def test_public_names_are_documented(package):
     manual = PAGES["docs/python.md"] + PAGES["docs/extending.md"]
     documented = re.findall(rf"`{package.__name__}\.(\w+)", manual)
     assert set(package.__all__) - set(documented) == set()
+
+
+def test_the_names_for_stages_are_documented():
+    documented = re.findall(r"`(\w+)[`(]", PAGES["docs/extending.md"])
+    assert set(stages.__all__) - set(documented) == set()

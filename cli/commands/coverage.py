@@ -31,7 +31,7 @@ def coverage(
     from corpusdb.api import unit_coverage
 
     found = unit_coverage.coverage(
-        db, texts, level=level, min_count=min_count, speaker=speaker, at=at
+        db, texts, level=level, min_count=min_count, speaker=speaker, version=at
     )
     if summary:
         print_records([found.summary], format)

@@ -5,8 +5,8 @@ from typing import Annotated
 
 import typer
 
-from ..options import DEFAULT_DB, Db, Format, Speaker, TableFormat
-from ..output import CONSOLE, print_records
+from ..options import DEFAULT_DB, Db, Format, Speaker, TableFormat, usage_checked
+from ..output import print_records
 
 
 def eval(
@@ -34,15 +34,19 @@ def eval(
     db: Db = DEFAULT_DB,
 ) -> None:
     """Compare methods or versions. By default every tenth utterance is held out for it."""
-    if sentences and recordings:
-        raise typer.BadParameter("give --sentences or --recordings, not both")
-    from synth.evaluation.comparison import MEASURES, Comparison, compare
+    from synth.evaluation.comparison import MEASURES, evaluate
 
-    versions: list[int | None] = [*at] if at else [None]
-    comparison = Comparison(
-        method or ["hybrid"], versions, sentences, recordings, speaker, asr, limit
-    )
-    rows = compare(db, comparison, CONSOLE)
+    with usage_checked():
+        rows = evaluate(
+            db,
+            method=method or "hybrid",
+            version=at or None,
+            sentences=sentences,
+            recordings=recordings,
+            speaker=speaker,
+            asr=asr,
+            limit=limit,
+        ).table.to_pylist()
     if format == TableFormat.table:
         known = [name for name in MEASURES if any(row[name] is not None for row in rows)]
         rows = [

@@ -29,5 +29,5 @@ def export(
     from corpusdb.api import exporting
 
     with usage_checked():
-        count = exporting.export(db, format, target, where=where, speaker=speaker, at=at).count
+        count = exporting.export(db, format, target, where=where, speaker=speaker, version=at).count
     print(f"{target}: {count} utterance{'s' * (count != 1)} as {format.lower()}")

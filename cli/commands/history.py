@@ -71,6 +71,7 @@ def compact(db: Db = DEFAULT_DB) -> None:
 def check(format: Format = TableFormat.table, db: Db = DEFAULT_DB) -> None:
     """List every fault in the files and tables. Changes nothing."""
     from corpusdb.store.check import check as find_faults
+    from corpusdb.store.versions import stored_versions
 
     faults = find_faults(db, CONSOLE)
     if faults or format != TableFormat.table:
@@ -78,10 +79,14 @@ def check(format: Format = TableFormat.table, db: Db = DEFAULT_DB) -> None:
     else:
         print(f"{db}: no faults")
     if faults:
-        note(
-            "`corpus repair` makes models again, and mends a file that DuckDB wrote to. "
-            "`rollback N` returns to a whole version, and `compact` discards damaged history."
-        )
+        newest = stored_versions(db)[-1]
+        if all(fault.versions and newest not in fault.versions for fault in faults):
+            note(f"Version {newest}, the newest, is whole. `compact` discards the damaged history.")
+        else:
+            note(
+                "`corpus repair` makes models again, and mends a file that DuckDB wrote to. "
+                "`rollback N` returns to a whole version, and `compact` discards damaged history."
+            )
         raise CorpusError(f"{db} has {len(faults)} fault{'s' * (len(faults) != 1)}")
 
 

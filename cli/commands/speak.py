@@ -30,7 +30,7 @@ from ..output import CONSOLE, note, print_records
 
 if TYPE_CHECKING:
     from corpusdb.text.records import Script
-    from synth.clients.output import Output
+    from synth.clients.batch import BatchReport
     from synth.records import Request
     from synth.voice import Voice
 
@@ -101,14 +101,32 @@ def synth(
     from synth.clients.output import Output, write_speech
     from synth.methods.files import method_file
 
+    if batch is not None:
+        from synth.clients.batch import speak_batch
+
+        report = speak_batch(
+            db,
+            batch,
+            out,
+            method=method,
+            speaker=speaker,
+            where=_condition(where, skip_lts),
+            version=at,
+            rate=rate,
+            pitch=pitch,
+            sample_rate=sample_rate,
+            audio_format=audio_format.value,
+            textgrid=textgrid,
+            jobs=jobs,
+            scheduler=scheduler,
+        )
+        _summarise_batch(report, batch, out)
+        return
     output = Output(f".{audio_format}", sample_rate, rate, pitch, textgrid)
-    if batch is None and str(out) != "-":
+    if str(out) != "-":
         piped = Path("/dev/stdin") if text == "-" else None
         check_outputs(output.files(out), [file, labels, target, piped, method_file(method)])
     with open_voice(db, method, speaker, where, skip_lts, at) as voice:
-        if batch is not None:
-            _speak_batch(voice, batch, out, output, jobs, scheduler)
-            return
         plans = voice.plans(read_requests(voice, text, file, phones, labels, target))
         if str(out) == "-":
             # A header holds the length, which is known only at the end.
@@ -166,10 +184,15 @@ def open_voice(
 ) -> "Voice":
     from synth.voice import Voice
 
-    if skip_lts:
-        sure = "utterance_id NOT IN (SELECT utterance_id FROM words WHERE source = 'lts')"
-        where = f"{sure} AND (\n{where}\n)" if where else sure
+    where = _condition(where, skip_lts)
     return Voice(db, method=method, speaker=speaker, where=where, version=at, progress=CONSOLE)
+
+
+def _condition(where: str | None, skip_lts: bool) -> str | None:
+    if not skip_lts:
+        return where
+    sure = "utterance_id NOT IN (SELECT utterance_id FROM words WHERE source = 'lts')"
+    return f"{sure} AND (\n{where}\n)" if where else sure
 
 
 def read_requests(
@@ -228,26 +251,14 @@ def _require_one(**inputs: object) -> None:
         raise typer.BadParameter(f"give exactly one of {names}")
 
 
-def _speak_batch(
-    voice: "Voice", file: Path, out: Path, output: "Output", jobs: int | None, scheduler: str | None
-) -> None:
-    from corpusdb.formats.batch import read_batch
-    from corpusdb.workers import Workers, available_cores
-    from synth.clients.batch import LINES_PER_WORKER, MANIFEST, batch_files, speak_batch
-    from synth.methods.files import method_file
+def _summarise_batch(report: "BatchReport", file: Path, out: Path) -> None:
+    from synth.clients.batch_files import MANIFEST
 
-    lines = read_batch(file, voice.lang)
-    check_outputs(batch_files(lines, out, output), [file, method_file(voice.method.name)])
-    jobs = jobs or max(1, min(available_cores(), len(lines) // LINES_PER_WORKER))
-    with Workers(jobs, scheduler) as workers:
-        report = speak_batch(voice, lines, out.absolute(), output, workers)
-    for line, warning in report.warnings:
-        CONSOLE.warn(f"{file}, line {line.line}: {warning}")
-    for line, cause in sorted(report.failures, key=lambda failure: failure[0].line):
-        note(f"error: {file}, line {line.line}: {cause}")
+    for failure in report.failures:
+        note(f"error: {file}, line {failure.line}: {failure.reason}")
     print(
-        f"{out}: {report.spoken} of {len(lines)} lines, {report.seconds:.1f} s"
-        f"{_by_level(report.levels)}; see {out / MANIFEST}"
+        f"{out}: {report.spoken} of {report.spoken + len(report.failures)} lines, "
+        f"{report.seconds:.1f} s{_by_level(report.levels)}; see {out / MANIFEST}"
     )
     if report.failures:
         raise typer.Exit(1)

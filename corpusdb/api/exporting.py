@@ -26,14 +26,14 @@ def export(
     *,
     where: str | None = None,
     speaker: str | None = None,
-    at: int | None = None,
+    version: int | None = None,
 ) -> ExportReport:
     """Write audio and labels in another tool's `format`, to a new or empty `folder`.
 
-    The SQL condition `where` and `speaker` choose utterances, and `at` an earlier version.
+    The SQL condition `where` and `speaker` choose utterances, of the newest or another `version`.
     """
     found, target = find_format(text(format, "format")), user_path(folder)
     where, speaker = optional_text(where, "where"), optional_text(speaker, "speaker")
-    with Recorder() as progress, Corpus(db, at) as corpus:
+    with Recorder() as progress, Corpus(db, version) as corpus:
         count = export_corpus(corpus, found, target, where, speaker, progress)
         return progress.added_to(ExportReport(corpus.version, count))

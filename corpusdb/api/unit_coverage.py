@@ -31,14 +31,14 @@ def coverage(
     level: str = "diphone",
     min_count: int = 5,
     speaker: str | None = None,
-    at: int | None = None,
+    version: int | None = None,
 ) -> CoverageReport:
     """Find the types of unit that the lines of the file `texts` need, and of which the corpus
     has fewer than `min_count`. `level` is diphone, phone, syllable or word."""
     file, level = None if texts is None else user_path(texts), text(level, "level")
     if (min_count := integer(min_count, "min_count")) < 1:
         raise UsageError(f"min_count must be 1 or more, not {min_count}")
-    with Recorder() as progress, Corpus(db, at) as corpus:
+    with Recorder() as progress, Corpus(db, version) as corpus:
         chosen = corpus.choose_speaker(optional_text(speaker, "speaker"))
         gaps, summary = measure_coverage(corpus, chosen, file, level, min_count, progress)
         return progress.added_to(CoverageReport(corpus.version, gaps, summary))

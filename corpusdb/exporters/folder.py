@@ -39,7 +39,7 @@ def export_corpus(
     except (OSError, duckdb.Error) as error:
         raise CorpusError(f"cannot export to {folder}: {with_advice(error)}") from error
     if renamed := sum(utterance.stem != utterance.name for utterance in utterances):
-        progress.warn(f"{renamed} names could not be used as they are; see {folder / INDEX}")
+        progress.warn(f"{renamed} of the names could not be used as they are; see {folder / INDEX}")
     return len(utterances)
 
 

@@ -1,6 +1,7 @@
 """The file of `corpus synth --batch`: one `id|text` or bare text a line."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -31,6 +32,15 @@ def read_batch(path: Path | str, lang: str | None = None) -> list[BatchLine]:
     entries += _entries(table_lines([row for row in lines if not length_fault(row[1])]))
     if not entries:
         raise InputError(path, "the file holds no text to speak")
+    return _checked(entries)
+
+
+def batch_of(texts: Iterable[tuple[str, str]]) -> list[BatchLine]:
+    """Texts with their ids, as if each were a line. One with no id is named by its number."""
+    return _checked([Entry(n, name, text) for n, (name, text) in enumerate(texts, 1)])
+
+
+def _checked(entries: list[Entry]) -> list[BatchLine]:
     batch = []
     first_lines: dict[str, int] = {}
     for entry in sorted(entries, key=lambda entry: entry.line):

@@ -1,219 +1,102 @@
-"""Speaking many lines: a file for each, and one manifest of the units used."""
+"""`synth.speak_batch`."""
 
-import threading
 from collections import Counter
-from collections.abc import Iterator, Sequence
-from contextlib import suppress
-from dataclasses import dataclass, field
-from functools import lru_cache
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from os import PathLike
 from pathlib import Path
 
-import numpy as np
-import pyarrow as pa
-import pyarrow.csv
-
-from corpusdb.errors import CorpusError
-from corpusdb.formats.batch import BatchLine
-from corpusdb.formats.spreadsheet import as_text
-from corpusdb.store.arrow import Arrays, to_table
-from corpusdb.whole_files import scratch_folder, whole_file
-from corpusdb.workers import Workers
-from synth.clients.output import Output, write_speech
-from synth.methods.method import Method
-from synth.pipeline.prosody import check_prosody
-from synth.records import Plan
-from synth.stages.kinds import Stage
-from synth.stages.registry import STAGES, register_stage
+from corpusdb.arguments import number, one_or_many, optional_integer, optional_text, text
+from corpusdb.errors import UsageError
+from corpusdb.formats.batch import BatchLine, batch_of, read_batch
+from corpusdb.overwriting import check_outputs
+from corpusdb.paths import PathName, user_path
+from corpusdb.progress import Recorder
+from corpusdb.workers import Workers, available_cores
+from synth.audio_files import FORMATS
+from synth.clients.batch_files import batch_files, write_batch
+from synth.clients.output import Output
+from synth.methods.files import method_file
+from synth.methods.method import DEFAULT_METHOD
 from synth.voice import Voice
 
-MANIFEST = "manifest.csv"
-LINES_PER_TASK = 100
-LINES_PER_STEP = 500
-"""With no workers to keep evenly busy, larger lookups are cheaper."""
-CHARACTERS_PER_CHUNK = 30_000
-"""Bounds the memory that the candidates of a task or a step take."""
-SHORT_LINE = 1000
-"""The candidates of all lines up to this many characters are asked for at once."""
 LINES_PER_WORKER = 400
-"""Unless --jobs says otherwise: fewer do not repay the start of another process."""
+"""Unless `jobs` says otherwise: fewer do not repay the start of another process."""
 
 
-@dataclass
+@dataclass(frozen=True)
+class Failure:
+    name: str
+    line: int
+    reason: str
+
+
+@dataclass(frozen=True)
 class BatchReport:
-    spoken: int = 0
-    seconds: float = 0.0
-    levels: Counter[str] = field(default_factory=Counter)
+    spoken: int
+    """How many texts became files."""
+    seconds: float
+    levels: Counter[str]
     """How many units each back-off level supplied."""
-    failures: list[tuple[BatchLine, str]] = field(default_factory=list)
-    warnings: list[tuple[BatchLine, str]] = field(default_factory=list)
-
-    def add(self, other: "BatchReport") -> None:
-        self.spoken += other.spoken
-        self.seconds += other.seconds
-        self.failures += other.failures
-        self.warnings += other.warnings
-        self.levels += other.levels
-
-
-@dataclass(frozen=True)
-class _VoiceAddress:
-    db: Path
-    version: int
-    speaker: str
-    where: str | None
-    method: Method = field(compare=False)
-    registered: tuple[tuple[str, type[Stage]], ...]
-    """Those of its stages that a call has added, of which a worker knows nothing."""
-    stamp: str
-    """Tells apart corpora and method files that have had one path, on long-lived workers."""
-
-
-@dataclass(frozen=True)
-class _Destination:
-    folder: Path
-    scratch: Path
-    output: Output
-
-
-def batch_files(lines: Sequence[BatchLine], folder: Path, output: Output) -> Iterator[Path]:
-    """All that `speak_batch` may write."""
-    yield folder / MANIFEST
-    for line in lines:
-        if not line.error:
-            yield from output.files(_audio_path(line, folder, output))
+    failures: tuple[Failure, ...]
+    warnings: tuple[str, ...] = ()
 
 
 def speak_batch(
-    voice: Voice, lines: Sequence[BatchLine], folder: Path, output: Output, workers: Workers
+    db: PathName,
+    texts: PathName | Mapping[str, str] | Iterable[str],
+    out: PathName,
+    *,
+    method: PathName = DEFAULT_METHOD,
+    speaker: str | None = None,
+    where: str | None = None,
+    version: int | None = None,
+    rate: float = 1.0,
+    pitch: float = 0.0,
+    sample_rate: int | None = None,
+    audio_format: str = "wav",
+    textgrid: bool = False,
+    jobs: int | None = None,
+    scheduler: str | None = None,
 ) -> BatchReport:
-    check_prosody(output.rate, output.pitch)
-    # Models that are missing are trained once, here, before any worker wants them.
-    _ = voice.stages, voice.pauses
-    report = BatchReport()
-    try:
-        with scratch_folder(folder) as scratch:
-            # An earlier one would not describe the files, if this batch were cut short.
-            (folder / MANIFEST).unlink(missing_ok=True)
-            parts = _speak_in_chunks(voice, lines, _Destination(folder, scratch, output), workers)
-            with whole_file(folder / MANIFEST, scratch) as partial, partial.open("wb") as manifest:
-                for part, table in parts:
-                    report.add(part)
-                    manifest.write(table.partition(b"\n")[2] if manifest.tell() else table)
-                if not manifest.tell():
-                    manifest.write(b"id,position\n")
-    except OSError as error:
-        raise CorpusError(f"cannot write to {folder}: {error.strerror}") from error
-    return report
+    """Write a file for each text, and `manifest.csv`, to the folder `out`.
+
+    `texts` is the path of a batch file, a dictionary of texts by name, or a list of texts.
+    """
+    if (suffix := f".{text(audio_format, 'audio_format')}") not in FORMATS:
+        raise UsageError(f"audio_format must be wav or flac, not {audio_format!r}")
+    prosody = number(rate, "rate"), number(pitch, "pitch")
+    output = Output(suffix, optional_integer(sample_rate, "sample_rate"), *prosody, textgrid)
+    file = user_path(texts) if isinstance(texts, str | PathLike) else None
+    folder, jobs = user_path(out), optional_integer(jobs, "jobs")
+    with (
+        Recorder() as progress,
+        Voice(
+            db, method=method, speaker=speaker, where=where, version=version, progress=progress
+        ) as voice,
+    ):
+        lines = read_batch(file, voice.lang) if file else _lines(texts)
+        check_outputs(batch_files(lines, folder, output), [file, method_file(voice.method.name)])
+        if jobs is None:
+            jobs = max(1, min(available_cores(), len(lines) // LINES_PER_WORKER))
+        with Workers(jobs, optional_text(scheduler, "scheduler")) as workers:
+            tally = write_batch(voice, lines, folder.absolute(), output, workers)
+        for line, warning in tally.warnings:
+            progress.warn(f"{_place(file, line)}: {warning}")
+        failed = sorted(tally.failures, key=lambda failure: failure[0].line)
+        failures = tuple(Failure(line.name, line.line, reason) for line, reason in failed)
+        return progress.added_to(BatchReport(tally.spoken, tally.seconds, tally.levels, failures))
 
 
-def _speak_in_chunks(
-    voice: Voice, lines: Sequence[BatchLine], destination: _Destination, workers: Workers
-) -> Iterator[tuple[BatchReport, bytes]]:
-    is_alone = workers.is_local and workers.jobs == 1
-    chunks = _chunks(lines, LINES_PER_STEP if is_alone else LINES_PER_TASK)
-    if is_alone or (workers.is_local and len(chunks) <= 1):
-        results: Iterator[tuple[BatchReport, bytes]] = (
-            _speak(voice, c, destination) for c in chunks
-        )
+def _lines(texts: object) -> list[BatchLine]:
+    if isinstance(texts, Mapping):
+        named = [(text(name, "each name"), own) for name, own in texts.items()]
     else:
-        corpus, method = voice.corpus, voice.method
-        registered = tuple(
-            (name, STAGES[key][name])
-            for key, name in method.stage_names()
-            if name in STAGES[key].added
-        )
-        stamp = f"{corpus.manifest.notes} {method}"
-        address = _VoiceAddress(
-            corpus.path, corpus.version, voice.speaker, voice.where, method, registered, stamp
-        )
-        results = workers.map(_speak_on_worker, [(address, chunk, destination) for chunk in chunks])
-    return voice.progress.track(results, "Speaking", len(chunks))
+        named = [("", own) for own in one_or_many(texts, "texts")]
+    if not named:
+        raise UsageError("there are no texts to speak")
+    return batch_of((name, text(own, "each text")) for name, own in named)
 
 
-def _audio_path(line: BatchLine, folder: Path, output: Output) -> Path:
-    return folder / f"{line.name}{output.suffix}"
-
-
-def _chunks(lines: Sequence[BatchLine], most_lines: int) -> list[list[BatchLine]]:
-    chunks: list[list[BatchLine]] = []
-    characters = 0
-    for line in lines:
-        if not chunks or len(chunks[-1]) == most_lines or characters >= CHARACTERS_PER_CHUNK:
-            chunks.append([])
-            characters = 0
-        chunks[-1].append(line)
-        characters += len(line.text)
-    return chunks
-
-
-@lru_cache(maxsize=4)
-def _open(address: _VoiceAddress, thread: int) -> Voice:
-    """A Dask worker may run tasks on several threads, and each needs a voice of its own."""
-    for name, stage in address.registered:
-        register_stage(name, stage)
-    voice = Voice(
-        address.db,
-        method=address.method,
-        speaker=address.speaker,
-        where=address.where,
-        version=address.version,
-    )
-    voice.corpus.connection.execute("SET threads = 1")
-    return voice
-
-
-def _speak_on_worker(
-    task: tuple[_VoiceAddress, Sequence[BatchLine], _Destination],
-) -> tuple[BatchReport, bytes]:
-    address, lines, destination = task
-    return _speak(_open(address, threading.get_ident()), lines, destination)
-
-
-def _speak(
-    voice: Voice, lines: Sequence[BatchLine], destination: _Destination
-) -> tuple[BatchReport, bytes]:
-    """The report of these lines, and their rows of the manifest."""
-    report = BatchReport(failures=[(line, line.error) for line in lines if line.error])
-    good = [line for line in lines if not line.error]
-    planned = _plan_together(voice, [line for line in good if len(line.text) <= SHORT_LINE])
-    tables: list[Arrays] = []
-    for line in good:
-        units: list[Arrays] = []
-        try:
-            own = planned.get(line) or voice.plans(voice.requests(line.text))
-            path = _audio_path(line, destination.folder, destination.output)
-            written = write_speech(voice, own, path, destination.output, units, destination.scratch)
-        except CorpusError as error:
-            report.failures.append((line, str(error)))
-            continue
-        warnings = [(line, warning) for warning in written.warnings]
-        report.add(BatchReport(1, written.seconds, written.levels, [], warnings))
-        count = 0
-        for sentence in units:
-            positions = count + np.arange(len(sentence["unit"]))
-            names = np.full(len(positions), line.name, object)
-            tables.append({"id": names, "position": positions, **sentence})
-            count += len(positions)
-    return report, _manifest_rows(tables)
-
-
-def _plan_together(voice: Voice, lines: Sequence[BatchLine]) -> dict[BatchLine, list[Plan]]:
-    requests = {}
-    for line in lines:
-        with suppress(CorpusError):  # It comes up again, and is reported, when the line is spoken.
-            requests[line] = list(voice.requests(line.text))
-    plans = iter(voice.plan_together([request for own in requests.values() for request in own]))
-    return {line: [next(plans) for _ in own] for line, own in requests.items()}
-
-
-def _manifest_rows(tables: Sequence[Arrays]) -> bytes:
-    if not tables:
-        return b""
-    columns = {name: np.concatenate([table[name] for table in tables]) for name in tables[0]}
-    for name, values in columns.items():
-        if values.dtype == object:
-            safe = {text: as_text(text) for text in set(values)}
-            columns[name] = np.array([safe[text] for text in values], object)
-    sink = pa.BufferOutputStream()
-    pyarrow.csv.write_csv(to_table(columns), sink)
-    return bytes(sink.getvalue())
+def _place(file: Path | None, line: BatchLine) -> str:
+    return f"{file}, line {line.line}" if file else line.name

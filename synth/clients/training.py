@@ -1,8 +1,8 @@
 """Training all that some methods need, as one new version of the corpus."""
 
-import os
 import time
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 from corpusdb.progress import SILENT, Progress
@@ -17,7 +17,7 @@ from synth.stages.resources import Resources
 
 
 def train_methods(
-    db: str | os.PathLike[str],
+    db: Path,
     methods: Sequence[str],
     speaker: str | None = None,
     force: bool = False,

@@ -1,18 +1,23 @@
-"""`corpus eval`: methods and versions side by side."""
+"""`synth.evaluate`: methods and versions side by side."""
 
 import time
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
 
-from corpusdb.errors import CorpusError, InputError
+import pyarrow as pa
+
+from corpusdb.arguments import integer, one_or_many, optional_integer
+from corpusdb.errors import CorpusError, InputError, UsageError
 from corpusdb.formats.batch import BatchLine, read_batch
-from corpusdb.progress import Progress
+from corpusdb.paths import PathName, user_path
+from corpusdb.progress import Progress, Recorder
 from corpusdb.store.corpus import Corpus
 from synth.evaluation import holdout, measures
 from synth.evaluation.holdout import Reference
 from synth.methods.files import load_method
+from synth.methods.method import DEFAULT_METHOD, Method
 from synth.pipeline.requests import script_request
 from synth.speech import Speech
 from synth.voice import Voice
@@ -25,20 +30,51 @@ MEASURES = (
 
 @dataclass(frozen=True)
 class Comparison:
-    methods: Sequence[str]
+    methods: Sequence[Method]
     versions: Sequence[int | None]
-    sentences: Path | None = None
-    recordings: Path | None = None
+    sentences: Path | None
+    recordings: Path | None
     """With neither this nor `sentences`, every tenth utterance is held out."""
-    speaker: str | None = None
-    listen: bool = False
-    most: int = 200
+    speaker: str | None
+    listen: bool
+    most: int
 
 
-def compare(db: Path, comparison: Comparison, progress: Progress) -> list[dict[str, object]]:
+@dataclass(frozen=True)
+class EvaluationReport:
+    table: pa.Table
     """A row for each version and method. Each measure has its `_low` and `_high` beside it."""
-    for method in comparison.methods:
-        load_method(method)
+    warnings: tuple[str, ...] = ()
+
+
+def evaluate(
+    db: PathName,
+    *,
+    method: PathName | Iterable[PathName] = DEFAULT_METHOD,
+    version: int | Iterable[int] | None = None,
+    sentences: PathName | None = None,
+    recordings: PathName | None = None,
+    speaker: str | None = None,
+    asr: bool = False,
+    limit: int = 200,
+) -> EvaluationReport:
+    """Measure one or several methods in one or several versions, as `corpus eval` does."""
+    if sentences is not None and recordings is not None:
+        raise UsageError("give --sentences or --recordings, not both")
+    if (limit := integer(limit, "limit")) < 1:
+        raise UsageError(f"limit must be 1 or more, not {limit}")
+    versions = [optional_integer(own, "version") for own in one_or_many(version, "version")]
+    texts, source = (None if path is None else user_path(path) for path in (sentences, recordings))
+    with Recorder() as progress:
+        methods = [load_method(name, progress) for name in one_or_many(method, "method")]
+        if not (methods and versions):
+            raise UsageError("give at least one method and one version")
+        comparison = Comparison(methods, versions, texts, source, speaker, asr, limit)
+        table = pa.Table.from_pylist(_compare(user_path(db), comparison, progress))
+        return progress.added_to(EvaluationReport(table))
+
+
+def _compare(db: Path, comparison: Comparison, progress: Progress) -> list[dict[str, object]]:
     with Corpus(db, comparison.versions[-1]) as corpus:
         speaker = corpus.choose_speaker(comparison.speaker)
         items, held_out = _items(corpus, speaker, comparison, progress)
@@ -53,7 +89,7 @@ def compare(db: Path, comparison: Comparison, progress: Progress) -> list[dict[s
                     path, method=method, speaker=speaker, version=at, progress=progress
                 ) as v:
                     figures = _measure(v, items, comparison)
-                rows.append({"method": method, "version": corpus.version, **figures})
+                rows.append({"method": method.name, "version": corpus.version, **figures})
     return rows
 
 

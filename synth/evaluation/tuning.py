@@ -66,6 +66,7 @@ def tune(db: Path, method: str, speaker: str | None, progress: Progress) -> Tuni
             holdout.without(corpus, speaker, names) as path,
             Voice(path, method=base, speaker=speaker, progress=progress) as voice,
         ):
+            voice.use(base)  # Without the weights of an earlier tuning.
             trials = _trials(corpus, voice, ids)
             changed, loss = _search(voice, trials[0::2], trials[1::2], progress)
     before = {name: base.all_settings()[name] for name in changed}

@@ -9,8 +9,10 @@ from importlib.resources import files
 from pathlib import Path
 from typing import Any, NoReturn
 
+from corpusdb.arguments import text
 from corpusdb.errors import CorpusError, InputError
 from corpusdb.formats.textfile import read_text
+from corpusdb.paths import PathName, user_path
 from corpusdb.progress import SILENT, Progress
 from synth.methods.method import DEFAULT_METHOD, Method
 from synth.stages.registry import STAGES
@@ -29,12 +31,13 @@ def built_in_methods() -> dict[str, Method]:
 
 
 def method_file(name: str) -> Path | None:
-    return Path(name).expanduser() if name.lower().endswith(".toml") else None
+    return user_path(name) if name.lower().endswith(".toml") else None
 
 
-def load_method(name: str | os.PathLike[str], progress: Progress = SILENT) -> Method:
+def load_method(name: PathName, progress: Progress = SILENT) -> Method:
     """A built-in method's name, or the path of a TOML file that changes one."""
-    name, methods = os.fspath(name), built_in_methods()
+    name = text(os.fspath(name) if isinstance(name, os.PathLike) else name, "method")
+    methods = built_in_methods()
     if name in methods:
         return methods[name]
     if (path := method_file(name)) is None:
@@ -43,8 +46,8 @@ def load_method(name: str | os.PathLike[str], progress: Progress = SILENT) -> Me
 
 
 class _MethodFile:
-    def __init__(self, name: str, text: str, progress: Progress) -> None:
-        self._name, self._text, self._progress = name, text, progress
+    def __init__(self, name: str, toml: str, progress: Progress) -> None:
+        self._name, self._text, self._progress = name, toml, progress
 
     def method(self) -> Method:
         try:

@@ -14,7 +14,7 @@ from synth.speaker.recordings import Recordings
 class Resources:
     """One speaker in one version of a corpus, for reading.
 
-    Public: `corpus`, `speaker`, `sample_rate`, and the columns of `inventory`.
+    Public: `corpus`, `speaker`, `sample_rate`, and what docs/extending.md says of `inventory`.
     """
 
     corpus: Corpus

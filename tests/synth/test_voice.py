@@ -1,7 +1,9 @@
 """`corpus synth`, `corpus explain` and the same from Python."""
 
+import base64
 import csv
 import io
+import re
 import subprocess
 from types import SimpleNamespace
 
@@ -13,7 +15,7 @@ from praatio import textgrid
 from corpusdb import Corpus, CorpusError
 from corpusdb.analysis.world import analyze
 from synth import Voice
-from synth.clients import batch
+from synth.clients import batch_files
 
 TEXT = "The young boy sells good bread."
 
@@ -161,7 +163,23 @@ def test_errors_leave_no_file(run, shared_db, tmp_path, arguments, status, messa
 def test_a_batch_is_cut_by_lines_and_by_characters():
     def sizes(text, count):
         lines = [SimpleNamespace(text=text)] * count
-        return [len(chunk) for chunk in batch._chunks(lines, 50)]
+        return [len(chunk) for chunk in batch_files._chunks(lines, 50)]
 
     assert sizes("Short.", 120) == [50, 50, 20]
-    assert sizes("a" * (batch.CHARACTERS_PER_CHUNK // 3), 7) == [3, 3, 1]
+    assert sizes("a" * (batch_files.CHARACTERS_PER_CHUNK // 3), 7) == [3, 3, 1]
+
+
+def test_speech_is_an_audio_player_in_a_notebook(voice, tmp_path):
+    speech = voice.speak(TEXT)
+    (source,) = re.findall(
+        r'<audio controls src="data:audio/wav;base64,(.*)">', speech._repr_html_()
+    )
+    speech.save(tmp_path / "a.wav")
+    assert base64.b64decode(source) == (tmp_path / "a.wav").read_bytes()
+
+
+def test_a_voice_keeps_what_it_had_to_say_of_its_method(shared_db, tmp_path):
+    (tmp_path / "m.toml").write_text("[settings]\npost_filter = 0.5")
+    with Voice(shared_db, method=tmp_path / "m.toml") as voice:
+        (warning,) = voice.warnings
+    assert "post_filter has no effect" in warning

@@ -94,7 +94,7 @@ def test_an_empty_choice_changes_nothing_and_says_so(db, none):
         ("rollback", {"version": 1.0}, "version must be an integer"),
         ("export", {"format": "wav", "folder": "out"}, "choose textgrid, htk"),
         ("export", {"format": "htk", "folder": None}, "expected the path"),
-        ("export", {"format": "htk", "folder": "out", "at": 9}, "no version 9"),
+        ("export", {"format": "htk", "folder": "out", "version": 9}, "no version 9"),
         ("coverage", {"min_count": 0}, "1 or more"),
         ("coverage", {"texts": ["Hello."]}, "expected the path"),
         ("coverage", {"level": "line"}, "no level 'line'"),
@@ -119,7 +119,9 @@ def test_every_path_may_start_at_home(db, source, tmp_path, monkeypatch):
     assert corpusdb.ingest("~/source", home, lexicon="~/words.dict", jobs=1).unchanged == 16
     assert corpusdb.annotate(home, "~/labels.csv", name="style").count == 1
     assert corpusdb.coverage(home, "~/texts.txt", level="word").gaps["unit"].to_pylist() == ["zorp"]
-    assert corpusdb.export(home, "htk", "~/out", where="name = 'u00'", at=np.int8(1)).version == 1
+    assert (
+        corpusdb.export(home, "htk", "~/out", where="name = 'u00'", version=np.int8(1)).version == 1
+    )
     for report in (corpusdb.flag(home, 1), corpusdb.unflag(home, 1), corpusdb.remove(home, "u00")):
         assert report.count == 1
     assert corpusdb.rollback(home).version == len(corpusdb.versions(home))
@@ -148,7 +150,7 @@ def test_reports_hold_the_warnings_that_the_commands_print(run, db, source, tmp_
     (source / "metadata.csv").write_text(f"(a)|{SENTENCES[0]} 🦊\n", encoding="utf-8")
     assert corpusdb.ingest(source, db, jobs=1).warnings == printed("ingest", source, "--no-train")
     (warning,) = corpusdb.export(db, "htk", tmp_path / "out", where="name = '(a)'").warnings
-    assert warning.startswith("1 names could not be used")
+    assert warning.startswith("1 of the names could not be used")
 
 
 def test_an_error_keeps_the_warnings_that_explain_it(shared_db, tmp_path):
@@ -163,5 +165,5 @@ def test_coverage_is_what_the_command_lists(run, shared_db):
     command = ("coverage", "--level", "phone", "--min-count", 4, "--db", shared_db)
     assert found.gaps.to_pylist() == run.json(*command) != []
     assert [found.summary] == run.json(*command, "--summary")
-    none = corpusdb.coverage(shared_db, level="phone", min_count=1, at=1)
+    none = corpusdb.coverage(shared_db, level="phone", min_count=1, version=1)
     assert none.gaps.schema == found.gaps.schema

@@ -70,3 +70,10 @@ def test_a_manifest_that_makes_no_sense_is_a_fault(change, db):
     assert [fault.place for fault in check(db)] == ["versions/000001.json"]
     with pytest.raises(CorpusError, match="damaged"):
         Corpus(db)
+
+
+def test_check_says_when_only_history_is_damaged(run, db):
+    flip_byte(db / versions.read_manifest(db).models["default"]["network"])
+    assert "`corpus repair` makes" in run("check", "--db", db, status=1).stderr
+    run("repair", "--db", db)
+    assert "Version 2, the newest, is whole" in run("check", "--db", db, status=1).stderr

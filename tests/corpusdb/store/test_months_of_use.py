@@ -146,7 +146,8 @@ class Months(RuleBasedStateMachine):
         if (version := versions.current_version(self.db)) == self.version:
             assert self.state == self.now[0]
         else:
-            self.past.append(self.now)
+            if self.state != self.now[0] or not versions.read_manifest(self.db).incidental:
+                self.past.append(self.now)  # Rollback passes over a mere list of rejects.
             self.version, self.now = version, (deepcopy(self.state), contents(self.db))
 
     def record(self, folder, name, sentence):

@@ -1,12 +1,13 @@
 """`corpus eval` and `corpus tune`."""
 
+import numpy as np
 import pytest
 from corpora import rerecord
 from speech import SENTENCES, write_source
 
-from corpusdb import Corpus, ingest
+from corpusdb import Corpus, CorpusError, flag, ingest
 from corpusdb.formats.records import Interval
-from synth import Speech, Voice
+from synth import Speech, Voice, evaluate
 from synth.evaluation import holdout, measures
 
 
@@ -74,3 +75,16 @@ def test_tuned_weights_are_stored_used_and_forgotten(db, source, monkeypatch):
     tuning.forget_tuning(db, "hybrid", None, SILENT)
     with Voice(db) as voice:
         assert voice.method.all_settings()["join_weight"] == result.before["join_weight"]
+
+
+def test_evaluate_gives_a_row_for_each_version_and_method(db, tmp_path):
+    (texts := tmp_path / "texts.txt").write_text("Good night.\nKeep the book.\n")
+    later = flag(db, where="base_phone = 'uh'").version
+    methods = ["hybrid", "lesseme-units"]
+    table = evaluate(
+        db, method=methods, version=np.array([1, later]), sentences=texts, limit=1
+    ).table
+    rows = table.select(["version", "method", "sentences"]).to_pylist()
+    assert [tuple(row.values()) for row in rows] == [(v, m, 1) for v in (1, later) for m in methods]
+    with pytest.raises(CorpusError, match="not both"):
+        evaluate(db, sentences=texts, recordings=tmp_path)
