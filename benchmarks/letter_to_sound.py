@@ -8,10 +8,10 @@ import time
 import zlib
 from collections import defaultdict
 
-from corpusdb.text import cmu
-from corpusdb.text.english import English
-from corpusdb.text.english_morphology import derive
-from corpusdb.text.letter_to_sound_training import train
+from corpusdb.text.english import cmu
+from corpusdb.text.english.language import English
+from corpusdb.text.english.morphology import derive
+from corpusdb.text.letter_to_sound.training import train
 from corpusdb.text.records import Pronunciation
 
 ENGLISH = English({})

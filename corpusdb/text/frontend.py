@@ -5,7 +5,8 @@ from itertools import chain, pairwise
 
 from corpusdb.errors import CorpusError
 from corpusdb.limits import MAX_TEXT_CHARS
-from corpusdb.text.language import Language, Lexicon, Reading
+from corpusdb.text.language import Lexicon, Reading
+from corpusdb.text.languages import open_language
 from corpusdb.text.phonetics import is_pause
 from corpusdb.text.records import PAUSE, Script, Segment, Sentence, Word
 from corpusdb.text.tokens import NO_TOKEN, Span, Token, tokenize, without_notes
@@ -25,7 +26,7 @@ class FrontEnd:
     def __init__(self, lang: str = "en", lexicon: Lexicon | None = None) -> None:
         self.lang = lang
         entries = {word.lower(): found for word, found in (lexicon or {}).items()}
-        self._language = _open_language(lang.strip().lower().replace("_", "-"), entries)
+        self._language = open_language(lang, entries)
 
     def sentences(self, text: str) -> Iterator[Sentence]:
         """Plain text or SSML, to be spoken. All but the first sentence are read on demand."""
@@ -89,20 +90,6 @@ class FrontEnd:
             text = " ".join(token.raw for token in dict.fromkeys(owners[start:end]))
             yield Sentence(text, tuple(words[start:end]), unspoken if start == 0 else ())
             start = end
-
-
-def _open_language(lang: str, lexicon: Lexicon) -> Language:
-    if lang in ("en", "en-us"):
-        from corpusdb.text.english import English
-
-        return English(lexicon)
-    if lang in ("zh", "zh-cn", "zh-tw"):
-        from corpusdb.text.mandarin import Mandarin
-
-        return Mandarin(lexicon)
-    from corpusdb.text.other_languages import OtherLanguage
-
-    return OtherLanguage(lang, lexicon)
 
 
 def _check_length(text: str) -> None:

@@ -1,4 +1,7 @@
-"""What the front end asks of a language."""
+"""What the front end asks of a language.
+
+Labels and lexicons need far less, and ask its `Phonology` and its `Notation`.
+"""
 
 from collections.abc import Mapping, Sequence
 from typing import Protocol

@@ -42,12 +42,13 @@ def script_from_labels(
 ) -> Script:
     """The labels' own phones and times, with words from their tiers or else from `sentence`."""
     inventory = phone_set(lang)
+    phonology = inventory.phonology
     bases = base_phones([interval.label for interval in labels.phones], lang)
     everything = [
         _Phone(phone, interval, stress)
         for interval, (phone, stress) in zip(labels.phones, bases, strict=True)
     ]
-    if inventory.lang == "zh":
+    if phonology.has_tone_digits:
         for phone in everything:
             if match := re.fullmatch(r"(\D+)([1-5])", phone.phone):
                 phone.phone, phone.tone = match[1], int(match[2])
@@ -58,13 +59,15 @@ def script_from_labels(
     places = (at for at, segment in enumerate(segments) if segment.phone != PAUSE)
     for number, (phone, at) in enumerate(zip(spoken, places, strict=True)):
         phone.stretch = at - number
-    if sentence is None and inventory.lang == "en":
-        sentence = FrontEnd().transcript(" ".join(word.label for word in labels.words))
+    if sentence is None and phonology.dictionary:
+        sentence = FrontEnd(phonology.dictionary).transcript(
+            " ".join(word.label for word in labels.words)
+        )
     written = _written_words(sentence)
     has_stress = any(phone.stress is not None for phone in spoken)
     if written:
         _match(spoken, [segment.phone for segment in segments], written, inventory, has_stress)
-    elif not has_stress and inventory.lang == "en":
+    elif not has_stress and phonology.stresses_full_vowels:
         for phone in spoken:
             features = inventory.features(phone.phone)
             phone.stress = int(features.is_vowel and not features.is_reduced)

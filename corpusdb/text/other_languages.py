@@ -10,8 +10,9 @@ from corpusdb.errors import CorpusError
 from corpusdb.text import espeak
 from corpusdb.text.edits import share_out
 from corpusdb.text.language import FULL_LEXICON_WORDS, Lexicon, Reading, given_reading, is_initial
-from corpusdb.text.letter_to_sound import LetterToSound, lexicon_model
-from corpusdb.text.lexicon import parse_written
+from corpusdb.text.letter_to_sound.cache import lexicon_model
+from corpusdb.text.letter_to_sound.model import LetterToSound
+from corpusdb.text.notation import Notation
 from corpusdb.text.phonetics import phone_set
 from corpusdb.text.records import Pronunciation, Syllable
 from corpusdb.text.tables import base_language
@@ -41,7 +42,8 @@ _RUSSIAN_VOWELS = {
 
 
 class OtherLanguage:
-    def __init__(self, lang: str, lexicon: Lexicon) -> None:
+    def __init__(self, notation: Notation, lexicon: Lexicon) -> None:
+        self._notation, lang = notation, notation.lang
         self._lang, self._base, self._lexicon = lang, base_language(lang), lexicon
         self._phones = phone_set(lang)
         self._voice = _espeak_voice(lang, lexicon)
@@ -60,7 +62,7 @@ class OtherLanguage:
         return is_listed or is_dotted_letters or is_initial(token, after)
 
     def parse_phones(self, phones: str, is_ipa: bool) -> Pronunciation:
-        if not (found := parse_written(phones, self._lang, is_ipa)):
+        if not (found := self._notation.parse_written(phones, is_ipa)):
             raise CorpusError(f"there are no phones in {phones[:40]!r}")
         return found
 

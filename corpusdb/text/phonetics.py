@@ -16,8 +16,9 @@ from corpusdb.text.ipa import (
     PhoneFeatures,
     ipa_features,
 )
+from corpusdb.text.phonology import phonology_of
 from corpusdb.text.records import PAUSE, Pronunciation, Syllable
-from corpusdb.text.tables import alphabet, base_language
+from corpusdb.text.tables import alphabet
 
 _PAUSE_SPELLINGS = frozenset(
     ("", PAUSE, "sil", "sp", "h#", "ssil", "silb", "sile", "silence", "pause", "brth", "epi")
@@ -25,20 +26,6 @@ _PAUSE_SPELLINGS = frozenset(
 # Kaldi adds the phone's place in its word.
 _ARPABET_LABEL = re.compile(r"([A-Za-z]{1,3})([012])?(?:_[BIES])?")
 _NO_STRESS_MARKS = str.maketrans("", "", "ˈˌ")
-
-ENGLISH_SHORT_VOWELS = frozenset({"aa", "ax", "ah", "eh", "ih", "uh"})
-"""cmu-2007, 2.3.2."""
-_ENGLISH_ONSETS = frozenset(
-    (*first.split(), second)
-    for second, firsts in {
-        "r": "p,b,t,d,k,g,f,th,sh,s p,s t,s k",
-        "l": "p,b,k,g,f,s,s p,s k",
-        "w": "t,d,k,g,s,th,hh,s k",
-        "y": "p,b,k,g,f,v,m,hh,s p,s k",
-        **dict.fromkeys("ptkmn", "s"),
-    }.items()
-    for first in firsts.split(",")
-)
 
 _FLAGS = (
     *("voiced", "syllabic", "short_vowel", "long", "reduced", "diphthong", "nasalized"),
@@ -85,13 +72,13 @@ def base_phones(labels: Sequence[str], lang: str = "en") -> list[tuple[str, int 
     spoken = {label for label in labels if not is_pause(label)} - {"spn", "SPN"}
     known = {label: phone for label in spoken if (phone := _arpabet_phone(label))}
     is_upper = all(label.isupper() for label in spoken)
-    is_lower = base_language(lang) == "en" and all(label.islower() for label in spoken)
+    phonology = phonology_of(lang)
+    is_lower = phonology.alphabet == "arpabet" and all(label.islower() for label in spoken)
     has_stress = any(label.isupper() and stress is not None for label, (_, stress) in known.items())
     if not (has_stress or ((is_upper or is_lower) and len(known) >= 0.8 * len(spoken))):
         known = {}
-    if base_language(lang) == "ru" and spoken <= alphabet("festvox-ru").keys():
-        # This set spells a stressed vowel double.
-        known = {label: (label, 1) for label in spoken if "ˑ" in alphabet("festvox-ru")[label]}
+    if phonology.has_stressed_symbols and spoken <= (own := alphabet(phonology.alphabet)).keys():
+        known = {label: (label, 1) for label in spoken if "ˑ" in own[label]}
     return [known.get(label) or _plain_phone(label) for label in labels]
 
 
@@ -114,14 +101,13 @@ class PhoneSet:
     """Answers for any symbol. The language settles those that alphabets share, such as "y"."""
 
     def __init__(self, lang: str) -> None:
-        self.lang = base_language(lang)
-        own = {"en": "arpabet", "ru": "festvox-ru", "zh": "pinyin"}.get(self.lang)
+        self.phonology = phonology_of(lang)
         digraphs = {
             phone: ipa
             for phone, ipa in alphabet("arpabet").items()
             if len(phone) > 1 and phone not in ("el", "em", "en")
         }
-        self._ipa = digraphs | (alphabet(own) if own else {})
+        self._ipa = digraphs | alphabet(self.phonology.alphabet)
         self._features = {PAUSE: PAUSE_FEATURES}
         self._vectors: dict[str, np.ndarray] = {}
         self._distances: dict[tuple[str, str], float] = {}
@@ -142,8 +128,8 @@ class PhoneSet:
         sampa = alphabet("sampa")
         ipa = self._ipa.get(name) or "".join(sampa.get(s, s.lower()) for s in name)
         features = ipa_features(ipa) or UNKNOWN_FEATURES
-        if self.lang == "en" and features.is_vowel and name in self._ipa:
-            return replace(features, is_short_vowel=name in ENGLISH_SHORT_VOWELS)
+        if self.phonology.short_vowels and features.is_vowel and name in self._ipa:
+            return replace(features, is_short_vowel=name in self.phonology.short_vowels)
         return features
 
     def vector(self, phone: str) -> np.ndarray:
@@ -201,8 +187,8 @@ class PhoneSet:
         if len(phones) == 1:
             features = self.features(phones[0])
             return (features.manner, features.place) != ("nasal", "velar")
-        if self.lang == "en" and all(phone in self._ipa for phone in phones):
-            return phones in _ENGLISH_ONSETS
+        if self.phonology.onsets and all(phone in self._ipa for phone in phones):
+            return phones in self.phonology.onsets
         return all(
             b.sonority - a.sonority >= 2 and b.manner in ("liquid", "glide")
             for a, b in pairwise(map(self.features, phones))

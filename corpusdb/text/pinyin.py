@@ -9,6 +9,7 @@ import unicodedata
 from collections.abc import Sequence
 from dataclasses import replace
 
+from corpusdb.text.notation import SYLLABLE_BREAK, BasePhone, Notation
 from corpusdb.text.phonetics import phone_set
 from corpusdb.text.records import Pronunciation, Syllable
 
@@ -148,3 +149,11 @@ def syllables_of_labels(labels: Sequence[str]) -> Pronunciation:
     if onset and syllables:
         syllables[-1] = replace(syllables[-1], phones=syllables[-1].phones + onset)
     return tuple(syllables) or ((Syllable(onset),) if onset else ())
+
+
+class PinyinNotation(Notation):
+    def _split(self, text: str, is_ipa: bool) -> list[str]:
+        return text.split()
+
+    def _syllables(self, labels: Sequence[str], bases: Sequence[BasePhone]) -> Pronunciation:
+        return syllables_of_labels([label for label in labels if label != SYLLABLE_BREAK])

@@ -20,20 +20,11 @@ def alphabet(name: str) -> dict[str, str]:
     return {phone: ipa for owner, phone, ipa in read_table("phone_alphabets.tsv") if owner == name}
 
 
+def language_code(lang: str) -> str:
+    """In one spelling: "en-us" for "en_US"."""
+    return lang.lower().replace("_", "-")
+
+
 def base_language(lang: str) -> str:
     """The language without its region: "en" for "en_US"."""
-    return lang.lower().replace("_", "-").partition("-")[0]
-
-
-@cache
-def word_class(name: str) -> frozenset[str]:
-    """The English words of one part of speech, or of one list that a rule consults."""
-    rows = read_table("english_word_classes.tsv")
-    return frozenset(word for owner, words in rows if owner == name for word in words.split())
-
-
-@cache
-def abbreviations(kind: str, plural: bool = False) -> dict[str, str]:
-    """What is said for each English abbreviation or symbol of one kind."""
-    rows = read_table("english_abbreviations.tsv")
-    return {row[1]: row[3 if plural else 2] for row in rows if row[0] == kind}
+    return language_code(lang).partition("-")[0]

@@ -97,7 +97,7 @@ def test_the_working_folder_does_not_stand_in_for_a_home(python, tmp_path):
     (tmp_path / "site/__pycache__").touch()
     assert python(
         NO_HOME + "from doubling import double\n"
-        "from corpusdb.text.letter_to_sound import lexicon_model\n"
+        "from corpusdb.text.letter_to_sound.cache import lexicon_model\n"
         "from corpusdb.text.records import Syllable\n"
         "lexicon_model({'ma': [(Syllable(('m', 'a')),)]}, 'es')\n"
         "print(double(2))"

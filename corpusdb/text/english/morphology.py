@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterator
 
-from corpusdb.text.lexicon import parse_pronunciation
+from corpusdb.text.english.arpabet import ARPABET
 from corpusdb.text.phonetics import phone_set
 from corpusdb.text.records import Pronunciation, Syllable
 
@@ -52,7 +52,7 @@ def _prefixed(word: str, look_up: LookUp) -> Pronunciation:
         is_likely = len(stem) > _MIN_STEM_LETTERS and prefix not in ("co", "e", "de")
         is_verb = prefix in ("re", "pre", "de", "mis")
         if (is_likely or stem.startswith("-")) and (found := look_up(stem.lstrip("-"), is_verb)):
-            return parse_pronunciation(_PREFIXES[prefix], "en") + found
+            return ARPABET.parse(_PREFIXES[prefix]) + found
     return ()
 
 

@@ -8,8 +8,8 @@ import unicodedata
 from collections.abc import Callable
 from typing import NamedTuple
 
-from corpusdb.text import english_numbers as say
-from corpusdb.text.tables import abbreviations, word_class
+from corpusdb.text.english import numbers as say
+from corpusdb.text.english.word_lists import abbreviations, word_class
 from corpusdb.text.tokens import NO_TOKEN, Token
 
 NUMBER = r"[-+±]?(?:(?:\d{1,3}(?:,\d{3})+|\d+)(?:\.\d+)?|\.\d+)"

@@ -7,11 +7,11 @@ import re
 import unicodedata
 from collections.abc import Callable
 
-from corpusdb.text import english_numbers as say
-from corpusdb.text import english_numerals as numerals
-from corpusdb.text.english_numerals import Place
+from corpusdb.text.english import numbers as say
+from corpusdb.text.english import numerals
+from corpusdb.text.english.numerals import Place
+from corpusdb.text.english.word_lists import abbreviations, word_class
 from corpusdb.text.language import is_initial
-from corpusdb.text.tables import abbreviations, word_class
 from corpusdb.text.tokens import Span, Token, tokenize
 
 _LETTER_SPELLINGS = str.maketrans(

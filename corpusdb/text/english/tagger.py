@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from functools import cache
 
-from corpusdb.text.tables import word_class
+from corpusdb.text.english.word_lists import word_class
 
 FUNCTION_TAGS = frozenset({"det", "pron", "prep", "conj", "aux", "modal"})
 _LISTED_TAGS = (*sorted(FUNCTION_TAGS), "adv", "intj", "num", "adj", "verb", "noun")

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from num2words import num2words
 
-from corpusdb.text import cmu, english_numbers
+from corpusdb.text.english import cmu, numbers
 from corpusdb.text.frontend import FrontEnd
 from corpusdb.text.lexicon import parse_pronunciation
 from corpusdb.text.tables import alphabet, read_table
@@ -32,8 +32,8 @@ def test_numbers_agree_with_num2words(n):
     def plain(text):
         return text.replace("-", " ").replace(",", "").replace(" and ", " ")
 
-    assert english_numbers.cardinal(n) == plain(num2words(n))
-    assert english_numbers.ordinal(n) == plain(num2words(n, ordinal=True))
+    assert numbers.cardinal(n) == plain(num2words(n))
+    assert numbers.ordinal(n) == plain(num2words(n, ordinal=True))
 
 
 @pytest.mark.parametrize(

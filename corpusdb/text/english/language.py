@@ -3,22 +3,23 @@
 from collections.abc import Iterable, Sequence
 from functools import cache, lru_cache
 
-from corpusdb.text import cmu, english_normalizer, english_tagger
-from corpusdb.text.english_morphology import derive, with_suffix
-from corpusdb.text.english_normalizer import Normalizer, without_accents
-from corpusdb.text.english_numerals import Place
+from corpusdb.text.english import cmu, normalizer, tagger
+from corpusdb.text.english.arpabet import ARPABET, parse_arpabet, to_arpabet
+from corpusdb.text.english.morphology import derive, with_suffix
+from corpusdb.text.english.normalizer import Normalizer, without_accents
+from corpusdb.text.english.numerals import Place
+from corpusdb.text.english.word_lists import word_class
 from corpusdb.text.language import FULL_LEXICON_WORDS, Lexicon, Reading, given_reading
-from corpusdb.text.lexicon import parse_arpabet, parse_pronunciation, to_arpabet
 from corpusdb.text.phonetics import phone_set
 from corpusdb.text.records import Pronunciation, Syllable
-from corpusdb.text.tables import alphabet, read_table, word_class
+from corpusdb.text.tables import alphabet, read_table
 from corpusdb.text.tokens import NO_TOKEN, Token
 
 _CLAUSE_MARKS = frozenset(".,;:!?-()")
 
 
 class English:
-    is_abbreviation = staticmethod(english_normalizer.is_abbreviation)
+    is_abbreviation = staticmethod(normalizer.is_abbreviation)
     parse_phones = staticmethod(parse_arpabet)
 
     def __init__(self, lexicon: Lexicon) -> None:
@@ -36,12 +37,12 @@ class English:
             or (after.token is not reading.token and _ends_phrase(reading.token))
             for reading, after in zip(readings, [*readings[1:], None], strict=False)
         ]
-        tags = english_tagger.tag(words, ends_phrase)
+        tags = tagger.tag(words, ends_phrase)
         # Backwards, as "the" and "to" depend on the sound that follows.
         for at in reversed(range(len(readings))):
             reading = readings[at]
             reading.pos = reading.pos or tags[at]
-            reading.is_content = reading.pos not in english_tagger.FUNCTION_TAGS
+            reading.is_content = reading.pos not in tagger.FUNCTION_TAGS
             if not reading.pronunciations:
                 is_chosen = reading.text in _choices()
                 cues = _cues(readings, words, ends_phrase, at) if is_chosen else set()
@@ -109,7 +110,7 @@ class English:
             return (derived,), "lexicon"
         if "-" in word and (joined := self._listed(word.replace("-", ""))):
             return joined, "lexicon"
-        from corpusdb.text.letter_to_sound import english_model
+        from corpusdb.text.english.letter_to_sound import english_model
 
         guess = english_model().pronounce(word.removesuffix("'s").replace("-", "").lower(), "en")
         if not guess:
@@ -164,7 +165,7 @@ def _choices() -> dict[str, list[tuple[str, str]]]:
 @cache
 def _forms(word: str) -> list[tuple[frozenset[str], Pronunciation]]:
     rows = _choices()[word]
-    return [(frozenset(when.split()), parse_pronunciation(phones, "en")) for when, phones in rows]
+    return [(frozenset(when.split()), ARPABET.parse(phones)) for when, phones in rows]
 
 
 def _choose(word: str, cues: set[str]) -> tuple[Pronunciation, ...]:
@@ -188,7 +189,7 @@ def _cues(readings: list[Reading], words: list[str], ends_phrase: list[bool], at
         cues.add(">" + words[at + 1])
         if phone_set("en").features(following[0][0].phones[0]).is_vowel:
             cues.add("vowel")
-    if reading.text.endswith("read") and english_tagger.is_past(words, at):
+    if reading.text.endswith("read") and tagger.is_past(words, at):
         cues.add("past")
     return cues
 

@@ -4,19 +4,12 @@ Each letter stands for no, one or several phones. The model is an n-gram over th
 from the end of the word to its start, since endings decide stress.
 """
 
-import os
-import shutil
 import unicodedata
-import zlib
-from collections.abc import Callable, Iterable, Sequence
-from functools import cache
-from pathlib import Path
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from corpusdb.text import cmu
-from corpusdb.text.language import Lexicon
 from corpusdb.text.phonetics import phone_set
 from corpusdb.text.records import Pronunciation
 
@@ -26,7 +19,6 @@ Entry = tuple[str, Sequence[tuple[str, int | None]]]
 EDGE = 0
 """The pair that stands before and after every word."""
 
-_CACHE_FORMAT = 1
 _BEAM = 24
 _NO_SINGLE_STRESS_COST = 4.0
 
@@ -95,66 +87,3 @@ class LetterToSound(NamedTuple):
 def spelling(word: str) -> str:
     """Accents and the parts of a Hangul block count as letters of their own."""
     return unicodedata.normalize("NFD", word)
-
-
-@cache
-def english_model() -> LetterToSound:
-    def entries() -> Iterable[Entry]:
-        return (entry for entry in cmu.entries() if entry[0].replace("'", "").isalpha())
-
-    return _cached(cmu.dictionary_bytes(), entries)
-
-
-def lexicon_model(lexicon: Lexicon, lang: str) -> LetterToSound:
-    is_syllabic = cache(lambda phone: phone_set(lang).features(phone).is_syllabic)
-    entries = [
-        (word, [(p, s.stress * is_syllabic(p)) for s in form for p in s.phones])
-        for word, forms in sorted(lexicon.items())
-        for form in forms
-    ]
-    return _cached(repr(entries).encode(), lambda: entries)
-
-
-def _cached(source: bytes, entries: Callable[[], Iterable[Entry]]) -> LetterToSound:
-    home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111
-    if not Path(home).is_absolute():  # A user with no home.
-        return _trained(entries())
-    name = f"letter-to-sound-{_CACHE_FORMAT}-{len(source):x}-{zlib.crc32(source):08x}"
-    folder = Path(home, "corpusdb", name)
-    if model := _load(folder):
-        return model
-    from filelock import FileLock
-
-    try:
-        folder.parent.mkdir(parents=True, exist_ok=True)
-        # Workers that meet their first new word together train once between them.
-        with FileLock(folder.with_suffix(".lock")):
-            if not (model := _load(folder)):
-                model = _trained(entries())
-                _save(model, folder)
-    except OSError:
-        model = model or _trained(entries())
-    return model
-
-
-def _trained(entries: Iterable[Entry]) -> LetterToSound:
-    from corpusdb.text.letter_to_sound_training import train
-
-    return train(entries)
-
-
-def _load(folder: Path) -> LetterToSound | None:
-    try:
-        files = [folder / f"{field}.npy" for field in LetterToSound._fields]
-        return LetterToSound(*(np.asarray(np.load(file, mmap_mode="r")) for file in files))
-    except (OSError, ValueError, EOFError):
-        return None
-
-
-def _save(model: LetterToSound, folder: Path) -> None:
-    draft = folder.with_suffix(".draft")
-    draft.mkdir(exist_ok=True)
-    for field, array in model._asdict().items():
-        np.save(draft / f"{field}.npy", array)
-    shutil.rmtree(folder, ignore_errors=True)
-    draft.rename(folder)

@@ -4,10 +4,10 @@ from itertools import product
 import numpy as np
 import pytest
 
-from corpusdb.text import cmu
+from corpusdb.text.english import cmu
 from corpusdb.text.frontend import FrontEnd
-from corpusdb.text.letter_to_sound import lexicon_model
-from corpusdb.text.letter_to_sound_training import train
+from corpusdb.text.letter_to_sound.cache import lexicon_model
+from corpusdb.text.letter_to_sound.training import train
 from corpusdb.text.lexicon import format_pronunciation, parse_pronunciation
 
 SOUNDS = {"sh": "ʃ", "x": "k s", "m": "m", "t": "t", "ll": "j"}

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from corpusdb.text.letter_to_sound import EDGE, Entry, LetterToSound, spelling
+from corpusdb.text.letter_to_sound.model import EDGE, Entry, LetterToSound, spelling
 
 ORDER = 7
 _EM_ROUNDS = 6
