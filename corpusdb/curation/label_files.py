@@ -6,20 +6,17 @@ from pathlib import Path
 
 from corpusdb.curation.label_matching import Placed, Placer
 from corpusdb.curation.lessemes import FIELDS, Lesseme, lesseme_of
-from corpusdb.curation.sheets import Row, heading_key, read_sheet
 from corpusdb.errors import CorpusError, InputError
-from corpusdb.formats.labels import read_label_set, read_tiers
-from corpusdb.formats.labels.htk import is_htk, parse_audacity, parse_htk
-from corpusdb.formats.labels.mlf import is_mlf
-from corpusdb.formats.labels.textgrid import is_textgrid
+from corpusdb.formats.labels.built_in_formats import HTK, TEXTGRID
+from corpusdb.formats.labels.format_table import format_of, usual_suffixes
+from corpusdb.formats.labels.label_format import LabelFile, LabelFormat
+from corpusdb.formats.labels.textgrid import tiers_by_name
 from corpusdb.formats.labels.tiers import Tier, parse_time
-from corpusdb.formats.labels.xlabel import is_xlabel, parse_xlabel
-from corpusdb.formats.records import Interval
-from corpusdb.formats.textfile import checked_lines, read_text
+from corpusdb.formats.records import Interval, Labels
+from corpusdb.formats.tables.sheets import Row, heading_key, read_sheet
 
 LESSEME = "lesseme"
-SUFFIXES = (".textgrid", ".lab", ".mlf", ".ctm", ".tsv", ".csv", ".txt")
-"""Of a folder, the files of the first of these kinds that it has are read."""
+_TABLE_SUFFIXES = (".tsv", ".csv", ".txt")
 _NAME_HEADINGS = ("utterance", "utterance_name", "name", "file")
 _TIME_HEADINGS = (("start_s", "end_s"), ("start", "end"))
 
@@ -64,27 +61,16 @@ class LabelReader:
         return list(placed.values())
 
     def _read_file(self, path: Path, name: str) -> Iterator[Placed]:
-        text = read_text(path)
+        file = LabelFile(path)
+        format = format_of(file)
         headings = {*_NAME_HEADINGS, *self._id_headings(), "utterance_id", "start_s", "start"}
-        tiers: dict[str, Tier] = {}
-        if is_textgrid(text) or path.suffix.lower() == ".textgrid":
-            # A file of another corpus need not have the tier.
-            tiers[name] = self._tier_of(path) if self.placer.utterances(name) else ()
-        elif is_mlf(lines := checked_lines(path, text)) or path.suffix.lower() == ".ctm":
-            for entry, labels in read_label_set(path).items():
-                if isinstance(labels, InputError):
-                    raise labels
-                tiers[entry] = labels.phones or labels.words
-        elif timed := parse_audacity(path, lines):
-            tiers[name] = timed
-        elif is_xlabel(lines):
-            tiers[name] = parse_xlabel(path, lines).phones
-        elif rows := read_sheet(path, headings):
+        # The rows of a table may pass for HTK's, and any column of names may be a .lab.
+        if format in (None, HTK) and (rows := read_sheet(path, headings)):
             yield from self._table(rows, name)
-        elif is_htk(lines) or (lines and path.suffix.lower() == ".lab"):
-            tiers[name] = parse_htk(path, lines).phones
-        else:
-            raise InputError(path, f"not a TextGrid, timed labels or a table. {self._table_help()}")
+            return
+        if format is None and not (file.lines and file.suffix == ".lab"):
+            raise file.fault(f"not a TextGrid, timed labels or a table. {self._table_help()}")
+        tiers = self._tiers(file, format or HTK, name)
         if tiers and self.value is not None:
             raise InputError(path, "--value is for a table of units, and this file has labels")
         for entry, tier in tiers.items():
@@ -93,8 +79,22 @@ class LabelReader:
             else:
                 self.skipped.append(entry)
 
-    def _tier_of(self, path: Path) -> Tier:
-        tiers, wanted = read_tiers(path), self.tier or self.name
+    def _tiers(self, file: LabelFile, format: LabelFormat, name: str) -> dict[str, Tier]:
+        """The labels for each utterance that the file names."""
+        if format is TEXTGRID and not self.placer.utterances(name):
+            return {name: ()}  # A file of another corpus need not have the tier.
+        match format.read(file):
+            case list() as named:
+                return {name: self._tier_among(tiers_by_name(named), file.path)}
+            case tuple() as track:
+                return {name: track}
+            case dict() as entries:
+                return {entry: _finest_tier(labels) for entry, labels in entries.items()}
+            case labels:
+                return {name: _finest_tier(labels)}
+
+    def _tier_among(self, tiers: dict[str, Tier], path: Path) -> Tier:
+        wanted = self.tier or self.name
         if wanted in tiers:
             return tiers[wanted]
         for name, tier in tiers.items():
@@ -182,10 +182,17 @@ class LabelReader:
                 yield Placed(units[position].id, label, path, row.line)
 
 
+def _finest_tier(labels: Labels | InputError) -> Tier:
+    if isinstance(labels, InputError):
+        raise labels
+    return labels.phones or labels.words
+
+
 def _label_files(folder: Path) -> dict[Path, str]:
-    """Each with the utterance name that its path gives."""
+    """Each with the utterance name that its path gives. Only the best kind there is."""
+    suffixes = dict.fromkeys((*usual_suffixes(), *_TABLE_SUFFIXES))
     files = sorted(p for p in folder.rglob("*") if p.is_file() and not p.name.startswith("."))
-    for suffix in SUFFIXES:
+    for suffix in suffixes:
         if found := [path for path in files if path.suffix.lower() == suffix]:
             return {path: path.relative_to(folder).with_suffix("").as_posix() for path in found}
-    raise InputError(folder, f"the folder holds no label files ({', '.join(SUFFIXES)})")
+    raise InputError(folder, f"the folder holds no label files ({', '.join(suffixes)})")

@@ -10,8 +10,8 @@ from pathlib import Path
 from typing import Any
 
 import corpusdb.data as data
-from corpusdb.curation.sheets import Row, read_sheet
 from corpusdb.errors import CorpusError, InputError
+from corpusdb.formats.tables.sheets import Row, read_sheet
 
 FIELDS = ("stress", "inflection", "dot_level", "playability")
 BUILT_IN = Path(data.__file__).with_name("lessemes.tsv")

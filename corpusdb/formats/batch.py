@@ -6,10 +6,16 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from corpusdb.errors import InputError
-from corpusdb.formats.cells import first_cell, join_cells, split_rows, table_lines
 from corpusdb.formats.filenames import is_safe_filename, without_audio_suffix
 from corpusdb.formats.prompts import parse_prompt
-from corpusdb.formats.table import Entry, Header, entries_under, entries_without_header, find_header
+from corpusdb.formats.tables.cells import first_cell, join_cells, split_rows, table_lines
+from corpusdb.formats.tables.transcripts import (
+    Entry,
+    Header,
+    entries_under,
+    entries_without_header,
+    find_header,
+)
 from corpusdb.formats.textfile import length_fault, numbered_lines, read_text
 
 _NAME_DIGITS = 4

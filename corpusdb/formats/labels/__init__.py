@@ -2,17 +2,16 @@
 
 import math
 from pathlib import Path
+from typing import cast
 
 from corpusdb.errors import CorpusError, InputError
-from corpusdb.formats.labels.ctm import is_ctm, parse_ctm
-from corpusdb.formats.labels.htk import is_htk, parse_audacity, parse_htk
-from corpusdb.formats.labels.mlf import is_mlf, parse_mlf
+from corpusdb.formats.labels.built_in_formats import CTM, MLF, OF_MANY_UTTERANCES
+from corpusdb.formats.labels.format_table import format_of
+from corpusdb.formats.labels.htk import parse_htk
+from corpusdb.formats.labels.label_format import LabelFile, LabelSet
 from corpusdb.formats.labels.roles import Track, tracks_of
-from corpusdb.formats.labels.textgrid import is_textgrid, parse_textgrid
-from corpusdb.formats.labels.tiers import Tier, extent, guess_level, span, spoken
-from corpusdb.formats.labels.xlabel import is_xlabel, parse_xlabel
+from corpusdb.formats.labels.tiers import extent, guess_level, span, spoken
 from corpusdb.formats.records import Labels
-from corpusdb.formats.textfile import checked_lines, read_lines, read_text
 
 OVERRUN_S = 0.05
 """How far speech may be labelled past the audio: aligners round up to whole frames."""
@@ -38,49 +37,31 @@ def read_labels(path: Path | str, lang: str | None = None) -> Labels:
 
 def read_tracks(path: Path, lang: str | None = None) -> list[Track] | str:
     """Each speaker's labels, or the text of a file that is only a transcript."""
-    text = read_text(path, lang)
-    suffix = path.suffix.lower()
-    if is_textgrid(text) or suffix == ".textgrid":
-        return tracks_of(path, parse_textgrid(path, text))
-    lines = checked_lines(path, text)
-    if is_mlf(lines) or is_ctm(lines) or suffix == ".ctm":
-        labels = _only_entry(path, read_label_set(path, lang))
-    elif tier := parse_audacity(path, lines):
-        if guess_level(tier) == "utterances":
-            return [Track(Labels(), utterances=spoken(tier))]
-        of_words = suffix == ".txt" and guess_level(tier) == "words"
-        labels = Labels(words=spoken(tier)) if of_words else parse_htk(path, lines)
-    elif is_xlabel(lines):
-        labels = parse_xlabel(path, lines)
-    elif is_htk(lines):
-        labels = parse_htk(path, lines)
-    else:
-        return " ".join(line for _, line in lines)
+    file = LabelFile(path, lang)
+    if (format := format_of(file)) is None:
+        return " ".join(line for _, line in file.lines)
+    match read_label_set(path, lang) if format in OF_MANY_UTTERANCES else format.read(file):
+        case list() as tiers:
+            return tracks_of(path, tiers)
+        case dict() as entries:
+            labels = _only_entry(path, entries)
+        case tuple() as track:
+            if guess_level(track) == "utterances":
+                return [Track(Labels(), utterances=spoken(track))]
+            of_words = file.suffix == ".txt" and guess_level(track) == "words"
+            labels = Labels(words=spoken(track)) if of_words else parse_htk(path, file.lines)
+        case Labels() as labels:
+            pass
     if not (labels.phones or labels.words):
         raise InputError(path, "the file holds no labels")
-    return [Track(Labels(words=spoken(labels.phones)) if suffix == ".wrd" else labels)]
+    return [Track(Labels(words=spoken(labels.phones)) if file.suffix == ".wrd" else labels)]
 
 
-def read_label_set(path: Path | str, lang: str | None = None) -> dict[str, Labels | InputError]:
-    """The utterances of an MLF or CTM file by name, each with its labels or its own fault."""
-    path = Path(path)
-    lines = read_lines(path, lang)
-    if is_mlf(lines) or path.suffix.lower() == ".mlf":
-        return parse_mlf(path, lines)
-    return parse_ctm(path, lines)
-
-
-def read_tiers(path: Path | str, lang: str | None = None) -> dict[str, Tier]:
-    """Every interval tier of a TextGrid, empty intervals too. A repeated name gains " (2)"."""
-    path = Path(path)
-    tiers: dict[str, Tier] = {}
-    for tier in parse_textgrid(path, read_text(path, lang)):
-        name, copy = tier.name, 1
-        while name in tiers:
-            copy += 1
-            name = f"{tier.name} ({copy})"
-        tiers[name] = tier.intervals()
-    return tiers
+def read_label_set(path: Path | str, lang: str | None = None) -> LabelSet:
+    """The utterances of an MLF or CTM file."""
+    file = LabelFile(Path(path), lang)
+    format = MLF if MLF.recognizes(file) or file.suffix in MLF.suffixes else CTM
+    return cast(LabelSet, format.read(file))
 
 
 def check_labels(labels: Labels, start_s: float, end_s: float) -> None:
@@ -98,7 +79,7 @@ def check_labels(labels: Labels, start_s: float, end_s: float) -> None:
         )
 
 
-def _only_entry(path: Path, entries: dict[str, Labels | InputError]) -> Labels:
+def _only_entry(path: Path, entries: LabelSet) -> Labels:
     if len(entries) != 1:
         raise InputError(path, f"the file holds the labels of {len(entries)} utterances, not one")
     (labels,) = entries.values()

@@ -5,6 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from corpusdb.errors import InputError
+from corpusdb.formats.labels.label_format import LabelSet
 from corpusdb.formats.labels.tiers import (
     Tier,
     guess_level,
@@ -25,14 +26,14 @@ def is_ctm(lines: list[tuple[int, str]]) -> bool:
     return bool(_ENTRY.match(next((line for _, line in lines if not line.startswith(";;")), "")))
 
 
-def parse_ctm(path: Path, lines: list[tuple[int, str]]) -> dict[str, Labels | InputError]:
+def parse_ctm(path: Path, lines: list[tuple[int, str]]) -> LabelSet:
     rows: dict[str, list[tuple[int, list[str]]]] = {}
     for number, line in lines:
         if not line.startswith(";;"):
             name, *fields = line.split()
             rows.setdefault(name, []).append((number, fields))
     tiers: dict[str, Tier] = {}
-    found: dict[str, Labels | InputError] = {}
+    found: LabelSet = {}
     for name, entries in rows.items():
         try:
             tiers[name] = _tier(path, entries)

@@ -5,7 +5,7 @@ from pathlib import Path, PurePosixPath
 
 from corpusdb.errors import InputError
 from corpusdb.formats.labels.htk import parse_htk
-from corpusdb.formats.records import Labels
+from corpusdb.formats.labels.label_format import LabelSet
 
 _NAME = re.compile(r'"(.+\.\w+)"|"(.*/.+)"')
 
@@ -14,8 +14,8 @@ def is_mlf(lines: list[tuple[int, str]]) -> bool:
     return bool(lines) and lines[0][1] == "#!MLF!#"
 
 
-def parse_mlf(path: Path, lines: list[tuple[int, str]]) -> dict[str, Labels | InputError]:
-    found: dict[str, Labels | InputError] = {}
+def parse_mlf(path: Path, lines: list[tuple[int, str]]) -> LabelSet:
+    found: LabelSet = {}
     entries: list[tuple[str, int, list[tuple[int, str]]]] = []
     for number, line in lines:
         if line == "#!MLF!#":

@@ -51,6 +51,18 @@ def parse_textgrid(path: Path, text: str) -> list[NamedTier]:
     return [tier for tier in tiers if tier]
 
 
+def tiers_by_name(named: list[NamedTier]) -> dict[str, Tier]:
+    """With their empty intervals. A repeated name gains " (2)"."""
+    tiers: dict[str, Tier] = {}
+    for tier in named:
+        name, copy = tier.name, 1
+        while name in tiers:
+            copy += 1
+            name = f"{tier.name} ({copy})"
+        tiers[name] = tier.intervals()
+    return tiers
+
+
 class _Tokens:
     def __init__(self, path: Path, text: str) -> None:
         self.path, self.line = path, 1

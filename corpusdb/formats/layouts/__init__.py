@@ -13,14 +13,15 @@ from dataclasses import replace
 from pathlib import Path
 
 from corpusdb.errors import InputError
+from corpusdb.formats.labels.built_in_formats import LABEL_SET_SUFFIXES
+from corpusdb.formats.labels.format_table import is_label_file
 from corpusdb.formats.labels.tiers import spoken
-from corpusdb.formats.layouts.companions import LABEL_SET_SUFFIXES, Companions, with_labels
+from corpusdb.formats.layouts.companions import Companions, with_labels
 from corpusdb.formats.layouts.festvox import voice_folder
 from corpusdb.formats.layouts.listing import Item
 from corpusdb.formats.layouts.manifests import Manifest, find_manifests, read_manifest
 from corpusdb.formats.layouts.sidecar import missing_audio, read_sidecars
 from corpusdb.formats.layouts.tree import (
-    LABEL_SUFFIXES,
     TEXT_SUFFIXES,
     Tree,
     is_audio,
@@ -49,7 +50,7 @@ def read_source(path: Path | str, lang: str = "en") -> Source:
     warnings: list[str] = []
     if path.is_dir():
         layout, items, tree = _read_folder(path, lang, warnings)
-    elif (audio := _audio_of(path)) is not None:
+    elif (audio := _audio_of(path, lang)) is not None:
         tree = _surroundings(path)
         layout, items = "sidecar", list(read_sidecars([audio], Companions(tree, lang)))
     else:
@@ -156,12 +157,12 @@ def _join(
     return "+".join(dict.fromkeys(manifest.layout for manifest in manifests)), items
 
 
-def _audio_of(path: Path) -> Path | None:
+def _audio_of(path: Path, lang: str) -> Path | None:
     """The audio that a single file stands for. None for a manifest."""
     if is_audio(path):
         return path
     beside = [at for at in Tree(path.parent, []).beside(path.parent, stem_of(path)) if is_audio(at)]
-    if suffix_of(path) in LABEL_SUFFIXES:
+    if is_label_file(path, lang):
         return beside[0] if beside else path.with_name(f"{stem_of(path)}.wav")
     return beside[0] if beside and suffix_of(path) in TEXT_SUFFIXES else None
 

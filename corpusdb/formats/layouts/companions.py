@@ -8,15 +8,14 @@ from pathlib import Path, PurePosixPath
 
 from corpusdb.errors import InputError
 from corpusdb.formats.labels import OVERRUN_S, read_label_set, read_tracks
-from corpusdb.formats.labels.htk import parse_audacity
+from corpusdb.formats.labels.built_in_formats import AUDACITY, LABEL_SET_SUFFIXES
+from corpusdb.formats.labels.format_table import is_label_file
+from corpusdb.formats.labels.label_format import LabelFile
 from corpusdb.formats.labels.roles import Track
 from corpusdb.formats.labels.tiers import clip, extent, shift, spoken
-from corpusdb.formats.layouts.tree import LABEL_SUFFIXES, Tree, stem_of, suffix_of
+from corpusdb.formats.layouts.tree import TEXT_SUFFIXES, Tree, stem_of, suffix_of
 from corpusdb.formats.prompts import parse_prompt
 from corpusdb.formats.records import Labels, Recording
-from corpusdb.formats.textfile import read_lines
-
-LABEL_SET_SUFFIXES = (".mlf", ".ctm")
 
 
 @dataclass(slots=True)
@@ -51,7 +50,7 @@ class Companions:
     def _read(self, files: list[Path], with_text: bool) -> Found:
         found = Found()
         for path in files:
-            if suffix_of(path) in LABEL_SUFFIXES:
+            if is_labels := is_label_file(path, self.lang):
                 if (
                     any(track.labels.phones for track in found.tracks)
                     and suffix_of(path) != ".wrd"
@@ -59,7 +58,7 @@ class Companions:
                 ):
                     continue
                 content = read_tracks(path, self.lang)
-            elif with_text:
+            elif with_text and suffix_of(path) in TEXT_SUFFIXES:
                 content = self._transcript(path, files)
             else:
                 continue
@@ -67,7 +66,7 @@ class Companions:
             if not isinstance(content, str):
                 found.tracks = _merged(found.tracks, content)
             elif content and (not found.text or suffix_of(path) in (".txt", ".normalized.txt")):
-                found.text, with_text = content, suffix_of(path) in LABEL_SUFFIXES
+                found.text, with_text = content, is_labels
         return found
 
     def attach(self, recording: Recording) -> Recording:
@@ -94,10 +93,10 @@ class Companions:
         return recording
 
     def _transcript(self, path: Path, files: list[Path]) -> list[Track] | str:
-        lines = read_lines(path, self.lang)
-        if parse_audacity(path, lines):
+        file = LabelFile(path, self.lang)
+        if AUDACITY.recognizes(file):
             return read_tracks(path, self.lang)
-        text = " ".join(word for _, line in lines for word in line.split())
+        text = " ".join(word for _, line in file.lines for word in line.split())
         if any(suffix_of(other) == ".phn" for other in files):
             return re.sub(r"^0 \d+ ", "", text)  # TIMIT's span in samples
         prompt = parse_prompt(text)

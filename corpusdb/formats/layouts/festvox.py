@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from corpusdb.formats.prompts import parse_prompt
-from corpusdb.formats.table import Entry
+from corpusdb.formats.tables.transcripts import Entry
 
 
 def is_prompts(lines: list[tuple[int, str]]) -> bool:

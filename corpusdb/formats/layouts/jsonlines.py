@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from corpusdb.errors import InputError
-from corpusdb.formats.table import Entry, entry_of, roles_of
+from corpusdb.formats.tables.transcripts import Entry, entry_of, roles_of
 from corpusdb.formats.textfile import numbered_lines, read_text
 
 Objects = list[tuple[int, dict[str, Any] | InputError]]

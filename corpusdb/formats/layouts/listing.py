@@ -10,7 +10,7 @@ from corpusdb.errors import InputError
 from corpusdb.formats.filenames import without_audio_suffix
 from corpusdb.formats.layouts.tree import Tree
 from corpusdb.formats.records import Recording, Reject
-from corpusdb.formats.table import Entry
+from corpusdb.formats.tables.transcripts import Entry
 
 Item = Recording | Reject
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from corpusdb.errors import InputError
+from corpusdb.formats.labels.format_table import is_label_file
 from corpusdb.formats.layouts import kaldi, lhotse
 from corpusdb.formats.layouts.companions import Companions
 from corpusdb.formats.layouts.festvox import is_prompts, parse_prompts, voice_folder
@@ -74,12 +75,14 @@ def find_manifests(companions: Companions, warnings: list[str]) -> list[Manifest
     if all(texts):
         return []
     sidecars = {path for paths in texts for path in paths}
+    stems = set(map(stem_of, tree.audio))
     manifests = []
     for path in tree.files:
         if (
             path.suffix.lower() in _TABLE_SUFFIXES
             and path not in sidecars
             and not is_document(path)
+            and not (stem_of(path) in stems and is_label_file(path, companions.lang))
         ):
             try:
                 manifest = read_manifest(path, companions)

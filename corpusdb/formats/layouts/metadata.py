@@ -4,10 +4,9 @@ import re
 from pathlib import Path
 
 from corpusdb.errors import InputError
-from corpusdb.formats.cells import Row, first_cell, split_rows, table_lines
 from corpusdb.formats.layouts.tree import Tree
-from corpusdb.formats.table import (
-    SEPARATORS,
+from corpusdb.formats.tables.cells import SEPARATORS, Row, first_cell, split_rows, table_lines
+from corpusdb.formats.tables.transcripts import (
     Entry,
     entries_under,
     entries_without_header,

@@ -7,12 +7,12 @@ from dataclasses import replace
 from pathlib import Path, PurePosixPath
 
 from corpusdb.errors import InputError
+from corpusdb.formats.labels.format_table import is_label_file
 from corpusdb.formats.labels.roles import Track
 from corpusdb.formats.labels.tiers import Tier, clip, extent, span, spoken
 from corpusdb.formats.layouts.companions import Companions, Found, with_labels
 from corpusdb.formats.layouts.listing import Item, segment_name
 from corpusdb.formats.layouts.tree import (
-    LABEL_SUFFIXES,
     TEXT_SUFFIXES,
     is_document,
     stem_of,
@@ -41,7 +41,7 @@ def read_sidecars(audio: list[Path], companions: Companions) -> Iterator[Item]:
 
 def missing_audio(companions: Companions) -> list[Path]:
     """The audio files that transcripts and labels in the tree call for, and that are not there."""
-    tree = companions.tree
+    tree, lang = companions.tree, companions.lang
     paired = {path for audio in tree.audio for path in tree.companions(audio, stem_of(audio))}
     text_folders = {path.parent for path in paired if suffix_of(path) in TEXT_SUFFIXES}
     stems = {stem_of(path) for path in tree.audio}
@@ -49,7 +49,7 @@ def missing_audio(companions: Companions) -> list[Path]:
     for path in tree.files:
         stem, suffix = stem_of(path), suffix_of(path)
         is_text = suffix in TEXT_SUFFIXES and path.parent in text_folders
-        if path in paired or not (suffix in LABEL_SUFFIXES or is_text) or is_document(path):
+        if path in paired or is_document(path) or not (is_text or is_label_file(path, lang)):
             continue
         if stem not in stems or path.parent in text_folders:
             missing.setdefault((*tree.place(path), stem), path.with_name(f"{stem}.wav"))

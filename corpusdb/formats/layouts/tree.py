@@ -8,9 +8,9 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path, PurePosixPath
 
 from corpusdb.formats.filenames import AUDIO_SUFFIXES, without_audio_suffix
+from corpusdb.formats.labels.format_table import label_suffixes
 
 TEXT_SUFFIXES = (".normalized.txt", ".txt", ".original.txt")
-LABEL_SUFFIXES = (".textgrid", ".lab", ".phn", ".rec", ".segs", ".wrd")
 
 _AUDIO_FOLDERS = ("wavs", "wav", "clips", "audio", "flac")
 _USUAL_FOLDER = re.compile(
@@ -21,9 +21,6 @@ _USUAL_FOLDER = re.compile(
 )
 _DOCUMENT = re.compile(r"read.?me|licen[cs]e|copying|credits|notes?$|citation|lexicon", re.I)
 _ANCESTORS_TRIED = 3
-_RANKS = {
-    suffix: rank for rank, suffix in enumerate(AUDIO_SUFFIXES + LABEL_SUFFIXES + TEXT_SUFFIXES)
-}
 
 
 def suffix_of(path: Path) -> str:
@@ -45,7 +42,7 @@ def is_audio(path: Path) -> bool:
 
 def reading_order(audio: Path) -> tuple[Path, str, int]:
     """By folder and name, with the best copy of a recording first."""
-    return audio.parent, stem_of(audio), _RANKS[audio.suffix.lower()]
+    return audio.parent, stem_of(audio), AUDIO_SUFFIXES.index(audio.suffix.lower())
 
 
 def is_document(path: Path) -> bool:
@@ -190,7 +187,10 @@ def _search_path(reference: PurePosixPath, base: Path) -> Iterator[Path]:
 
 def _index(files: Iterable[Path]) -> dict[str, list[Path]]:
     index = defaultdict(list)
-    ranked = [(_RANKS[suffix], path) for path in files if (suffix := suffix_of(path)) in _RANKS]
+    ranks = {
+        suffix: n for n, suffix in enumerate(AUDIO_SUFFIXES + label_suffixes() + TEXT_SUFFIXES)
+    }
+    ranked = [(ranks[suffix], path) for path in files if (suffix := suffix_of(path)) in ranks]
     for _, path in sorted(ranked, key=lambda pair: pair[0]):
         index[stem_of(path).casefold()].append(path)
     return index

@@ -3,7 +3,8 @@ from label_samples import PHONES, SAMPLES, WORDS, htk, plain, textgrid
 from praatio import textgrid as praatio
 
 from corpusdb.errors import CorpusError, InputError
-from corpusdb.formats.labels import check_labels, read_label_set, read_labels, read_tiers
+from corpusdb.formats.labels import check_labels, read_label_set, read_labels
+from corpusdb.formats.labels.textgrid import parse_textgrid, tiers_by_name
 
 
 @pytest.fixture
@@ -102,7 +103,8 @@ def test_one_bad_utterance_of_a_set_spares_the_others(saved):
 
 def test_tiers_by_name(saved):
     tiers = {"tones": [("", 0, 1), ('say "H*"\nnow', 1, 2)], "words": WORDS}
-    found = read_tiers(saved(textgrid(tiers, long=True)))
+    path = saved(textgrid(tiers, long=True))
+    found = tiers_by_name(parse_textgrid(path, path.read_text(encoding="utf-8")))
     assert {name: plain(tier) for name, tier in found.items()} == tiers
 
 

@@ -1,6 +1,5 @@
 """Tables with a header row, as people and spreadsheets save them."""
 
-import csv
 import re
 from collections.abc import Collection
 from dataclasses import dataclass
@@ -9,10 +8,11 @@ from pathlib import Path
 
 from corpusdb.errors import InputError
 from corpusdb.formats.spreadsheet import as_text
+from corpusdb.formats.tables.cells import PREAMBLE_LINES, split_strictly
 from corpusdb.formats.textfile import checked_lines, read_text
 
-SEPARATORS = "\t,;|"
-PREAMBLE_LINES = 10
+_SEPARATORS = "\t,;|"
+"""Of two that a header has equally often, the earlier separates."""
 _NOT_A_ROW = re.compile(r"```\w*|# .*|[\s,;|]*")
 
 
@@ -46,7 +46,7 @@ def read_sheet(path: Path, headings: Collection[str]) -> list[Row] | None:
     checked_lines(path, text)
     lines = text.split("\n")
     for index, line in enumerate(lines[:PREAMBLE_LINES]):
-        separator = max(SEPARATORS, key=line.count)
+        separator = max(_SEPARATORS, key=line.count)
         keys = [heading_key(cell) for cell in line.split(separator)]
         if not line.startswith("# ") and any(key in headings for key in keys):
             return _rows(path, lines, index + 1, separator, keys)
@@ -56,23 +56,16 @@ def read_sheet(path: Path, headings: Collection[str]) -> list[Row] | None:
 def _rows(path: Path, lines: list[str], first: int, separator: str, keys: list[str]) -> list[Row]:
     if repeated := [key for key in keys if key and keys.count(key) > 1]:
         raise InputError(path, f"two columns are headed {repeated[0]!r}", first)
-    body = (
-        "\n" if _NOT_A_ROW.fullmatch(line) else f"{line.rstrip(' ')}\n" for line in lines[first:]
-    )
-    reader = csv.reader(body, delimiter=separator, skipinitialspace=True, strict=True)
-    rows, line = [], first + 1
-    try:
-        for raw in reader:
-            cells = [_plain(cell.strip()) for cell in raw]
-            # A first column with no heading is the row numbers that pandas and R write.
-            if any(cell and not key for key, cell in zip_longest(keys[1:], cells[1:])):
-                cause = f"more cells than headings; put a cell that holds {separator!r} in quotes"
-                raise InputError(path, cause, line)
-            if any(cells) and list(map(heading_key, cells)) != keys:
-                rows.append(Row(path, line, dict(zip_longest(keys, cells, fillvalue=""))))
-            line = first + reader.line_num + 1
-    except csv.Error as error:
-        raise InputError(path, f"a quote is misplaced or never closes ({error})", line) from error
+    body = ("" if _NOT_A_ROW.fullmatch(line) else line.rstrip(" ") for line in lines[first:])
+    rows = []
+    for line, written in split_strictly(path, enumerate(body, first + 1), separator):
+        cells = list(map(_plain, written))
+        # A first column with no heading is the row numbers that pandas and R write.
+        if any(cell and not key for key, cell in zip_longest(keys[1:], cells[1:])):
+            cause = f"more cells than headings; put a cell that holds {separator!r} in quotes"
+            raise InputError(path, cause, line)
+        if any(cells) and list(map(heading_key, cells)) != keys:
+            rows.append(Row(path, line, dict(zip_longest(keys, cells, fillvalue=""))))
     if not rows:
         raise InputError(path, "the table has a header and no rows", first)
     return rows

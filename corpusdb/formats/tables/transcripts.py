@@ -6,9 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from difflib import SequenceMatcher
 
-from corpusdb.formats.cells import Row, split_rows
-
-SEPARATORS = "|\t;,"
+from corpusdb.formats.tables.cells import PREAMBLE_LINES, SEPARATORS, Row, split_rows
 
 # Within a role, an earlier name wins over a later one.
 _HEADINGS = {
@@ -24,7 +22,6 @@ _HEADINGS = {
 }
 _ABBREVIATION = re.compile(r"\b(Dr|Mrs?|St)\.")
 _SAMPLE_ROWS = 200
-_PREAMBLE_LINES = 10
 
 
 @dataclass(frozen=True, slots=True)
@@ -73,7 +70,7 @@ def roles_of(headings: list[str]) -> dict[str, list[int]]:
 
 
 def find_header(lines: list[tuple[int, str]]) -> Header | None:
-    for index, (_, line) in enumerate(lines[:_PREAMBLE_LINES]):
+    for index, (_, line) in enumerate(lines[:PREAMBLE_LINES]):
         for separator in SEPARATORS:
             headings = line.rstrip(separator + " ").split(separator)
             if columns := roles_of(headings):

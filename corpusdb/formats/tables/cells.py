@@ -5,24 +5,59 @@ never closes, and it would swallow the following lines.
 """
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from functools import cache
+from pathlib import Path
+
+from corpusdb.errors import InputError
 
 Row = tuple[int, list[str]]
 
+SEPARATORS = "|\t;,"
+PREAMBLE_LINES = 10
+"""How far down a header is looked for."""
+
 _MAX_CELL_LINES = 20
 _WRAPPING = re.compile(r"sep=.?|```\w*|[|,;\s]+")
-_QUOTED = re.compile(r'"((?:[^"]++|"")*+)"')
+_INSIDE_QUOTES = '(?:[^"]++|"")*+'
+_QUOTED = re.compile(f'"({_INSIDE_QUOTES})"')
+_OPENS_QUOTE = re.compile(f' *"(?P<inside>{_INSIDE_QUOTES})(?P<close>"?)(?P<rest>.*)', re.DOTALL)
 
 
 def split_rows(
     lines: list[tuple[int, str]], separator: str, is_id: Callable[[str], bool]
 ) -> list[Row]:
-    """Cells keep the spaces around them. `is_id` tells a new row from the rest of a cell."""
+    """Rows of sentences, in which a quote may be text. Cells keep the spaces around them.
+
+    `is_id` tells a new row from the rest of a cell.
+    """
     rows = [(n, _cells(line, separator)) for n, line in join_cells(lines, separator, is_id)]
     if _is_quoted(rows, separator):
         return [(number, [_unquote(cell) for cell in cells]) for number, cells in rows]
     return [(number, separator.join(cells).split(separator)) for number, cells in rows]
+
+
+def split_strictly(path: Path, lines: Iterable[tuple[int, str]], separator: str) -> Iterator[Row]:
+    """Rows of stripped cells, in which a quote that starts a cell must also end it."""
+    remaining = iter(lines)
+    for number, line in remaining:
+        parts, cells = [line], _cells(line, separator, quotes_may_be_text=False)
+        while _is_open(cells[-1]) and (more := next(remaining, None)):
+            parts.append(more[1])
+            cells = _cells(f'"{more[1]}', separator, quotes_may_be_text=False)
+        if len(parts) > 1:
+            cells = _cells("\n".join(parts), separator, quotes_may_be_text=False)
+        for quoted in filter(None, map(_OPENS_QUOTE.match, cells)):
+            if quoted["rest"] or not quoted["close"]:
+                expected = f"""'{separator}' expected after '"'"""
+                detail = expected if quoted["close"] else "unexpected end of data"
+                raise InputError(path, f"a quote is misplaced or never closes ({detail})", number)
+        yield number, list(map(_content, cells))
+
+
+def split_line(line: str, separator: str) -> list[str]:
+    """The stripped cells of one line. A quote that starts a cell is dropped, closed or not."""
+    return list(map(_content, _cells(line, separator, quotes_may_be_text=False)))
 
 
 def first_cell(line: str, separator: str) -> str:
@@ -40,15 +75,27 @@ def table_lines(lines: list[tuple[int, str]]) -> list[tuple[int, str]]:
 
 
 @cache
-def _cell_pattern(separator: str) -> re.Pattern[str]:
+def _cell_pattern(separator: str, quotes_may_be_text: bool) -> re.Pattern[str]:
     mark = re.escape(separator)
-    return re.compile(rf'( *"(?:[^"]++|"")*+" *|[^{mark}]*)(?:{mark}|$)')
+    close = rf'" *(?={mark}|\Z)' if quotes_may_be_text else f'(?:"[^{mark}]*)?'
+    return re.compile(f'{mark}( *"{_INSIDE_QUOTES}{close}|[^{mark}]*)')
 
 
-def _cells(line: str, separator: str) -> list[str]:
+def _cells(line: str, separator: str, quotes_may_be_text: bool = True) -> list[str]:
+    """With their quotes and spaces."""
     if '"' not in line:
         return line.split(separator)
-    return _cell_pattern(separator).findall(line + separator)[:-1]
+    return _cell_pattern(separator, quotes_may_be_text).findall(separator + line)
+
+
+def _is_open(cell: str) -> bool:
+    quoted = _OPENS_QUOTE.match(cell)
+    return bool(quoted and not quoted["close"])
+
+
+def _content(cell: str) -> str:
+    quoted = _OPENS_QUOTE.match(cell)
+    return (quoted["inside"].replace('""', '"') + quoted["rest"] if quoted else cell).strip()
 
 
 def _unquote(cell: str) -> str:
