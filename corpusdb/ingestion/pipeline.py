@@ -75,48 +75,32 @@ def run_ingest(
     """`finish` may add to the draft before it is committed, and says whether it did."""
     lang, entries, source = _read_input(path, db, options, progress)
     with change(db, "ingest", progress, create=True) as draft:
-        draft.update(
-            lang=_checked_language(draft, lang), next_ids=FIRST_IDS | draft.manifest.next_ids
-        )
-        is_edited = store_lexicon(draft, entries)
+        is_edited = _store_language(draft, lang, entries)
         plan = plan_ingest(draft, draft.front_end(), source.recordings, options.choices)
         rejects = _checked([*source.rejects, *rejects_of(plan)], options)
         if is_little(plan.jobs):
             workers.expect_little()
+
         has_trained = remake_models(draft, plan.stored, workers, progress)
         labelled = _make_rows(draft, plan, options, workers, progress)
         rejects += labelled.rejects
         taken = _taken(plan, labelled)
         warn_of(plan, [decision for decision, _ in taken], progress)
+
         if labelled.jobs or plan.moved:
             storing.remember_files(draft, plan, taken)
-        names = [name for own, _ in taken for name in (own.key[1], own.file.recording.name)]
-        has_other_rejects = storing.record_rejects(draft, rejects, names)
-        is_edited |= bool(labelled.jobs or plan.moved)
+            is_edited = True
+        has_other_rejects = storing.record_rejects(draft, rejects, _names_of(taken))
         if taken and draft.manifest.shards:
-            if options.speaker not in (None, draft.manifest.speaker):
-                draft.update(speaker=options.speaker)
-                is_edited = True
+            is_edited |= _set_default_speaker(draft, options.speaker)
             has_trained |= finish(draft)
-        replaced = sum(job.replaces is not None for job in labelled.jobs)
-        added = len(labelled.jobs) - replaced
         if is_edited or has_trained or has_other_rejects:
-            renamed = f"{len(plan.moved)} renamed, " if plan.moved else ""
-            draft.commit(
-                f"{_printable(path.resolve().name)}: {added} added, {replaced} replaced, "
-                f"{renamed}{len(rejects)} rejected",
-                incidental=not is_edited,
-            )
+            draft.commit(_summary(path, plan, labelled, rejects), incidental=not is_edited)
         draft.close()
         clear_work(draft.path)
     if not taken:
         raise CorpusError(f"nothing in {path} could be ingested:\n{list_rejects(rejects)}")
-    unchanged, left_out = (
-        sum(decision.action == action for decision in plan.decisions)
-        for action in (Action.UNCHANGED, Action.LEAVE_OUT)
-    )
-    seconds = sum(entry_of(job).duration_s for job in labelled.jobs)
-    return IngestReport(draft.version, added, replaced, unchanged, seconds, (*rejects,), left_out)
+    return _report(draft.version, plan, labelled, rejects)
 
 
 def preview_ingest(
@@ -160,6 +144,12 @@ def _as_it_is(db: Path, lang: str) -> Iterator[Corpus]:
         yield draft
 
 
+def _store_language(draft: Draft, lang: str, entries: Lexicon) -> bool:
+    """Says whether the lexicon changed."""
+    draft.update(lang=_checked_language(draft, lang), next_ids=FIRST_IDS | draft.manifest.next_ids)
+    return store_lexicon(draft, entries)
+
+
 def _make_rows(
     draft: Draft, plan: Plan, options: Options, workers: Workers, progress: Progress
 ) -> Labelled:
@@ -194,8 +184,40 @@ def _taken(plan: Plan, labelled: Labelled) -> list[tuple[Decision, int]]:
     ]
 
 
-def _printable(name: str) -> str:
-    return name.encode(errors="replace").decode()
+def _names_of(taken: list[tuple[Decision, int]]) -> list[str]:
+    """In the corpus and in the source: an earlier reject may be listed under either."""
+    return [name for own, _ in taken for name in (own.key[1], own.file.recording.name)]
+
+
+def _set_default_speaker(draft: Draft, speaker: str | None) -> bool:
+    if is_new := speaker not in (None, draft.manifest.speaker):
+        draft.update(speaker=speaker)
+    return is_new
+
+
+def _summary(path: Path, plan: Plan, labelled: Labelled, rejects: list[Reject]) -> str:
+    """The version's line in the history."""
+    source = path.resolve().name.encode(errors="replace").decode()
+    added, replaced = _added_and_replaced(labelled)
+    renamed = f"{len(plan.moved)} renamed, " if plan.moved else ""
+    return f"{source}: {added} added, {replaced} replaced, {renamed}{len(rejects)} rejected"
+
+
+def _report(version: int, plan: Plan, labelled: Labelled, rejects: list[Reject]) -> IngestReport:
+    actions = [decision.action for decision in plan.decisions]
+    return IngestReport(
+        version,
+        *_added_and_replaced(labelled),
+        unchanged=actions.count(Action.UNCHANGED),
+        seconds=sum(entry_of(job).duration_s for job in labelled.jobs),
+        rejects=tuple(rejects),
+        left_out=actions.count(Action.LEAVE_OUT),
+    )
+
+
+def _added_and_replaced(labelled: Labelled) -> tuple[int, int]:
+    replaced = sum(job.replaces is not None for job in labelled.jobs)
+    return len(labelled.jobs) - replaced, replaced
 
 
 def _checked(rejects: Sequence[Reject], options: Options) -> list[Reject]:
