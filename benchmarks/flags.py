@@ -16,7 +16,7 @@ import numpy as np
 import soundfile
 
 from corpusdb import Corpus, ingest
-from corpusdb.curation.automatic import ALPHA
+from corpusdb.curation.automatic_flags import ALPHA
 from corpusdb.curation.outliers import Outliers
 from corpusdb.curation.prompts import pick, recorded_prompts
 from corpusdb.exporters.textgrid import write_textgrid

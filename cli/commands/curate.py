@@ -50,7 +50,7 @@ def outliers(
     db: Db = DEFAULT_DB,
 ) -> None:
     """Set the automatic flags again. Your own flags and unflags stay."""
-    from corpusdb.curation.automatic import detect_again
+    from corpusdb.curation.automatic_flags import detect_again
     from corpusdb.curation.flags import flagged_phones
     from corpusdb.store.draft import change
     from corpusdb.workers import Workers

@@ -76,7 +76,7 @@ class _Task:
 
 
 @dataclass(slots=True)
-class _Gathered:
+class _RoundStatistics:
     moments: np.ndarray
     duration_sums: np.ndarray
     right_misfits: list[float] = field(default_factory=list)
@@ -156,9 +156,9 @@ def _batches(chosen: list[Example], seconds: int) -> list[list[Example]]:
     return batches
 
 
-def _gather(lang: str, phones: tuple[str, ...], task: _Task) -> _Gathered:
+def _gather(lang: str, phones: tuple[str, ...], task: _Task) -> _RoundStatistics:
     model = estimate(lang, phones, task.moments, task.step.tying)
-    gathered = _Gathered(no_moments(phones), np.zeros((len(model.means), 3)))
+    gathered = _RoundStatistics(no_moments(phones), np.zeros((len(model.means), 3)))
     frames, rows = [], []
     for index, example in enumerate(task.examples):
         observations = observe(example.load_mfcc())
@@ -190,7 +190,7 @@ def _decoy(words: tuple[Word, ...], other: tuple[Word, ...]) -> tuple[Word, ...]
     )
 
 
-def _calibrate(gathered: list[_Gathered]) -> Misfits | None:
+def _calibrate(gathered: list[_RoundStatistics]) -> Misfits | None:
     right = float(np.median([value for result in gathered for value in result.right_misfits]))
     wrong = float(np.median([value for result in gathered for value in result.wrong_misfits]))
     return Misfits(right, wrong) if right < TELLING_RATIO * wrong else None

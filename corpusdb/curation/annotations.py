@@ -7,9 +7,9 @@ from pathlib import Path
 import pyarrow as pa
 
 from corpusdb.curation.label_files import LESSEME, LabelReader
-from corpusdb.curation.label_matching import Placed, Placer
+from corpusdb.curation.label_matching import LabelMatcher, UnitLabel
 from corpusdb.curation.lessemes import Lesseme, LessemeInventory, read_inventory
-from corpusdb.curation.named_units import ID_IN_UNITS, check_level, choose, unknown_ids
+from corpusdb.curation.named_units import ID_IN_UNITS, check_level, collect_units, unknown_ids
 from corpusdb.errors import CorpusError, InputError
 from corpusdb.formats.labels.tiers import is_silence
 from corpusdb.progress import SILENT, Progress
@@ -49,32 +49,34 @@ class Annotator:
         value: str | None = None,
     ) -> int:
         """From a file or a folder of files."""
-        placer = Placer(self._draft, self.level, speaker, self.name == LESSEME, self._progress)
-        reader = LabelReader(placer, self.name, tier, utterance, value)
-        placed = reader.read(source)
-        if unknown := unknown_ids(self._draft, self.level, [item.unit_id for item in placed]):
-            first = next(item for item in placed if item.unit_id == unknown[0])
+        matcher = LabelMatcher(
+            self._draft, self.level, speaker, self.name == LESSEME, self._progress
+        )
+        reader = LabelReader(matcher, self.name, tier, utterance, value)
+        matched = reader.read(source)
+        if unknown := unknown_ids(self._draft, self.level, [item.unit_id for item in matched]):
+            first = next(item for item in matched if item.unit_id == unknown[0])
             raise InputError(first.path, f"no {self.level} has the id {unknown[0]}", first.line)
         if reader.skipped:
             self._progress.warn(
                 f"{len(reader.skipped)} of the label files name no utterance and were left out: "
                 f"{', '.join(reader.skipped[:5])}"
             )
-        choose(self._draft, self.level, [item.unit_id for item in placed], None)
+        collect_units(self._draft, self.level, [item.unit_id for item in matched], None)
         if self.name == LESSEME:
-            return self._store_lessemes({item.unit_id: item for item in placed}, reader.listed)
-        rows = pa.table({"id": [p.unit_id for p in placed], "value": [p.label for p in placed]})
+            return self._store_lessemes({item.unit_id: item for item in matched}, reader.listed)
+        rows = pa.table({"id": [p.unit_id for p in matched], "value": [p.label for p in matched]})
         self._delete([self.level])
         return self._insert(rows)
 
     def set(self, value: str, ids: Sequence[int] = (), where: str | None = None) -> int:
         if not value:
             raise CorpusError("the value is empty; use --remove to take labels away")
-        choose(self._draft, self.level, ids, where)
+        collect_units(self._draft, self.level, ids, where)
         if self.name == LESSEME:
             return self._store_lessemes(value, {})
         self._delete([self.level])
-        return self._insert(self._draft.select("SELECT id, ? AS value FROM chosen", [value]))
+        return self._insert(self._draft.select("SELECT id, ? AS value FROM named_units", [value]))
 
     def remove(self, ids: Sequence[int] = (), where: str | None = None) -> int:
         """With neither, all labels of this name. Ids are of one level; otherwise, unless a level
@@ -84,15 +86,15 @@ class Annotator:
             levels = [self.level]
         if not ids and where is None:
             return self._delete(levels, None)
-        # The condition may ask about these very labels, so all choosing comes first.
+        # The condition may ask about these very labels, so all units are collected first.
         for level in levels:
-            choose(self._draft, level, ids, where)
-            self._draft.execute(f"CREATE OR REPLACE TEMP TABLE chosen_{level} AS FROM chosen")
-        return sum(self._delete([level], f"chosen_{level}") for level in levels)
+            collect_units(self._draft, level, ids, where)
+            self._draft.execute(f"CREATE OR REPLACE TEMP TABLE named_{level}s AS FROM named_units")
+        return sum(self._delete([level], f"named_{level}s") for level in levels)
 
-    def _delete(self, levels: list[str], chosen: str | None = "chosen") -> int:
+    def _delete(self, levels: list[str], table: str | None = "named_units") -> int:
         key = "phone_id" if self.name == LESSEME else "unit_id"
-        named = f"{key} IN (FROM {chosen})" if chosen else "true"
+        named = f"{key} IN (FROM {table})" if table else "true"
         if self.name == LESSEME:
             return self._draft.delete("lesseme_records", named)
         own = f"name = ? AND level IN ? AND {named}"
@@ -106,12 +108,12 @@ class Annotator:
         return int(values.num_rows)
 
     def _store_lessemes(
-        self, labels: Mapping[int, Placed] | str, listed: Mapping[int, Lesseme]
+        self, labels: Mapping[int, UnitLabel] | str, listed: Mapping[int, Lesseme]
     ) -> int:
         inventory = LessemeInventory(self._entries)
         phones = self._draft.connection.execute(
-            "SELECT id, base_phone, is_vowel, is_pause FROM phones SEMI JOIN chosen USING (id) "
-            "ORDER BY id"
+            "SELECT id, base_phone, is_vowel, is_pause FROM phones "
+            "SEMI JOIN named_units USING (id) ORDER BY id"
         ).fetchall()
         ids, places, mismatched = [], [], []
         parsed: dict[tuple[str, str, bool], Lesseme] = {}

@@ -3,13 +3,13 @@
 import math
 from collections.abc import Sequence
 
-from corpusdb.curation.named_units import choose
+from corpusdb.curation.named_units import collect_units
 from corpusdb.errors import CorpusError
 from corpusdb.store.draft import Draft
 
 DEFAULT_KIND = "manual"
 AUTOMATIC_KINDS = ("outlier", "alignment", "duration", "clipping", "pitch", "noise", "frication")
-_OF_CHOSEN = "phone_id IN (FROM chosen) AND ($kind::VARCHAR IS NULL OR kind = $kind)"
+_OF_NAMED_UNITS = "phone_id IN (FROM named_units) AND ($kind::VARCHAR IS NULL OR kind = $kind)"
 
 
 def flag(
@@ -24,9 +24,12 @@ def flag(
         raise CorpusError("a flag's kind cannot be empty")
     if not math.isfinite(score):
         raise CorpusError(f"a flag's score must be a finite number, not {score}")
-    count = choose(draft, "phone", ids, where)
+    count = collect_units(draft, "phone", ids, where)
     _drop_user_flags(draft, kind)
-    rows = "SELECT id AS phone_id, ? AS kind, ? AS score, 'user' AS source FROM chosen ORDER BY id"
+    rows = (
+        "SELECT id AS phone_id, ? AS kind, ? AS score, 'user' AS source FROM named_units "
+        "ORDER BY id"
+    )
     draft.insert("flag_records", draft.select(rows, [kind, score]))
     return count
 
@@ -44,11 +47,11 @@ def unflag(
     used = [name for (name,) in draft.rows("SELECT DISTINCT kind FROM flag_records ORDER BY 1")]
     if kind is not None and kind not in (kinds := dict.fromkeys((*AUTOMATIC_KINDS, *used))):
         raise CorpusError(f"no flag has the kind {kind!r}; there are {', '.join(kinds)}")
-    count = choose(draft, "phone", ids, where)
+    count = collect_units(draft, "phone", ids, where)
     _drop_user_flags(draft, kind)
-    draft.delete("kept_phones", _OF_CHOSEN, {"kind": kind})
+    draft.delete("kept_phones", _OF_NAMED_UNITS, {"kind": kind})
     if not reset and kind in (None, *AUTOMATIC_KINDS):
-        rows = "SELECT id AS phone_id, ?::VARCHAR AS kind FROM chosen ORDER BY id"
+        rows = "SELECT id AS phone_id, ?::VARCHAR AS kind FROM named_units ORDER BY id"
         draft.insert("kept_phones", draft.select(rows, [kind]))
     return count
 
@@ -58,4 +61,4 @@ def flagged_phones(draft: Draft) -> int:
 
 
 def _drop_user_flags(draft: Draft, kind: str | None) -> None:
-    draft.delete("flag_records", f"source = 'user' AND {_OF_CHOSEN}", {"kind": kind})
+    draft.delete("flag_records", f"source = 'user' AND {_OF_NAMED_UNITS}", {"kind": kind})

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from corpusdb.curation.label_matching import Placed, Placer
+from corpusdb.curation.label_matching import LabelMatcher, UnitLabel
 from corpusdb.curation.lessemes import FIELDS, Lesseme, lesseme_of
 from corpusdb.errors import CorpusError, InputError
 from corpusdb.formats.labels.built_in_formats import HTK, TEXTGRID
@@ -23,7 +23,7 @@ _TIME_HEADINGS = (("start_s", "end_s"), ("start", "end"))
 
 @dataclass
 class LabelReader:
-    placer: Placer
+    matcher: LabelMatcher
     name: str
     """What the labels are of. It finds the tier or the column, unless `tier` does."""
     tier: str | None = None
@@ -36,31 +36,31 @@ class LabelReader:
     skipped: list[str] = field(default_factory=list)
     """Files and entries that name no utterance."""
 
-    def read(self, source: Path) -> list[Placed]:
+    def read(self, source: Path) -> list[UnitLabel]:
         if source.is_dir():
             if self.utterance is not None:
                 raise CorpusError(f"--utterance is for one file, and {source} is a folder")
             files = _label_files(source)
         else:
             files = {source: self.utterance or source.stem}
-        placed: dict[int, Placed] = {}
+        matched: dict[int, UnitLabel] = {}
         for path, name in files.items():
             for new in self._read_file(path, name):
-                if (old := placed.setdefault(new.unit_id, new)).label != new.label:
+                if (old := matched.setdefault(new.unit_id, new)).label != new.label:
                     raise InputError(
                         new.path,
-                        f"{self.placer.level} {new.unit_id} is labelled {new.label!r} here and "
+                        f"{self.matcher.level} {new.unit_id} is labelled {new.label!r} here and "
                         f"{old.label!r} in {old.path}{f', line {old.line}' if old.line else ''}",
                         new.line,
                     )
-        if not placed and self.skipped:
+        if not matched and self.skipped:
             advice = "see `utterances.name`" if self.utterance else "rename it or use --utterance"
             raise InputError(source, f"no utterance is named {self.skipped[0]!r}; {advice}")
-        if not placed:
-            raise InputError(source, f"it holds no label that falls on a {self.placer.level}")
-        return list(placed.values())
+        if not matched:
+            raise InputError(source, f"it holds no label that falls on a {self.matcher.level}")
+        return list(matched.values())
 
-    def _read_file(self, path: Path, name: str) -> Iterator[Placed]:
+    def _read_file(self, path: Path, name: str) -> Iterator[UnitLabel]:
         file = LabelFile(path)
         format = format_of(file)
         headings = {*_NAME_HEADINGS, *self._id_headings(), "utterance_id", "start_s", "start"}
@@ -74,14 +74,14 @@ class LabelReader:
         if tiers and self.value is not None:
             raise InputError(path, "--value is for a table of units, and this file has labels")
         for entry, tier in tiers.items():
-            if ids := self.placer.utterances(entry):
-                yield from self.placer.place(path, ids, tier)
+            if ids := self.matcher.utterances(entry):
+                yield from self.matcher.match(path, ids, tier)
             else:
                 self.skipped.append(entry)
 
     def _tiers(self, file: LabelFile, format: LabelFormat, name: str) -> dict[str, Tier]:
         """The labels for each utterance that the file names."""
-        if format is TEXTGRID and not self.placer.utterances(name):
+        if format is TEXTGRID and not self.matcher.utterances(name):
             return {name: ()}  # A file of another corpus need not have the tier.
         match format.read(file):
             case list() as named:
@@ -107,16 +107,16 @@ class LabelReader:
         )
 
     def _id_headings(self) -> tuple[str, ...]:
-        return f"{self.placer.level}_id", "unit_id", "id"
+        return f"{self.matcher.level}_id", "unit_id", "id"
 
     def _table_help(self) -> str:
         return (
-            f"A table's header names `label`, and `{self.placer.level}_id`, or `utterance` "
+            f"A table's header names `label`, and `{self.matcher.level}_id`, or `utterance` "
             "with `position` or with `start_s` and `end_s`"
         )
 
-    def _table(self, rows: list[Row], file_name: str) -> Iterator[Placed]:
-        path, headings, level = rows[0].path, rows[0].cells, self.placer.level
+    def _table(self, rows: list[Row], file_name: str) -> Iterator[UnitLabel]:
+        path, headings, level = rows[0].path, rows[0].cells, self.matcher.level
 
         def first(*choices: str) -> str | None:
             return next((choice for choice in choices if choice in headings), None)
@@ -136,34 +136,36 @@ class LabelReader:
             raise InputError(path, f"no column says which {level} is meant. {self._table_help()}")
         labelled = [(row, label) for row in rows if (label := self.value or row[column or ""])]
         if by_id:
-            placed = [Placed(row.integer(by_id), label, path, row.line) for row, label in labelled]
+            matched = [
+                UnitLabel(row.integer(by_id), label, path, row.line) for row, label in labelled
+            ]
         else:
             groups: dict[tuple[int, ...], list[tuple[Row, str]]] = {}
             for row, label in labelled:
                 ids = self._utterances_of(row, by_name, file_name)
                 groups.setdefault(ids, []).append((row, label))
-            placed = [p for ids, own in groups.items() for p in self._place_rows(ids, own, times)]
+            matched = [p for ids, own in groups.items() for p in self._match_rows(ids, own, times)]
         if self.name == LESSEME and first(*FIELDS[1:]):
             by_line = {row.line: row for row in rows}
-            self.listed |= {p.unit_id: lesseme_of(by_line[p.line or 0], p.label) for p in placed}
-        yield from placed
+            self.listed |= {p.unit_id: lesseme_of(by_line[p.line or 0], p.label) for p in matched}
+        yield from matched
 
     def _utterances_of(self, row: Row, by_name: str | None, file_name: str) -> tuple[int, ...]:
         if by_name is None and "utterance_id" in row.cells:
-            if not self.placer.exists(id := row.integer("utterance_id")):
+            if not self.matcher.exists(id := row.integer("utterance_id")):
                 raise row.fault(f"no utterance has the id {id}")
             return (id,)
         name = row[by_name] if by_name else file_name
-        if not (ids := self.placer.utterances(name)):
+        if not (ids := self.matcher.utterances(name)):
             raise row.fault(f"no utterance is named {name!r}")
         return tuple(ids)
 
-    def _place_rows(
+    def _match_rows(
         self, ids: tuple[int, ...], rows: list[tuple[Row, str]], times: tuple[str, str] | None
-    ) -> Iterator[Placed]:
+    ) -> Iterator[UnitLabel]:
         path = rows[0][0].path
-        if self.placer.level == "utterance":
-            yield from (Placed(id, label, path, row.line) for row, label in rows for id in ids)
+        if self.matcher.level == "utterance":
+            yield from (UnitLabel(id, label, path, row.line) for row, label in rows for id in ids)
         elif times:
             timed = []
             for row, label in rows:
@@ -173,13 +175,13 @@ class LabelReader:
                 timed.append((start_s, end_s, label, row.line))
             timed.sort()
             tier = tuple(Interval(label, start_s, end_s) for start_s, end_s, label, _ in timed)
-            yield from self.placer.place(path, ids, tier, [line for *_, line in timed])
+            yield from self.matcher.match(path, ids, tier, [line for *_, line in timed])
         else:
-            units = self.placer.units(ids)
+            units = self.matcher.units(ids)
             for row, label in rows:
                 if (position := row.integer("position")) >= len(units):
                     raise row.fault(f"position {position} is past the last, {len(units) - 1}")
-                yield Placed(units[position].id, label, path, row.line)
+                yield UnitLabel(units[position].id, label, path, row.line)
 
 
 def _finest_tier(labels: Labels | InputError) -> Tier:

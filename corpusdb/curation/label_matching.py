@@ -26,14 +26,14 @@ class Unit(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Placed:
+class UnitLabel:
     unit_id: int
     label: str
     path: Path
     line: int | None = None
 
 
-class Placer:
+class LabelMatcher:
     """For the units of one level. With `one_each`, as for lessemes, a label has one unit."""
 
     def __init__(
@@ -82,9 +82,9 @@ class Placer:
         )
         return [Unit(*row) for row in rows]
 
-    def place(
+    def match(
         self, path: Path, utterance_ids: Sequence[int], tier: Tier, lines: Sequence[int] = ()
-    ) -> Iterator[Placed]:
+    ) -> Iterator[UnitLabel]:
         """`lines`, if they are known, has the line of each label."""
         units = self.units(utterance_ids)
         is_blank = is_silence if self._one_each else lambda label: not label
@@ -116,7 +116,7 @@ class Placer:
                 f"first {labels[left[0]].label!r} at {labels[left[0]].start_s:g} s"
             )
         for at, unit in pairs:
-            yield Placed(unit.id, labels[at].label, path, lines[kept[at]] if lines else None)
+            yield UnitLabel(unit.id, labels[at].label, path, lines[kept[at]] if lines else None)
 
 
 def _overlaps(labels: Sequence[Interval], units: list[Unit]) -> Iterator[tuple[float, int, Unit]]:
@@ -151,8 +151,8 @@ def _covering(labels: Sequence[Interval], units: list[Unit]) -> list[tuple[int, 
     for _, at, unit in overlaps:
         if span(labels[at])[0] <= (unit.start_s + unit.end_s) / 2 < span(labels[at])[1]:
             owners.setdefault(unit, at)
-    placed = set(owners.values())
+    matched = set(owners.values())
     for _, at, unit in overlaps:
-        if at not in placed and owners.setdefault(unit, at) == at:
-            placed.add(at)
+        if at not in matched and owners.setdefault(unit, at) == at:
+            matched.add(at)
     return sorted((at, unit) for unit, at in owners.items())

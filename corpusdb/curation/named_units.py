@@ -32,12 +32,12 @@ def unknown_ids(draft: Draft, level: str, ids: Sequence[int]) -> list[int]:
     return [id for id in ids if id not in known]
 
 
-def choose(draft: Draft, level: str, ids: Sequence[int], where: str | None) -> int:
-    """Put their ids in the temporary table `chosen`, and count them."""
+def collect_units(draft: Draft, level: str, ids: Sequence[int], where: str | None) -> int:
+    """Put their ids in the temporary table `named_units`, and count them."""
     check_level(level)
     if bool(ids) == (where is not None):
         raise CorpusError(f"give either {level} ids or --where")
-    create = "CREATE OR REPLACE TEMP TABLE chosen AS SELECT DISTINCT id FROM"
+    create = "CREATE OR REPLACE TEMP TABLE named_units AS SELECT DISTINCT id FROM"
     if where is None:
         if unknown := unknown_ids(draft, level, ids):
             raise CorpusError(f"no {level} has the id {', '.join(map(str, unknown[:10]))}")

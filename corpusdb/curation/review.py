@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from corpusdb.curation.named_units import choose
+from corpusdb.curation.named_units import collect_units
 from corpusdb.store.corpus import Corpus
 from corpusdb.store.draft import Draft
 from corpusdb.store.sql import among
@@ -37,7 +37,7 @@ def worst_first(
 
 def restore_decisions(draft: Draft, ids: Sequence[int], version: int) -> None:
     """Make a user's decisions about these phones what they were in an earlier version."""
-    choose(draft, "phone", ids, None)
+    collect_units(draft, "phone", ids, None)
     with Corpus(draft.path, version) as earlier:
         for table, own in (("flag_records", "source = 'user'"), ("kept_phones", "true")):
             where = f"{own} AND {among('phone_id', ids)}"

@@ -10,14 +10,14 @@ from corpusdb.fetch.datasets import DATASETS, Dataset
 from corpusdb.overwriting import check_outputs
 from corpusdb.progress import SILENT, Progress
 
-__all__ = ["DATASETS", "Dataset", "Fetched", "fetch"]
+__all__ = ["DATASETS", "Dataset", "FetchedCorpus", "fetch"]
 
 _MARKER, _LOCK, _WORK = ".fetched", ".fetch.lock", ".fetching"
 _INDEXES = ("metadata.csv", "txt.done.data")
 
 
 @dataclass(frozen=True, slots=True)
-class Fetched:
+class FetchedCorpus:
     path: Path
     """Ready for `read_source`."""
     lang: str
@@ -25,7 +25,7 @@ class Fetched:
     """Who made it, and its licence."""
 
 
-def fetch(name: str, directory: Path | str, progress: Progress = SILENT) -> Fetched:
+def fetch(name: str, directory: Path | str, progress: Progress = SILENT) -> FetchedCorpus:
     """Fill `directory`, which must be new or empty, unless it already holds this corpus."""
     if name not in DATASETS:
         raise CorpusError(f"unknown corpus {name!r}; choose one of {', '.join(DATASETS)}")
@@ -36,7 +36,7 @@ def fetch(name: str, directory: Path | str, progress: Progress = SILENT) -> Fetc
             _fetch_into(directory.absolute(), name, progress)
     except OSError as error:
         raise CorpusError(f"could not fetch into {directory}: {error.strerror or error}") from error
-    return Fetched(directory, dataset.lang, dataset.credit)
+    return FetchedCorpus(directory, dataset.lang, dataset.credit)
 
 
 def _holds(folder: Path) -> str | None:

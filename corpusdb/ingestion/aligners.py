@@ -11,8 +11,8 @@ import numpy as np
 from corpusdb.align import AcousticModel, Example, train_aligner
 from corpusdb.analysis.mfcc import mfcc
 from corpusdb.ingestion.job import Job, digest
-from corpusdb.ingestion.stored import Stored, Utterance
-from corpusdb.ingestion.work import entry_of, writing
+from corpusdb.ingestion.stored_utterances import StoredUtterances, Utterance
+from corpusdb.ingestion.work_folder import entry_of, work_file
 from corpusdb.progress import Progress
 from corpusdb.store.arrow import Arrays, load_arrays, save_arrays
 from corpusdb.store.draft import Draft
@@ -40,7 +40,7 @@ class Aligners:
     """Features that training has computed already, by utterance id."""
 
 
-class _Spoken(NamedTuple):
+class _TrainingUtterance(NamedTuple):
     """An utterance to train on."""
 
     entry: Entry
@@ -50,17 +50,17 @@ class _Spoken(NamedTuple):
 
 def prepare_aligners(
     draft: Draft,
-    stored: Stored,
+    stored: StoredUtterances,
     jobs: Sequence[Job],
     realign: bool,
     workers: Workers,
     progress: Progress,
 ) -> Aligners:
     """A model is trained again, on old speech and new, as the speaker's speech outgrows it."""
-    speakers: dict[str, list[_Spoken]] = {}
+    speakers: dict[str, list[_TrainingUtterance]] = {}
     for job in jobs:
         if job.sentence and not job.labels:
-            spoken = _Spoken(entry_of(job), job.sentence.words, job.fingerprint)
+            spoken = _TrainingUtterance(entry_of(job), job.sentence.words, job.fingerprint)
             speakers.setdefault(job.speaker, []).append(spoken)
     aligned, wanted = _aligned(stored, {job.replaces for job in jobs}), {}
     for speaker, new in speakers.items():
@@ -75,7 +75,7 @@ def prepare_aligners(
 
 
 def train_missing_aligners(
-    draft: Draft, stored: Stored, workers: Workers, progress: Progress
+    draft: Draft, stored: StoredUtterances, workers: Workers, progress: Progress
 ) -> None:
     """For the speakers whose stored speech shows that they had one."""
     wanted = {
@@ -96,11 +96,13 @@ def aligner_features(samples: np.ndarray, rate: int) -> np.ndarray:
     return mfcc(samples, rate).astype(np.float16)
 
 
-def _seconds(speech: Sequence[_Spoken] | Sequence[Utterance]) -> float:
+def _seconds(speech: Sequence[_TrainingUtterance] | Sequence[Utterance]) -> float:
     return sum(own.entry.duration_s for own in speech)
 
 
-def _aligned(stored: Stored, leaving: Collection[int | None] = ()) -> dict[str, list[Utterance]]:
+def _aligned(
+    stored: StoredUtterances, leaving: Collection[int | None] = ()
+) -> dict[str, list[Utterance]]:
     speakers: dict[str, list[Utterance]] = {}
     for id, utterance in stored.utterances.items():
         if not utterance.is_supplied and id not in leaving:
@@ -108,13 +110,16 @@ def _aligned(stored: Stored, leaving: Collection[int | None] = ()) -> dict[str, 
     return speakers
 
 
-def _with_words(draft: Draft, utterances: Sequence[Utterance]) -> list[_Spoken]:
+def _with_words(draft: Draft, utterances: Sequence[Utterance]) -> list[_TrainingUtterance]:
     read = draft.front_end().transcript
-    return [_Spoken(u.entry, read(u.text).words, u.fingerprint) for u in utterances]
+    return [_TrainingUtterance(u.entry, read(u.text).words, u.fingerprint) for u in utterances]
 
 
 def _train_for(
-    draft: Draft, speakers: dict[str, list[_Spoken]], workers: Workers, progress: Progress
+    draft: Draft,
+    speakers: dict[str, list[_TrainingUtterance]],
+    workers: Workers,
+    progress: Progress,
 ) -> dict[int, Example]:
     groups: dict[str | None, list[str]] = {}
     for speaker, own in speakers.items():
@@ -131,7 +136,7 @@ def _train_for(
 
 def _train(
     draft: Draft,
-    speech: Sequence[_Spoken],
+    speech: Sequence[_TrainingUtterance],
     examples: dict[int, Example],
     workers: Workers,
     progress: Progress,
@@ -155,7 +160,7 @@ def _train(
     own = [examples[spoken.entry.id] for spoken in chosen]
     arrays = train_aligner(own, draft.lang, workers, progress).to_arrays()
     arrays["trained_s"] = np.array(_seconds(speech))
-    with writing(saved) as partial:
+    with work_file(saved) as partial:
         save_arrays(partial, arrays)
     return arrays
 
@@ -163,5 +168,5 @@ def _train(
 def _write_features(task: tuple[Path, list[Clip]]) -> None:
     path, clips = task
     if not path.exists():
-        with writing(path) as partial, partial.open("wb") as file:
+        with work_file(path) as partial, partial.open("wb") as file:
             np.save(file, np.concatenate([aligner_features(*clip.read()) for clip in clips]))

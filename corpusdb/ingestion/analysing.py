@@ -17,8 +17,8 @@ from corpusdb.ingestion.job import Job, reject
 from corpusdb.progress import Progress
 from corpusdb.store.draft import Draft
 from corpusdb.store.shards import (
-    Contents,
     Entry,
+    UtteranceSignals,
     encode_audio,
     id_range,
     shard_folders,
@@ -141,7 +141,7 @@ def _analyse_shard(task: _ShardTask) -> list[Entry | str]:
     return [outcomes[id] for id in ids]
 
 
-def _analyse(id: int, job: Job, f0_range: F0Range) -> Contents:
+def _analyse(id: int, job: Job, f0_range: F0Range) -> UtteranceSignals:
     audio = _read(job.recording)
     frames = analyze(audio.samples, audio.rate, f0_range)
     marks = find_pitchmarks(audio.samples, audio.rate, frames.f0)
@@ -149,7 +149,7 @@ def _analyse(id: int, job: Job, f0_range: F0Range) -> Contents:
         *(id, job.recording.name, job.speaker, job.audio_hash, job.recording.start_s),
         *(audio.rate, audio.bit_depth, len(audio.samples), int(marks.polarity)),
     )
-    return Contents(
+    return UtteranceSignals(
         entry,
         encode_audio(audio.samples, audio.bit_depth),
         {

@@ -12,7 +12,7 @@ from corpusdb.formats.transcription import Transcription
 from corpusdb.ingestion.job import digest
 from corpusdb.ingestion.merging import distance
 from corpusdb.ingestion.relabel import relabel
-from corpusdb.ingestion.stored import Said
+from corpusdb.ingestion.stored_utterances import KnownTranscription
 from corpusdb.store.draft import Draft
 from corpusdb.store.undo import StaleUnitsError
 from corpusdb.store.units import Row, Units
@@ -103,7 +103,9 @@ def _edits_earlier_labels(draft: Draft, stored: Units, labels: Labels) -> bool:
         "SELECT audio_hash, text, labels FROM earlier_labels WHERE utterance_id = ?",
         [stored.utterance["id"]],
     )
-    nearest = min((distance(given, Said(*row).transcription) for row in earlier), default=0)
+    nearest = min(
+        (distance(given, KnownTranscription(*row).transcription) for row in earlier), default=0
+    )
     return 0 < nearest < distance(given, Transcription("", stored.labels()))
 
 

@@ -8,7 +8,7 @@ from corpusdb.errors import CorpusError
 from corpusdb.formats.labels.tiers import shift
 from corpusdb.formats.records import Labels, Recording
 from corpusdb.formats.transcription import Transcription, encode_labels
-from corpusdb.ingestion.identity import File
+from corpusdb.ingestion.identity import SourceFile
 from corpusdb.ingestion.job import digest
 from corpusdb.ingestion.merging import (
     CollisionError,
@@ -18,7 +18,7 @@ from corpusdb.ingestion.merging import (
     same_labels,
     words_of,
 )
-from corpusdb.ingestion.stored import Said, Utterance
+from corpusdb.ingestion.stored_utterances import KnownTranscription, Utterance
 from corpusdb.store.shards import Entry
 from corpusdb.text.frontend import FrontEnd
 
@@ -26,7 +26,7 @@ SAME_EDGE_S = 0.002
 
 
 @dataclass(frozen=True)
-class Base:
+class EditBase:
     """What a file said before the user edited it."""
 
     audio_hash: str
@@ -37,7 +37,7 @@ class Base:
 class Edit:
     """One file beside the utterance that it is about."""
 
-    def __init__(self, file: File, utterance: Utterance, front_end: FrontEnd) -> None:
+    def __init__(self, file: SourceFile, utterance: Utterance, front_end: FrontEnd) -> None:
         self._file, self._utterance, self._front_end = file, utterance, front_end
         recording, entry = file.recording, utterance.entry
         self.offset_s = recording.start_s if file.file_hash else _label_offset_s(recording, entry)
@@ -45,31 +45,31 @@ class Edit:
         self.given = given_in(recording, self.offset_s)
         self._take = file.take.audio_hash if file.take else None
 
-    def known_base(self) -> Base | None:
+    def known_base(self) -> EditBase | None:
         """What this very file last said, or else what it was exported as."""
         file, origin = self._file, self._file.origin
         if origin and self._take in (None, origin.audio_hash):
             base = _base(origin.said)
             return base if base.transcription.labels or not self.given.labels else None
         if self._take and file.exported and file.exported.transcription:
-            return Base(self._take, file.exported.transcription)
+            return EditBase(self._take, file.exported.transcription)
         return (
-            Base(self._take or self._utterance.entry.audio_hash, self.given)
+            EditBase(self._take or self._utterance.entry.audio_hash, self.given)
             if self._was_seen()
             else None
         )
 
-    def guessed_base(self, current: Transcription) -> Base:
+    def guessed_base(self, current: Transcription) -> EditBase:
         """The most alike of all that the corpus has held or been given."""
         utterance = self._utterance
         known = [
-            Base(utterance.entry.audio_hash, current),
+            EditBase(utterance.entry.audio_hash, current),
             *(replace(_base(said), is_guess=True) for said in utterance.known),
         ]
         own = [base for base in known if self._take in (None, base.audio_hash)]
         own = [base for base in own if base.transcription.labels or not self.given.labels]
         if not own:
-            return Base(self._take or "", self.given, is_guess=True)
+            return EditBase(self._take or "", self.given, is_guess=True)
         return min(own, key=lambda base: distance(self.given, base.transcription))
 
     def differs_from(self, other: Transcription) -> bool:
@@ -139,8 +139,8 @@ def encoded(transcription: Transcription) -> str | None:
     return encode_labels(transcription.labels) if transcription.labels else None
 
 
-def _base(said: Said) -> Base:
-    return Base(said.audio_hash, said.transcription)
+def _base(said: KnownTranscription) -> EditBase:
+    return EditBase(said.audio_hash, said.transcription)
 
 
 def _label_offset_s(recording: Recording, entry: Entry) -> float:

@@ -11,10 +11,17 @@ from corpusdb.errors import CorpusError
 from corpusdb.formats.audio import audio_samples, read_audio
 from corpusdb.formats.labels.tiers import spoken
 from corpusdb.formats.records import Recording
-from corpusdb.ingestion.exports import Exported, Exports
+from corpusdb.ingestion.exported_files import ExportedFiles, ExportRecord
 from corpusdb.ingestion.job import digest
 from corpusdb.ingestion.merging import words_of
-from corpusdb.ingestion.stored import Origin, Place, Stored, Take, Utterance, last_part
+from corpusdb.ingestion.stored_utterances import (
+    FilePlace,
+    Origin,
+    StoredUtterances,
+    Take,
+    Utterance,
+    last_part,
+)
 from corpusdb.store.shards import sound_digest
 from corpusdb.store.versions import checksum
 
@@ -26,12 +33,12 @@ LABELLED_WORDS = 0.5
 
 
 @dataclass(eq=False)
-class File:
+class SourceFile:
     """A recording of the source, and what is found out about it."""
 
     recording: Recording
-    exported: Exported | None
-    place: Place
+    exported: ExportRecord | None
+    place: FilePlace
     speaker: str | None
     """From --speaker, or else from the source."""
     file_hash: str | None = None
@@ -50,19 +57,19 @@ class File:
 
 
 class Identifier:
-    def __init__(self, stored: Stored, speaker: str | None) -> None:
+    def __init__(self, stored: StoredUtterances, speaker: str | None) -> None:
         self._stored, self._speaker = stored, speaker
         entries = (utterance.entry for utterance in stored.utterances.values())
-        self._exports = Exports((entry.speaker, entry.name) for entry in entries)
+        self._exports = ExportedFiles((entry.speaker, entry.name) for entry in entries)
         # Many segments may be cut from one file.
         self._checksum = lru_cache(maxsize=64)(checksum)
         self._resolved = cache(Path.resolve)
-        self._claims: dict[Utterance, File] = {}
+        self._claims: dict[Utterance, SourceFile] = {}
 
-    def identify(self, recordings: Sequence[Recording]) -> list[File]:
+    def identify(self, recordings: Sequence[Recording]) -> list[SourceFile]:
         """Sound decides before names do, and a file's own place before any other."""
         files = self._files(recordings)
-        steps: list[tuple[Callable[[File, bool], None], bool]] = [
+        steps: list[tuple[Callable[[SourceFile, bool], None], bool]] = [
             (step, in_place)
             for step in (self._by_sound, self._by_earlier_sound, self._by_name)
             for in_place in (True, False)
@@ -76,7 +83,7 @@ class Identifier:
                         file.fault = error
         return files
 
-    def _files(self, recordings: Sequence[Recording]) -> list[File]:
+    def _files(self, recordings: Sequence[Recording]) -> list[SourceFile]:
         found = [self._exports.recognise(recording) for recording in recordings]
         named = list(dict.fromkeys(own.speaker for own, _ in found if own.speaker))
         if self._speaker is not None and len(named) > 1 and self._speaker not in named:
@@ -89,7 +96,9 @@ class Identifier:
                 # A later export into the same folder starts afresh.
                 folder.append(exported)
             speaker = (self._speaker if len(named) <= 1 else None) or recording.speaker
-            file = File(recording, exported, (digest(*folder), last_part(recording.name)), speaker)
+            file = SourceFile(
+                recording, exported, (digest(*folder), last_part(recording.name)), speaker
+            )
             try:
                 self._listen(file)
             except CorpusError as error:
@@ -97,7 +106,7 @@ class Identifier:
             files.append(file)
         return files
 
-    def _listen(self, file: File) -> None:
+    def _listen(self, file: SourceFile) -> None:
         recording, exported = file.recording, file.exported
         if recording.labels and not recording.audio.exists():
             if exported and exported.sound:
@@ -119,7 +128,7 @@ class Identifier:
                     sound = sound_digest(audio.samples, audio.rate, audio.bit_depth)
                     file.takes = file.takes + self._stored.with_sound(sound, len(audio.samples))
 
-    def _by_sound(self, file: File, in_place: bool) -> None:
+    def _by_sound(self, file: SourceFile, in_place: bool) -> None:
         takes = [take for take in file.takes if take.is_current]
         for take in sorted(takes, key=lambda take: self._remoteness(file, take.utterance)):
             if take.utterance is None or (in_place and not _is_in_place(file, take.utterance)):
@@ -130,7 +139,7 @@ class Identifier:
                 self._claim(file, take.utterance, take)
                 return
 
-    def _by_earlier_sound(self, file: File, in_place: bool) -> None:
+    def _by_earlier_sound(self, file: SourceFile, in_place: bool) -> None:
         for take in file.takes:
             utterance = take.utterance
             if (
@@ -142,7 +151,7 @@ class Identifier:
                 self._claim(file, utterance, take)
                 return
 
-    def _is_for_another(self, file: File, utterance: Utterance) -> bool:
+    def _is_for_another(self, file: SourceFile, utterance: Utterance) -> bool:
         """An earlier take under another --speaker is that speaker's own recording, unless the
         source has the present take too, and so moves the whole utterance."""
         is_named = self._speaker is not None and file.speaker == self._speaker
@@ -154,7 +163,7 @@ class Identifier:
             and not (file.exported or is_moving)
         )
 
-    def _by_name(self, file: File, in_place: bool) -> None:
+    def _by_name(self, file: SourceFile, in_place: bool) -> None:
         has_audio, name = file.file_hash is not None, file.recording.name
         if file.takes and (
             not has_audio or any(take.utterance for take in file.takes if not take.is_current)
@@ -194,12 +203,12 @@ class Identifier:
             first is None or bool(first.exported) or bool(first.take and not first.take.is_current)
         )
 
-    def _claim(self, file: File, utterance: Utterance, take: Take | None) -> None:
+    def _claim(self, file: SourceFile, utterance: Utterance, take: Take | None) -> None:
         file.utterance, file.take = utterance, take
         if self._is_free(utterance):
             self._claims[utterance] = file
 
-    def _remoteness(self, file: File, utterance: Utterance | None) -> tuple[bool, ...]:
+    def _remoteness(self, file: SourceFile, utterance: Utterance | None) -> tuple[bool, ...]:
         """For audio that the corpus holds more than once."""
         return (
             utterance is None or not _is_by(file, utterance),
@@ -209,13 +218,13 @@ class Identifier:
         )
 
 
-def _is_in_place(file: File, utterance: Utterance) -> bool:
+def _is_in_place(file: SourceFile, utterance: Utterance) -> bool:
     return file.place in utterance.places or (
         not file.exported and file.recording.name == utterance.entry.name
     )
 
 
-def _is_by(file: File, utterance: Utterance) -> bool:
+def _is_by(file: SourceFile, utterance: Utterance) -> bool:
     speaker = utterance.entry.speaker
     return (
         file.speaker in (None, speaker)
@@ -232,7 +241,7 @@ def _has_name(utterance: Utterance, name: str) -> bool:
     return "/" not in name or f"/{utterance.entry.name}".endswith(f"/{name}")
 
 
-def _is_take_of(file: File, utterance: Utterance, in_place: bool) -> bool:
+def _is_take_of(file: SourceFile, utterance: Utterance, in_place: bool) -> bool:
     origins = utterance.origins.values()
     if in_place and any(origin.file_hash == file.file_hash for origin in origins):
         return True  # The same long recording, cut anew.
@@ -243,18 +252,18 @@ def _is_take_of(file: File, utterance: Utterance, in_place: bool) -> bool:
     return _is_like(file, utterance, RETAKE_WORDS if in_place else 1)
 
 
-def _words(file: File) -> list[str]:
+def _words(file: SourceFile) -> list[str]:
     recording = file.recording
     if words := words_of(recording.text):
         return words
     return [phone.label for phone in spoken(recording.labels.phones)] if recording.labels else []
 
 
-def _is_like(file: File, utterance: Utterance, share: float) -> bool:
+def _is_like(file: SourceFile, utterance: Utterance, share: float) -> bool:
     return (_likeness(file, utterance) or 0) >= share
 
 
-def _likeness(file: File, utterance: Utterance) -> float | None:
+def _likeness(file: SourceFile, utterance: Utterance) -> float | None:
     """From 0 to 1, with the most alike of its transcripts. None if either has no words."""
     given, known = words_of(file.recording.text), list(filter(None, map(words_of, utterance.texts)))
     if not (given and known):

@@ -17,7 +17,7 @@ from corpusdb.formats.labels import check_labels
 from corpusdb.formats.records import Labels, Reject
 from corpusdb.ingestion.aligners import Aligners, aligner_features, load_aligner
 from corpusdb.ingestion.job import Job, digest, reject
-from corpusdb.ingestion.work import by_shard, entry_of, writing
+from corpusdb.ingestion.work_folder import by_shard, entry_of, work_file
 from corpusdb.progress import Progress
 from corpusdb.store.draft import Draft
 from corpusdb.store.rewrite import Tables, shift_ids
@@ -45,7 +45,7 @@ class Batch:
 
 
 @dataclass(frozen=True)
-class Labelled:
+class LabelledJobs:
     jobs: list[Job]
     rejects: list[Reject]
     batches: list[Batch]
@@ -63,9 +63,9 @@ class _Task:
 
 def label(
     draft: Draft, jobs: Sequence[Job], aligners: Aligners, workers: Workers, progress: Progress
-) -> Labelled:
+) -> LabelledJobs:
     run_key = digest(draft.version, draft.lang, [job.fingerprint for job in jobs])
-    tasks, labelled = [], Labelled([], [], [])
+    tasks, labelled = [], LabelledJobs([], [], [])
     for replaces in (False, True):
         for batch in by_shard([job for job in jobs if (job.replaces is not None) == replaces]):
             entries = [entry_of(job) for job in batch]
@@ -109,7 +109,7 @@ def utterance_row(entry: Entry, **fields: Any) -> dict[str, Any]:
 def _label_shard(task: _Task) -> list[str | None]:
     """Writes the rows to `task.out`. Returns, for each job, why it has none, or None."""
     if not task.out.exists():
-        with writing(task.out) as partial, zipfile.ZipFile(partial, "w") as archive:
+        with work_file(task.out) as partial, zipfile.ZipFile(partial, "w") as archive:
             reasons, parts = _make_rows(task)
             archive.writestr("reasons", json.dumps(reasons))
             for name in parts[0] if parts else ():

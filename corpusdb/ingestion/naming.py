@@ -8,17 +8,19 @@ from pathlib import Path
 
 from corpusdb.exporters.names import Key
 from corpusdb.formats.layouts.tree import is_audio, is_usual_folder, list_folder, stem_of
-from corpusdb.ingestion.identity import DEFAULT_SPEAKER, File
-from corpusdb.ingestion.stored import Stored, Utterance, last_part
+from corpusdb.ingestion.identity import DEFAULT_SPEAKER, SourceFile
+from corpusdb.ingestion.stored_utterances import StoredUtterances, Utterance, last_part
 
 
 class Namer:
-    def __init__(self, stored: Stored, files: Sequence[File], speaker: str | None) -> None:
+    def __init__(
+        self, stored: StoredUtterances, files: Sequence[SourceFile], speaker: str | None
+    ) -> None:
         """`speaker` is that of --speaker."""
         self._speaker = speaker
         self._places = {file.place for file in files}
         self._stems_in = cache(_audio_stems)
-        self._files: dict[Utterance, list[File]] = defaultdict(list)
+        self._files: dict[Utterance, list[SourceFile]] = defaultdict(list)
         for file in files:
             if file.utterance:
                 self._files[file.utterance].append(file)
@@ -36,13 +38,13 @@ class Namer:
     def key(self, utterance: Utterance) -> Key:
         return self.moved.get(utterance) or _key(utterance)
 
-    def new_key(self, file: File) -> Key:
+    def new_key(self, file: SourceFile) -> Key:
         """Without a speaker, it goes to the only one of its folder, or of the corpus."""
         usual = (self._speakers_in[file.place[0]], self._speakers)
         only = next((next(iter(own)) for own in usual if len(own) == 1), DEFAULT_SPEAKER)
         return self._free(file.speaker or only, file.recording.name, file)
 
-    def _wanted(self, utterance: Utterance, files: list[File]) -> Key:
+    def _wanted(self, utterance: Utterance, files: list[SourceFile]) -> Key:
         speaker, name = _key(utterance)
         for file in files:
             if file.speaker and file.speaker != speaker and self._names_speaker(file, utterance):
@@ -55,7 +57,7 @@ class Namer:
             name = name.removesuffix(old) + file.place[1] if is_ending else file.recording.name
         return speaker, name
 
-    def _names_speaker(self, file: File, utterance: Utterance) -> bool:
+    def _names_speaker(self, file: SourceFile, utterance: Utterance) -> bool:
         """A source that says what it always said does not undo a --speaker."""
         if file.speaker == self._speaker:
             return True
@@ -66,7 +68,7 @@ class Namer:
         origins = [file.origin] if file.origin else utterance.origins.values()
         return all(origin.speaker != file.speaker for origin in origins)
 
-    def _renamed_from(self, file: File, utterance: Utterance) -> str | None:
+    def _renamed_from(self, file: SourceFile, utterance: Utterance) -> str | None:
         """The name that its sound had in this folder, if it is no longer there."""
         if any(own.place in utterance.places for own in self._files[utterance]):
             return None
@@ -77,7 +79,7 @@ class Namer:
             return None if is_left_out and name in self._stems_in(audio.parent) else name
         return None
 
-    def _free(self, speaker: str, name: str, file: File) -> Key:
+    def _free(self, speaker: str, name: str, file: SourceFile) -> Key:
         keys = ((speaker, own) for own in _names(name, file.recording.audio.parent))
         self._taken.add(key := next(key for key in keys if key not in self._taken))
         return key

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
-from corpusdb.curation.automatic import curate_ingested
+from corpusdb.curation.automatic_flags import curate_ingested
 from corpusdb.curation.lexicon import store_lexicon
 from corpusdb.errors import CorpusError
 from corpusdb.formats.layouts import read_source
@@ -14,11 +14,11 @@ from corpusdb.formats.records import Reject, Source
 from corpusdb.ingestion import storing
 from corpusdb.ingestion.aligners import prepare_aligners
 from corpusdb.ingestion.analysing import analyse, f0_ranges, is_little
-from corpusdb.ingestion.labelling import Labelled, label
-from corpusdb.ingestion.plan import Action, Choices, Decision, Plan, plan_ingest
+from corpusdb.ingestion.labelling import LabelledJobs, label
+from corpusdb.ingestion.plan import Action, Decision, Plan, PlanOptions, plan_ingest
 from corpusdb.ingestion.repair import remake_models
 from corpusdb.ingestion.reporting import list_rejects, preview_rows, rejects_of, warn_of
-from corpusdb.ingestion.work import entry_of
+from corpusdb.ingestion.work_folder import entry_of
 from corpusdb.progress import SILENT, Progress
 from corpusdb.store import versions
 from corpusdb.store.corpus import Corpus
@@ -60,8 +60,8 @@ class Options:
     overwrite: bool = False
 
     @property
-    def choices(self) -> Choices:
-        return Choices(self.speaker, self.realign, self.overwrite)
+    def choices(self) -> PlanOptions:
+        return PlanOptions(self.speaker, self.realign, self.overwrite)
 
 
 def run_ingest(
@@ -152,7 +152,7 @@ def _store_language(draft: Draft, lang: str, entries: Lexicon) -> bool:
 
 def _make_rows(
     draft: Draft, plan: Plan, options: Options, workers: Workers, progress: Progress
-) -> Labelled:
+) -> LabelledJobs:
     """Analyse, align, store and judge. The result has the rejects of all those steps."""
     storing.inherit_speakers(draft, plan.moved)
     ranges = f0_ranges(draft, plan.jobs, workers)
@@ -171,10 +171,10 @@ def _make_rows(
             )
         new_ids = [entry_of(job).id for job in labelled.jobs if not job.is_correction]
         curate_ingested(draft, new_ids, revision.touched, workers, progress)
-    return Labelled(labelled.jobs, unreadable + labelled.rejects, labelled.batches)
+    return LabelledJobs(labelled.jobs, unreadable + labelled.rejects, labelled.batches)
 
 
-def _taken(plan: Plan, labelled: Labelled) -> list[tuple[Decision, int]]:
+def _taken(plan: Plan, labelled: LabelledJobs) -> list[tuple[Decision, int]]:
     """The decisions that led to no reject, each with the id that its utterance has now."""
     made = {(job.speaker, job.recording.name): entry_of(job).id for job in labelled.jobs}
     return [
@@ -195,7 +195,7 @@ def _set_default_speaker(draft: Draft, speaker: str | None) -> bool:
     return is_new
 
 
-def _summary(path: Path, plan: Plan, labelled: Labelled, rejects: list[Reject]) -> str:
+def _summary(path: Path, plan: Plan, labelled: LabelledJobs, rejects: list[Reject]) -> str:
     """The version's line in the history."""
     source = path.resolve().name.encode(errors="replace").decode()
     added, replaced = _added_and_replaced(labelled)
@@ -203,7 +203,9 @@ def _summary(path: Path, plan: Plan, labelled: Labelled, rejects: list[Reject]) 
     return f"{source}: {added} added, {replaced} replaced, {renamed}{len(rejects)} rejected"
 
 
-def _report(version: int, plan: Plan, labelled: Labelled, rejects: list[Reject]) -> IngestReport:
+def _report(
+    version: int, plan: Plan, labelled: LabelledJobs, rejects: list[Reject]
+) -> IngestReport:
     actions = [decision.action for decision in plan.decisions]
     return IngestReport(
         version,
@@ -215,7 +217,7 @@ def _report(version: int, plan: Plan, labelled: Labelled, rejects: list[Reject])
     )
 
 
-def _added_and_replaced(labelled: Labelled) -> tuple[int, int]:
+def _added_and_replaced(labelled: LabelledJobs) -> tuple[int, int]:
     replaced = sum(job.replaces is not None for job in labelled.jobs)
     return len(labelled.jobs) - replaced, replaced
 

@@ -9,12 +9,12 @@ from corpusdb.exporters.names import Key
 from corpusdb.formats.records import Labels, Recording
 from corpusdb.formats.transcription import Transcription
 from corpusdb.ingestion.copies import is_processed_copy
-from corpusdb.ingestion.edits import Base, Edit, encoded, file_fingerprint, given_in
-from corpusdb.ingestion.identity import File, Identifier
+from corpusdb.ingestion.edits import Edit, EditBase, encoded, file_fingerprint, given_in
+from corpusdb.ingestion.identity import Identifier, SourceFile
 from corpusdb.ingestion.job import Job, digest
 from corpusdb.ingestion.merging import CollisionError, same_labels, words_of
 from corpusdb.ingestion.naming import Namer
-from corpusdb.ingestion.stored import Origin, Stored, Utterance
+from corpusdb.ingestion.stored_utterances import Origin, StoredUtterances, Utterance
 from corpusdb.store.corpus import Corpus
 from corpusdb.store.units import Units, stored_tiers
 from corpusdb.text.frontend import FrontEnd
@@ -33,7 +33,7 @@ class Action(StrEnum):
 
 @dataclass(frozen=True)
 class Decision:
-    file: File
+    file: SourceFile
     action: Action
     key: Key
     """The speaker and the name of its utterance afterwards."""
@@ -51,7 +51,7 @@ class Plan:
     decisions: list[Decision]
     moved: dict[Utterance, Key]
     """The stored utterances that get another speaker or name."""
-    stored: Stored
+    stored: StoredUtterances
 
     @property
     def jobs(self) -> list[Job]:
@@ -59,16 +59,16 @@ class Plan:
 
 
 @dataclass(frozen=True)
-class Choices:
+class PlanOptions:
     speaker: str | None = None
     realign: bool = False
     overwrite: bool = False
 
 
 def plan_ingest(
-    corpus: Corpus, front_end: FrontEnd, recordings: Sequence[Recording], choices: Choices
+    corpus: Corpus, front_end: FrontEnd, recordings: Sequence[Recording], choices: PlanOptions
 ) -> Plan:
-    stored = Stored(corpus)
+    stored = StoredUtterances(corpus)
     files = Identifier(stored, choices.speaker).identify(recordings)
     namer = Namer(stored, files, choices.speaker)
     planner = _Planner(corpus, stored, front_end, namer, choices)
@@ -77,11 +77,16 @@ def plan_ingest(
 
 class _Planner:
     def __init__(
-        self, corpus: Corpus, stored: Stored, front_end: FrontEnd, namer: Namer, choices: Choices
+        self,
+        corpus: Corpus,
+        stored: StoredUtterances,
+        front_end: FrontEnd,
+        namer: Namer,
+        choices: PlanOptions,
     ) -> None:
         self._corpus, self._stored, self._front_end = corpus, stored, front_end
         self._namer, self._choices = namer, choices
-        self._changed_by: dict[Utterance, File] = {}
+        self._changed_by: dict[Utterance, SourceFile] = {}
         self._held: set[Utterance | None] = set()
         """Those whose present take is in the source."""
         self._added: dict[str, str] = {}
@@ -90,7 +95,7 @@ class _Planner:
             f"which stay in version {corpus.version}"
         )
 
-    def decide(self, files: Sequence[File]) -> list[Decision]:
+    def decide(self, files: Sequence[SourceFile]) -> list[Decision]:
         self._held = {f.utterance for f in files if f.take and f.take.is_current and not f.exported}
         ids = [file.utterance.entry.id for file in files if file.utterance]
         tiers, decisions = stored_tiers(self._corpus, ids), []
@@ -106,7 +111,7 @@ class _Planner:
                 decisions.append(Decision(file, Action.REJECT, key, str(error)))
         return decisions
 
-    def _decide(self, file: File, units: Units) -> Decision:
+    def _decide(self, file: SourceFile, units: Units) -> Decision:
         if (utterance := file.utterance) is None:
             return self._unknown(file)
         if file.take is None and file.file_hash:
@@ -119,7 +124,7 @@ class _Planner:
             )
         return decision
 
-    def _unknown(self, file: File) -> Decision:
+    def _unknown(self, file: SourceFile) -> Decision:
         recording, exported = file.recording, file.exported
         removed = [take for take in file.takes if take.utterance is None]
         is_own_export = removed and exported and all(t.folder != file.place[0] for t in removed)
@@ -148,7 +153,7 @@ class _Planner:
             Decision(file, Action.ADD, key, reason, bool(reason)), recording.text
         )
 
-    def _has_twin(self, file: File, speaker: str) -> bool:
+    def _has_twin(self, file: SourceFile, speaker: str) -> bool:
         """A stored utterance that this file would have replaced, but for its sub-folder."""
         words = words_of(file.recording.text)
         return bool(words) and any(
@@ -156,7 +161,7 @@ class _Planner:
             for utterance in self._stored.named(file.recording.name)
         )
 
-    def _new_take(self, file: File, utterance: Utterance, units: Units) -> Decision:
+    def _new_take(self, file: SourceFile, utterance: Utterance, units: Units) -> Decision:
         is_elsewhere = file.place not in utterance.places
         reason = "a new take of the same name and words"
         if is_elsewhere:
@@ -175,7 +180,7 @@ class _Planner:
             decision = replace(decision, reason=reason, needs_saying=True)
         return self._with_audio(decision, text)
 
-    def _may_inherit(self, file: File, utterance: Utterance, text: str) -> bool:
+    def _may_inherit(self, file: SourceFile, utterance: Utterance, text: str) -> bool:
         """Corrections hold for a copy of the take that they were made to."""
         is_plain = not (self._choices.realign or self._choices.overwrite)
         return (
@@ -203,13 +208,13 @@ class _Planner:
         remembered = replace(given, labels=None) if self._choices.realign else given
         return self._remembering(replace(decision, job=job), audio_hash, remembered, text, True)
 
-    def _known(self, file: File, utterance: Utterance, units: Units) -> Decision:
+    def _known(self, file: SourceFile, utterance: Utterance, units: Units) -> Decision:
         """The corpus has, or had, its audio."""
         edit, entry = Edit(file, utterance, self._front_end), utterance.entry
         current = Transcription(utterance.text, units.labels())
         base = edit.known_base() or edit.guessed_base(current)
         if self._choices.overwrite and not file.take:
-            base = Base(entry.audio_hash, current)
+            base = EditBase(entry.audio_hash, current)
         if base.audio_hash != entry.audio_hash:
             return self._earlier_take(file, utterance, edit, base)
         decision = Decision(file, Action.UNCHANGED, self._namer.key(utterance))
@@ -290,7 +295,9 @@ class _Planner:
         written = " ".join(word.text for word in self._front_end.transcript(text).words)
         return words_of(labelled) in (words_of(written), words_of(text))
 
-    def _earlier_take(self, file: File, utterance: Utterance, edit: Edit, base: Base) -> Decision:
+    def _earlier_take(
+        self, file: SourceFile, utterance: Utterance, edit: Edit, base: EditBase
+    ) -> Decision:
         origin = file.origin
         is_put_back = origin is not None and origin.audio_hash != base.audio_hash
         is_wanted = is_put_back or (self._choices.overwrite and utterance not in self._held)

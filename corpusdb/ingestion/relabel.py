@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pyarrow as pa
 
-from corpusdb.curation.automatic import curate_corrected
+from corpusdb.curation.automatic_flags import curate_corrected
 from corpusdb.curation.phone_arrays import phones_of
 from corpusdb.formats.records import Labels
 from corpusdb.ingestion.labelling import supplied_script

@@ -2,10 +2,10 @@
 
 from pathlib import Path
 
-from corpusdb.curation.automatic import fit_missing_models
+from corpusdb.curation.automatic_flags import fit_missing_models
 from corpusdb.errors import CorpusError
 from corpusdb.ingestion.aligners import train_missing_aligners
-from corpusdb.ingestion.stored import Stored
+from corpusdb.ingestion.stored_utterances import StoredUtterances
 from corpusdb.progress import SILENT, Progress
 from corpusdb.store import versions
 from corpusdb.store.change_report import ChangeReport
@@ -20,14 +20,16 @@ from corpusdb.workers import Workers
 def repair(root: Path, workers: Workers, progress: Progress = SILENT) -> ChangeReport:
     with change(root, "repair", progress, migrate=False) as draft:
         done = [f"the {part} stored anew" for part in _store_altered_parts(draft)]
-        if remake_models(draft, Stored(draft), workers, progress):
+        if remake_models(draft, StoredUtterances(draft), workers, progress):
             done.append("models made again")
         if not done:
             return ChangeReport(draft.version, "nothing to repair")
         return ChangeReport(draft.commit(", ".join(done), incidental=True), ", ".join(done))
 
 
-def remake_models(draft: Draft, stored: Stored, workers: Workers, progress: Progress) -> bool:
+def remake_models(
+    draft: Draft, stored: StoredUtterances, workers: Workers, progress: Progress
+) -> bool:
     """Those that ingest needs. The voice makes its own when it speaks. Says if any changed."""
     before = draft.manifest.models
     drop_damaged_models(draft, progress)

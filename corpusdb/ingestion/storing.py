@@ -8,10 +8,10 @@ import pyarrow as pa
 from corpusdb.exporters.names import Key
 from corpusdb.formats.records import Reject
 from corpusdb.ingestion.analysing import F0Range
-from corpusdb.ingestion.labelling import Labelled
+from corpusdb.ingestion.labelling import LabelledJobs
 from corpusdb.ingestion.plan import Decision, Plan
-from corpusdb.ingestion.stored import Utterance
-from corpusdb.ingestion.work import entry_of
+from corpusdb.ingestion.stored_utterances import Utterance
+from corpusdb.ingestion.work_folder import entry_of
 from corpusdb.progress import Progress
 from corpusdb.store.draft import Draft
 from corpusdb.store.provenance import remember_labels, remember_takes
@@ -24,7 +24,7 @@ SMALL_S = 300.0
 """Up to this much new speech is stored as changes. More has the catalog written anew."""
 
 
-def store_rows(draft: Draft, plan: Plan, labelled: Labelled, progress: Progress) -> Revision:
+def store_rows(draft: Draft, plan: Plan, labelled: LabelledJobs, progress: Progress) -> Revision:
     replaced = {entry_of(job).id: job.replaces for job in labelled.jobs if job.replaces is not None}
     new_s = sum(entry_of(job).duration_s for job in labelled.jobs if not job.is_correction)
     changes_speakers = any(u.entry.speaker != speaker for u, (speaker, _) in plan.moved.items())

@@ -42,7 +42,7 @@ HARMLESS_TABLE_FUNCTIONS = re.compile(
 
 
 @dataclass(frozen=True)
-class Result:
+class QueryResult:
     version: int
     columns: list[str]
     rows: list[list[Any]]
@@ -67,7 +67,7 @@ class Sandbox:
         for runner in self._runners:
             runner.stop()
 
-    def run(self, query: str, limit: int = MAX_ROWS) -> Result:
+    def run(self, query: str, limit: int = MAX_ROWS) -> QueryResult:
         try:
             runner = self._idle.get(timeout=3 * TIME_LIMIT_S)
         except Empty:
@@ -78,7 +78,7 @@ class Sandbox:
             self._idle.put(runner)
         if "error" in answer:
             raise CorpusError(answer["error"])
-        return Result(**answer)
+        return QueryResult(**answer)
 
 
 class _Runner:
@@ -164,7 +164,7 @@ def _answer(corpus: Corpus, query: str, limit: int) -> str:
             kept.append(row)
     if truncated and not kept:
         raise CorpusError(f"the first row is larger than {MAX_RESULT_BYTES // 2**20} MiB")
-    result = Result(corpus.version, columns, kept, truncated, time.monotonic() - started)
+    result = QueryResult(corpus.version, columns, kept, truncated, time.monotonic() - started)
     return json.dumps(vars(result), default=_plain)
 
 

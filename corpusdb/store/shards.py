@@ -86,7 +86,7 @@ class Clip:
 
 
 @dataclass(frozen=True)
-class Contents:
+class UtteranceSignals:
     """What a shard holds of one utterance."""
 
     entry: Entry
@@ -113,7 +113,7 @@ def sound_digest(samples: np.ndarray, rate: int, bit_depth: int) -> str:
     return hashlib.sha256(b"%d %b" % (rate, encode_audio(stored, 16))).hexdigest()[:24]
 
 
-def write_shard(root: Path, name: str, utterances: Sequence[Contents]) -> list[Entry]:
+def write_shard(root: Path, name: str, utterances: Sequence[UtteranceSignals]) -> list[Entry]:
     """The folder appears whole or not at all."""
     folder, partial = root / "shards" / name, root / "work" / f"shard-{unique_name()}"
     partial.mkdir(parents=True)
@@ -155,7 +155,7 @@ def repack_shard(root: Path, shard: str, kept_ids: Collection[int]) -> list[Entr
     folder = root / "shards" / shard
     frames, marks = read_rows(folder, "frames"), read_rows(folder, "pitchmarks")
     contents = [
-        Contents(
+        UtteranceSignals(
             entry,
             encode_audio(entry.clip(root).read()[0], entry.bit_depth),
             frames[entry.id],

@@ -19,7 +19,7 @@ from corpusdb.formats.records import Labels, Recording
 
 
 @dataclass(slots=True)
-class Found:
+class CompanionContents:
     text: str = ""
     tracks: list[Track] = field(default_factory=list)
     origin: Path | None = None
@@ -41,14 +41,14 @@ class Companions:
         # The segments of a long recording ask for its labels one after another.
         self.find = lru_cache(maxsize=8)(self._find)
 
-    def _find(self, audio: Path, stem: str, with_text: bool) -> Found:
+    def _find(self, audio: Path, stem: str, with_text: bool) -> CompanionContents:
         """All that is filed under `stem`."""
         found = self._read(self.tree.companions(audio, stem), with_text)
         self._add_from_sets(found, audio, stem)
         return found
 
-    def _read(self, files: list[Path], with_text: bool) -> Found:
-        found = Found()
+    def _read(self, files: list[Path], with_text: bool) -> CompanionContents:
+        found = CompanionContents()
         for path in files:
             if is_labels := is_label_file(path, self.lang):
                 if (
@@ -102,7 +102,7 @@ class Companions:
         prompt = parse_prompt(text)
         return prompt[1] if prompt and prompt[0] == stem_of(path) else text
 
-    def _add_from_sets(self, found: Found, audio: Path, stem: str) -> None:
+    def _add_from_sets(self, found: CompanionContents, audio: Path, stem: str) -> None:
         keys = self._keys_by_stem.get(stem, [])
         if len(keys) > 1:
             keys = [key for key in keys if f"/{key}".endswith(f"/{audio.parent.name}/{stem}")]
@@ -158,7 +158,7 @@ def _is_coarser(labels: Labels, other: Labels) -> bool:
     return not labels.words and 2 * len(spoken(labels.phones)) <= len(spoken(other.phones))
 
 
-def _labels_of(found: Found, recording: Recording) -> Labels | None:
+def _labels_of(found: CompanionContents, recording: Recording) -> Labels | None:
     tracks = found.tracks
     if len(tracks) > 1:
         tracks = [track for track in tracks if track.speaker == recording.speaker]

@@ -10,7 +10,7 @@ from corpusdb.errors import InputError
 from corpusdb.formats.labels.format_table import is_label_file
 from corpusdb.formats.labels.roles import Track
 from corpusdb.formats.labels.tiers import Tier, clip, extent, span, spoken
-from corpusdb.formats.layouts.companions import Companions, Found, with_labels
+from corpusdb.formats.layouts.companions import CompanionContents, Companions, with_labels
 from corpusdb.formats.layouts.listing import Item, segment_name
 from corpusdb.formats.layouts.tree import (
     TEXT_SUFFIXES,
@@ -60,7 +60,7 @@ def missing_audio(companions: Companions) -> list[Path]:
     return list(missing.values())
 
 
-def _cut(whole: Recording, found: Found) -> list[Recording]:
+def _cut(whole: Recording, found: CompanionContents) -> list[Recording]:
     tracks = found.tracks
     if not tracks:
         return [whole]

@@ -7,7 +7,7 @@ from corpusdb.text.english import cmu, normalizer, tagger
 from corpusdb.text.english.arpabet import ARPABET, parse_arpabet, to_arpabet
 from corpusdb.text.english.morphology import derive, with_suffix
 from corpusdb.text.english.normalizer import Normalizer, without_accents
-from corpusdb.text.english.numerals import Place
+from corpusdb.text.english.numerals import TokenInContext
 from corpusdb.text.english.word_lists import word_class
 from corpusdb.text.language import FULL_LEXICON_WORDS, Lexicon, Reading, given_reading
 from corpusdb.text.phonetics import phone_set
@@ -63,7 +63,7 @@ class English:
             if given := given_reading(self, self._lexicon, token):
                 readings.append(given)
                 continue
-            for word in self._normalizer.read(Place(tokens, at), is_all_capitals).split():
+            for word in self._normalizer.read(TokenInContext(tokens, at), is_all_capitals).split():
                 if word != ",":
                     readings.append(_letter(token, word) or Reading(token, word))
                 elif readings:

@@ -9,7 +9,7 @@ from collections.abc import Callable
 
 from corpusdb.text.english import numbers as say
 from corpusdb.text.english import numerals
-from corpusdb.text.english.numerals import Place
+from corpusdb.text.english.numerals import TokenInContext
 from corpusdb.text.english.word_lists import abbreviations, word_class
 from corpusdb.text.language import is_initial
 from corpusdb.text.tokens import Span, Token, tokenize
@@ -85,7 +85,7 @@ class Normalizer:
             written for kind in (*_KINDS_WITH_CONTEXT, "month") for written in abbreviations(kind)
         )
 
-    def read(self, place: Place, is_all_capitals: bool) -> str:
+    def read(self, place: TokenInContext, is_all_capitals: bool) -> str:
         """`is_all_capitals` is of the sentence: capitals then mark no acronym."""
         token = place.token()
         text = token.text
@@ -117,9 +117,9 @@ class Normalizer:
         if said := numerals.read_as(token.text, kind, order):
             return said
         tokens = list(tokenize([Span(token.text)]))
-        return " ".join(self.read(Place(tokens, at), False) for at in range(len(tokens)))
+        return " ".join(self.read(TokenInContext(tokens, at), False) for at in range(len(tokens)))
 
-    def _after_number(self, place: Place) -> str | None:
+    def _after_number(self, place: TokenInContext) -> str | None:
         token, amount = place.token(), place.word(-1)
         if not amount:
             return None
@@ -163,7 +163,7 @@ class Normalizer:
         clumsy = r"^(?![^aeiou][lrh]|s[ckmnptw])[^aeiouy]{2}|[^aeiouy]{3}$|^[aeiou][^aeiouy]{3}"
         return len(lower) <= 3 or (len(lower) <= 6 and re.search(clumsy, lower) is not None)
 
-    def _mixed(self, text: str, place: Place) -> str:
+    def _mixed(self, text: str, place: TokenInContext) -> str:
         """A token of letters, digits and symbols together."""
         if text.replace("'", "").isalpha() and text not in abbreviations("symbol"):
             return self._word(text)
@@ -191,14 +191,14 @@ class Normalizer:
     def _part(self, text: str) -> str:
         if len(text) == 1 and text.isalpha() and text != "a":
             return text.upper()
-        return self.read(Place([Token(text, "", text, "")], 0), False)
+        return self.read(TokenInContext([Token(text, "", text, "")], 0), False)
 
     def _piece(self, piece: str) -> str:
         if piece in abbreviations("symbol"):
             return abbreviations("symbol")[piece]
         if piece[0].isdecimal():
             is_code = piece.isdecimal() and len(piece) > 2 and not piece.endswith("00")
-            said = None if is_code else numerals.read_numeral(piece, Place([], 0))
+            said = None if is_code else numerals.read_numeral(piece, TokenInContext([], 0))
             return said or say.digits(piece)
         if piece[0].isalpha():
             return piece.upper() if len(piece) == 1 and piece.isascii() else self._word(piece)
@@ -216,7 +216,7 @@ class Normalizer:
         return " ".join(said)
 
 
-def _is_subtraction(place: Place) -> bool:
+def _is_subtraction(place: TokenInContext) -> bool:
     """As in "5 - 3 = 2". With no equals sign, the dash may as well be a pause."""
     has_equals = any(place.token(offset).text == "=" for offset in (-1, 2, 3, 4))
     return has_equals and numerals.is_number(place.token(1).text)
@@ -230,7 +230,7 @@ def _is_address(text: str) -> bool:
     return bool(name) and ending.lower() in word_class("domain")
 
 
-def _abbreviation(place: Place) -> str | None:
+def _abbreviation(place: TokenInContext) -> str | None:
     token, before, after = place.token(), place.token(-1), place.token(1)
     text, lower = token.text, token.text.lower()
     is_title_case = text.istitle()
@@ -269,7 +269,7 @@ def _abbreviation(place: Place) -> str | None:
     return abbreviations("plain").get(lower)
 
 
-def _capitals_in_context(place: Place, is_all_capitals: bool) -> str | None:
+def _capitals_in_context(place: TokenInContext, is_all_capitals: bool) -> str | None:
     """Roman numerals, states, points of the compass, and the letter A."""
     token, before, after = place.token(), place.token(-1), place.token(1)
     text, cue = token.text, place.word(-1)

@@ -18,7 +18,7 @@ _SCALES = {"k": "thousand", "m": "million", "b": "billion", "bn": "billion", "t"
 _MERIDIEM = r"[aApP]\.?[mM]"
 
 
-class Place(NamedTuple):
+class TokenInContext(NamedTuple):
     """A token among its neighbours."""
 
     tokens: list[Token]
@@ -60,7 +60,7 @@ def unit(written: str, is_plural: bool) -> str | None:
     return head
 
 
-def street_follows(place: Place) -> bool:
+def street_follows(place: TokenInContext) -> bool:
     """Whether a street's name starts after this token."""
     streets = abbreviations("street")
     for offset in range(1, 5):
@@ -92,7 +92,7 @@ def telephone(text: str) -> str:
     return "plus " * text.startswith("+") + " , ".join(said)
 
 
-def _continues_telephone(place: Place) -> bool:
+def _continues_telephone(place: TokenInContext) -> bool:
     """As each later group of "+44 20 7946 0958"."""
     for back in range(1, 6):
         if not place.word(-back).isdecimal():
@@ -100,11 +100,11 @@ def _continues_telephone(place: Place) -> bool:
     return False
 
 
-def _country_code(match: re.Match[str], place: Place) -> str | None:
+def _country_code(match: re.Match[str], place: TokenInContext) -> str | None:
     return telephone(match[0]) if re.fullmatch(r"\d[-\d]+", place.token(1).text) else None
 
 
-def _integer(match: re.Match[str], place: Place) -> str:
+def _integer(match: re.Match[str], place: TokenInContext) -> str:
     text, n = match[0], int(match[0])
     before, after = place.token(-1), place.token(1)
     if 1 <= n <= 31 and len(text) <= 2:
@@ -141,7 +141,7 @@ def _integer(match: re.Match[str], place: Place) -> str:
     return say.number(text)
 
 
-def _money(match: re.Match[str], place: Place) -> str:
+def _money(match: re.Match[str], place: TokenInContext) -> str:
     sign, symbol, amount, scale = match.groups()
     one, many = (abbreviations("currency", plural)[symbol] for plural in (False, True))
     said = "minus " * bool(sign)
@@ -160,7 +160,7 @@ def _money(match: re.Match[str], place: Place) -> str:
     return said + " and ".join(parts)
 
 
-def _time(match: re.Match[str], place: Place) -> str | None:
+def _time(match: re.Match[str], place: TokenInContext) -> str | None:
     hour, minute, second, meridiem = match.groups()
     if int(hour) > 24 or not (minute or meridiem):
         return None
@@ -174,7 +174,7 @@ def _time(match: re.Match[str], place: Place) -> str | None:
     return f"{said} {meridiem[0].upper()} M" if meridiem else said
 
 
-def _numeric_date(match: re.Match[str], _: Place) -> str | None:
+def _numeric_date(match: re.Match[str], _: TokenInContext) -> str | None:
     month, day = int(match[1]), int(match[3])
     if month > 12 or (match[2] == "." and day <= 12):
         month, day = day, month
@@ -182,7 +182,7 @@ def _numeric_date(match: re.Match[str], _: Place) -> str | None:
     return date(match[4], month, day) if day and not is_version else None
 
 
-def _fraction(match: re.Match[str], place: Place) -> str | None:
+def _fraction(match: re.Match[str], place: TokenInContext) -> str | None:
     top, bottom = int(match[1]), int(match[2])
     is_day = place.word(-1) in ("on", "until", "since", "due")
     if is_day and (said := date("", top, bottom)):
@@ -194,14 +194,14 @@ def _fraction(match: re.Match[str], place: Place) -> str | None:
     return say.fraction(top, bottom)
 
 
-def _vulgar_fraction(match: re.Match[str], place: Place) -> str:
+def _vulgar_fraction(match: re.Match[str], place: TokenInContext) -> str:
     top, bottom = unicodedata.normalize("NFKC", match[2]).split("⁄")
     tokens = [Token("", "", match[1] or place.word(-1), ""), place.token()]
-    said = read_numeral(f"{top}/{bottom}", Place(tokens, 1))
+    said = read_numeral(f"{top}/{bottom}", TokenInContext(tokens, 1))
     return f"{say.number(match[1])} {said}" if match[1] else said or ""
 
 
-def _measure(match: re.Match[str], place: Place) -> str | None:
+def _measure(match: re.Match[str], place: TokenInContext) -> str | None:
     amount, hyphen, written = match.groups()
     is_attribute = hyphen or (place.word(-1) in ("a", "an") and place.word(1))
     if written in ("k", "M", "bn"):
@@ -214,7 +214,7 @@ def _measure(match: re.Match[str], place: Place) -> str | None:
     return said and f"{say.number(amount)} {said}"
 
 
-def _range(match: re.Match[str], place: Place) -> str | None:
+def _range(match: re.Match[str], place: TokenInContext) -> str | None:
     low, high = match[1], match[2]
     if re.fullmatch(r"1[1-9]\d\d|20\d\d", low) and re.fullmatch(r"\d\d|\d{4}", high):
         end = say.in_pairs(int(high)) if len(high) == 4 else say.two_digits(int(high))
@@ -223,38 +223,40 @@ def _range(match: re.Match[str], place: Place) -> str | None:
         return None
     if low[0] in "$£€" and is_number(high):
         low, high = low[1:], low[0] + high
-    ends = [read_numeral(end, place if end is low else Place([], 0)) for end in (low, high)]
+    ends = [
+        read_numeral(end, place if end is low else TokenInContext([], 0)) for end in (low, high)
+    ]
     if month_name(place.token(-1)) and high.isdecimal() and len(high) <= 2:
         ends[1] = say.ordinal(int(high))
     return f"{ends[0]} to {ends[1]}" if all(ends) else None
 
 
-def _decade(match: re.Match[str], _: Place) -> str:
+def _decade(match: re.Match[str], _: TokenInContext) -> str:
     return say.plural(say.in_pairs(int(match[1].replace(",", "")))).removeprefix("one ")
 
 
-def _power(match: re.Match[str], _: Place) -> str:
+def _power(match: re.Match[str], _: TokenInContext) -> str:
     base = say.number(match[1]) + ("" if match[2] == "^" else " times ten")
     return f"{base} to the power of {say.number(match[3])}"
 
 
-def _dotted_time(match: re.Match[str], place: Place) -> str | None:
+def _dotted_time(match: re.Match[str], place: TokenInContext) -> str | None:
     return _time(match, place) if match[4] or re.fullmatch(_MERIDIEM, place.word(1)) else None
 
 
-def _height(match: re.Match[str], _: Place) -> str:
+def _height(match: re.Match[str], _: TokenInContext) -> str:
     return f"{say.number(match[1])} foot {say.number(match[2])}"
 
 
-def _dotted(match: re.Match[str], _: Place) -> str:
+def _dotted(match: re.Match[str], _: TokenInContext) -> str:
     return f"{match[1].upper()} {' dot '.join(map(say.number, match[2].split('.')))}"
 
 
-def _numbered(match: re.Match[str], _: Place) -> str:
+def _numbered(match: re.Match[str], _: TokenInContext) -> str:
     return f"number {say.number(match[1])}"
 
 
-_Rule = Callable[[re.Match[str], Place], str | None]
+_Rule = Callable[[re.Match[str], TokenInContext], str | None]
 # The first rule that matches the whole token, and answers, has it.
 _RULES: tuple[tuple[str, _Rule], ...] = (
     (r"\d{1,15}", _integer),
@@ -284,7 +286,7 @@ _RULES: tuple[tuple[str, _Rule], ...] = (
 )
 
 
-def read_numeral(text: str, place: Place) -> str | None:
+def read_numeral(text: str, place: TokenInContext) -> str | None:
     """None where the token fits no pattern, and must be read piece by piece."""
     for pattern, rule in _RULES:
         if (match := re.fullmatch(pattern, text)) and (said := rule(match, place)):

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from corpusdb import Corpus, CorpusError, ingest
 from corpusdb.curation import dtw, prominence
-from corpusdb.curation.automatic import curate_ingested, detect_again
+from corpusdb.curation.automatic_flags import curate_ingested, detect_again
 from corpusdb.curation.outliers import Outliers
 from corpusdb.curation.phone_arrays import read_phones, take
 from corpusdb.exporters.textgrid import write_textgrid

@@ -4,7 +4,7 @@ import pytest
 from speech import SENTENCES
 
 from corpusdb import Corpus, CorpusError, ingest
-from corpusdb.curation.automatic import detect_again
+from corpusdb.curation.automatic_flags import detect_again
 from corpusdb.curation.flags import flag, unflag
 from corpusdb.store.draft import change
 from corpusdb.text.frontend import FrontEnd

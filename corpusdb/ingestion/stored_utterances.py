@@ -12,7 +12,7 @@ from corpusdb.store.corpus import Corpus
 from corpusdb.store.integrity import Verifier
 from corpusdb.store.shards import Entry, id_range, read_index, shard_folder, shard_folders
 
-Place = tuple[str, str]
+FilePlace = tuple[str, str]
 """The hash of a folder, and a recording's id in it."""
 
 
@@ -30,12 +30,12 @@ class Origin:
     labels: str | None
 
     @property
-    def said(self) -> "Said":
-        return Said(self.audio_hash, self.text, self.labels)
+    def said(self) -> "KnownTranscription":
+        return KnownTranscription(self.audio_hash, self.text, self.labels)
 
 
 @dataclass(frozen=True)
-class Said:
+class KnownTranscription:
     """A transcription that one of an utterance's takes has had, or was given."""
 
     audio_hash: str
@@ -57,13 +57,13 @@ class Utterance:
     text: str
     is_supplied: bool
     fingerprint: str
-    origins: dict[Place, Origin] = field(default_factory=dict)
+    origins: dict[FilePlace, Origin] = field(default_factory=dict)
     ingested: dict[str, str] = field(default_factory=dict)
     """A hash of what each folder last held, which is all that format 0001 kept."""
-    earlier: list[Said] = field(default_factory=list)
+    earlier: list[KnownTranscription] = field(default_factory=list)
 
     @property
-    def places(self) -> list[Place]:
+    def places(self) -> list[FilePlace]:
         known = {folder for folder, _ in self.origins}
         name = last_part(self.entry.name)
         return [*self.origins, *((folder, name) for folder in self.ingested if folder not in known)]
@@ -73,7 +73,7 @@ class Utterance:
         return {self.text, *(said.text for said in self.known)}
 
     @property
-    def known(self) -> list[Said]:
+    def known(self) -> list[KnownTranscription]:
         """All that it has held before, or been given."""
         return [*self.earlier, *(origin.said for origin in self.origins.values())]
 
@@ -93,7 +93,7 @@ class Take:
         return self.utterance is not None and self.utterance.entry.audio_hash == self.audio_hash
 
 
-class Stored:
+class StoredUtterances:
     def __init__(self, corpus: Corpus) -> None:
         self._corpus, self._verifier = corpus, Verifier(corpus.path)
         entries = {entry.id: entry for entry in _entries(corpus)}
@@ -158,7 +158,7 @@ class Stored:
                 utterance.origins[row["folder"], row["name"]] = Origin(**row)
         for utterance, row in self._rows("earlier_labels"):
             if utterance:
-                utterance.earlier.append(Said(**row))
+                utterance.earlier.append(KnownTranscription(**row))
         for utterance, row in self._rows("earlier_takes"):
             take = Take(utterance, row["audio_hash"], row["folder"])
             self._by_hash[take.audio_hash].append(take)

@@ -11,7 +11,7 @@ from corpusdb.store.versions import flush, unique_name
 
 
 @contextmanager
-def writing(path: Path) -> Iterator[Path]:
+def work_file(path: Path) -> Iterator[Path]:
     """A path to write to, which becomes `path` once it is whole."""
     partial = path.with_name(f"{unique_name()}.partial")
     yield partial

@@ -10,7 +10,7 @@ from corpusdb.formats.transcription import Transcription
 
 
 @dataclass(frozen=True)
-class Exported:
+class ExportRecord:
     """What an exported file was made from. The first release's index gave only the names."""
 
     speaker: str
@@ -20,24 +20,24 @@ class Exported:
     transcription: Transcription | None = None
 
 
-class Exports:
+class ExportedFiles:
     def __init__(self, stored: Iterable[Key]) -> None:
         self._tagged = {tag(*key): key for key in stored}
         self._index_in = cache(read_index)
 
-    def recognise(self, recording: Recording) -> tuple[Recording, Exported | None]:
+    def recognise(self, recording: Recording) -> tuple[Recording, ExportRecord | None]:
         """An exported file gets the name and speaker of the utterance that it came from."""
         stem, folder = recording.name.rpartition("/")[2], recording.audio.parent
         for home in (folder, folder.parent):
             if entry := self._index_in(home).get(stem):
                 made = made_from(home / INDEX, stem, entry) or ()
-                exported = Exported(entry["speaker"], entry["name"], *made)
+                exported = ExportRecord(entry["speaker"], entry["name"], *made)
                 recording = _without_padding(recording, entry.get("labelled_s"))
                 break
         else:
             if (key := self._tagged.get(tag_of(stem) or "")) is None:
                 return recording, None
-            exported = Exported(*key)
+            exported = ExportRecord(*key)
         is_own = recording.speaker in (None, speaker_id(exported.speaker))
         speaker = exported.speaker if is_own else recording.speaker
         return replace(recording, name=exported.name, speaker=speaker), exported
