@@ -12,6 +12,7 @@ _WORD_HEADINGS = ("word", "words", "spelling", "orthography", "grapheme", "term"
 _PHONE_HEADINGS = ("pron", "phon", "ipa", "arpabet", "transcription", "pinyin")
 _NOT_SPEECH = ("spn", "sil", "nsn")
 _MAX_TITLE_LINES = 5
+_NOT_AN_ENTRY = re.compile(r'(;;;|# |//|sep=).*|```\w*|[,;\t"]*')
 
 
 def lexicon_rows(path: Path | str, lang: str) -> Iterator[tuple[int, str, str]]:
@@ -19,7 +20,7 @@ def lexicon_rows(path: Path | str, lang: str) -> Iterator[tuple[int, str, str]]:
     lines = [
         (number, _cells(line))
         for number, line in read_lines(path, lang)
-        if not line.startswith((";;;", "# ", "//", "sep=")) and line.strip(',;\t"')
+        if not _NOT_AN_ENTRY.fullmatch(line)
     ]
     columns: list[int] = []
     for at, (_, cells) in enumerate(lines[:_MAX_TITLE_LINES]):

@@ -215,3 +215,10 @@ def test_a_lesseme_backs_off_a_field_at_a_time(db, asked, levels):
         units = voice.speak(f'<lesseme labels="k {asked} t">cat</lesseme>').units.to_pylist()
     found = {unit["level"] for unit in units if unit["unit"][:2] == "ae"}
     assert found and found <= levels
+
+
+def test_a_ctm_is_told_by_its_content_as_in_an_ingest(draft, phones, tmp_path):
+    id, _, start_s, end_s, _ = phones[0]
+    (tmp_path / "all.lab").write_text(f"u02 1 {start_s:.3f} {end_s - start_s:.3f} creak\n")
+    Annotator(draft, "style").read(tmp_path / "all.lab")
+    assert draft.rows("SELECT unit_id, value FROM annotations") == [(id, "creak")]

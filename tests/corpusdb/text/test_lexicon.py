@@ -60,3 +60,10 @@ def test_other_alphabets(tmp_path):
 def test_faults(tmp_path, text, cause):
     with pytest.raises(InputError, match=cause):
         read(tmp_path, text)
+
+
+def test_a_lexicon_that_was_copied_with_its_markdown_fence(tmp_path):
+    (tmp_path / "a.tsv").write_text("```tsv\ncat\tK AE1 T\n```\n")
+    assert read_lexicon(tmp_path / "a.tsv", "en") == {
+        "cat": (parse_pronunciation("(k ae t)1", "en"),)
+    }
