@@ -4,11 +4,11 @@ import json
 import os
 import runpy
 import shutil
-from pathlib import Path
 
 import numpy as np
 import pytest
 from corpora import column, rows
+from plugins import EXAMPLES, install
 
 from corpusdb import CorpusError, ingest
 from corpusdb.formats.labels import format_table, read_labels
@@ -17,7 +17,6 @@ from corpusdb.formats.labels.label_format import LabelFormat
 from corpusdb.formats.layouts import read_source
 from corpusdb.formats.records import Interval, Labels
 
-EXAMPLE = Path(__file__).parents[4] / "docs" / "examples" / "mbrola_labels.py"
 NAMES = ["u00", "u01", "u02"]
 PHONES = (
     "SELECT name, base_phone, round(p.end_s * 1000)::INT FROM phones p "
@@ -49,16 +48,12 @@ def labelled(shared_db, shared_source, tmp_path):
 
 def installed(folder, target):
     """The environment of a command that finds the example installed."""
-    info = folder / "mbrola_labels-1.dist-info"
-    info.mkdir(parents=True)
-    (info / "METADATA").write_text("Name: mbrola-labels\nVersion: 1\n")
-    (info / "entry_points.txt").write_text(f"[corpusdb.label_formats]\npho = {target}\n")
-    shutil.copy(EXAMPLE, folder)
-    return os.environ | {"PYTHONPATH": str(folder)}
+    install(folder, "mbrola_labels", "corpusdb.label_formats", {"pho": target})
+    return os.environ | {"PYTHONPATH": os.pathsep.join(map(str, (folder, EXAMPLES)))}
 
 
 def test_a_call_adds_a_format_that_workers_need_not_know(labelled, shared_db, tmp_path):
-    register_label_format("pho", runpy.run_path(EXAMPLE)["PHO"])
+    register_label_format("pho", runpy.run_path(EXAMPLES / "mbrola_labels.py")["PHO"])
     (labelled / "u01.pho").write_text("pau 100\naa long\n")
     report = ingest(labelled, db := tmp_path / "new.db", jobs=2)
     assert rows(db, PHONES, NAMES) == rows(shared_db, PHONES, ["u00", "u02"])
