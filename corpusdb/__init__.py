@@ -24,6 +24,11 @@ if TYPE_CHECKING:
     from corpusdb.errors import CorpusError as CorpusError
     from corpusdb.exporters.formats import register_export_format as register_export_format
     from corpusdb.exporters.records import Export as Export
+    from corpusdb.formats.labels.format_table import register_label_format as register_label_format
+    from corpusdb.formats.labels.label_format import LabelFile as LabelFile
+    from corpusdb.formats.labels.label_format import LabelFormat as LabelFormat
+    from corpusdb.formats.records import Interval as Interval
+    from corpusdb.formats.records import Labels as Labels
     from corpusdb.ingestion.pipeline import IngestReport as IngestReport
     from corpusdb.store.change_report import ChangeReport as ChangeReport
     from corpusdb.store.corpus import Corpus as Corpus
@@ -36,12 +41,17 @@ _MODULES = {
     "Export": "exporters.records",
     "ExportReport": "api.exporting",
     "IngestReport": "ingestion.pipeline",
+    "Interval": "formats.records",
+    "LabelFile": "formats.labels.label_format",
+    "LabelFormat": "formats.labels.label_format",
+    "Labels": "formats.records",
     "annotate": "api.annotating",
     "coverage": "api.unit_coverage",
     "export": "api.exporting",
     "flag": "api.flagging",
     "ingest": "api.ingesting",
     "register_export_format": "exporters.formats",
+    "register_label_format": "formats.labels.format_table",
     "remove": "api.history",
     "rollback": "api.history",
     "unflag": "api.flagging",

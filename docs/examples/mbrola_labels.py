@@ -1,7 +1,6 @@
 """MBROLA's .pho files as labels. Each line has a phone and its duration in milliseconds."""
 
-from corpusdb.formats.labels.label_format import LabelFile, LabelFormat
-from corpusdb.formats.records import Interval, Labels
+from corpusdb import Interval, LabelFile, LabelFormat, Labels
 
 
 def read_pho(file: LabelFile) -> Labels:

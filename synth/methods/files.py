@@ -24,6 +24,8 @@ def built_in_methods() -> dict[str, Method]:
     """One for each file of data/methods, the default first."""
     methods = {}
     for path in (files("corpusdb.data") / "methods").iterdir():
+        if not path.name.endswith(".toml"):
+            continue
         name, fields = path.name.removesuffix(".toml"), tomllib.loads(path.read_text("utf-8"))
         lists = {key: tuple(value) for key, value in fields.items() if isinstance(value, list)}
         methods[name] = Method(name, **fields | lists)
