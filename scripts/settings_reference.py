@@ -12,7 +12,7 @@ OPENING = """\
 
 A [method file](methods.md#your-own-method) can change any setting of the stages that it uses.
 [voice.md](voice.md), [backoff.md](backoff.md) and [methods.md](methods.md#stages) say what the
-stages do. Stages that list the same name get the same value.
+stages do. A value goes to every stage that lists its name. `averages` and `unpruned` have none.
 
 A setting that a file leaves out has its value in the file's base method. That is the default,
 unless the last column names the method. `scripts/settings_reference.py` writes this page.
@@ -29,10 +29,12 @@ def row(setting: Setting, key: str, stage: str) -> str:
         for name, method in built_in_methods().items()
         if setting.name in method.settings and (key, stage) in method.stage_names()
     ]
-    values = {bool: "true or false", int: f"whole, {setting.range}"}.get(
-        setting.kind, setting.range
+    cells = (
+        f"`{setting.name}`",
+        setting.meaning,
+        setting.values.removeprefix("a ").removeprefix("number "),
+        shown(setting, setting.default),
     )
-    cells = (f"`{setting.name}`", setting.meaning, values, shown(setting, setting.default))
     return f"| {' | '.join(cells)} | {', '.join(others)} |"
 
 

@@ -1,6 +1,7 @@
 """What a voice returns."""
 
 import base64
+import html
 import io
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
@@ -10,6 +11,7 @@ import pyarrow as pa
 
 from corpusdb.arguments import optional_integer
 from corpusdb.formats.records import Interval
+from corpusdb.overwriting import check_outputs
 from corpusdb.paths import PathName, user_path
 from corpusdb.store.arrow import Arrays, to_table
 from corpusdb.store.shards import encode_audio
@@ -19,7 +21,7 @@ from synth.wav import wav_stream
 OUTPUT_TIMES = ("out_start_s", "out_end_s")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Speech:
     """Public: `samples`, `sample_rate`, `duration_s`, `words`, `phones`, `units`, `warnings`
     and `save`."""
@@ -31,7 +33,7 @@ class Speech:
     """Each has a `label`, a `start_s` and an `end_s`."""
     phones: tuple[Interval, ...] = ()
     warnings: tuple[str, ...] = ()
-    unit_columns: Arrays = field(default_factory=dict, repr=False)
+    unit_columns: Arrays = field(default_factory=dict)
 
     @property
     def duration_s(self) -> float:
@@ -45,8 +47,13 @@ class Speech:
     def save(self, path: PathName, sample_rate: int | None = None) -> None:
         """Write 16-bit WAV, or FLAC if the name ends so, at the voice's rate or another."""
         out_rate = optional_integer(sample_rate, "sample_rate")
-        with audio_file(user_path(path), self.sample_rate, out_rate) as write:
+        check_outputs([file := user_path(path)])
+        with audio_file(file, self.sample_rate, out_rate) as write:
             write(self.samples)
+
+    def __repr__(self) -> str:
+        warnings = f", warnings={self.warnings}" if self.warnings else ""
+        return f"<Speech of {len(self.words)} words in {self.duration_s:.2f} s{warnings}>"
 
     def _repr_html_(self) -> str:
         """A player, in Jupyter."""
@@ -54,7 +61,8 @@ class Speech:
         with wav_stream(file, self.sample_rate) as write:
             write(encode_audio(self.samples, 16))
         source = f"data:audio/wav;base64,{base64.b64encode(file.getvalue()).decode()}"
-        return f'<audio controls src="{source}"></audio>'
+        warnings = "".join(f"<p>warning: {html.escape(text)}</p>" for text in self.warnings)
+        return f'<audio controls src="{source}"></audio>{warnings}'
 
     def delayed(self, seconds: float) -> "Speech":
         """With the times that it has when it starts this late in a longer speech."""

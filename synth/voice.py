@@ -9,7 +9,7 @@ from typing import Self
 import numpy as np
 from threadpoolctl import ThreadpoolController
 
-from corpusdb.arguments import optional_text
+from corpusdb import arguments
 from corpusdb.paths import PathName
 from corpusdb.progress import Progress, Recorder
 from corpusdb.store.corpus import Corpus
@@ -57,7 +57,7 @@ class Voice:
         loaded = method if isinstance(method, Method) else load_method(method, progress)
         self.corpus = corpus = Corpus(db, version)
         self.lang, self.speaker = corpus.lang, corpus.choose_speaker(speaker)
-        self.where = where = optional_text(where, "where")
+        self.where = where = arguments.optional_text(where, "where")
         models = Models(corpus, self.speaker, progress)
         self.resources = Resources.of(corpus, self.speaker, models, where)
         self.method = with_tuning(loaded, corpus, self.speaker)
@@ -66,10 +66,12 @@ class Voice:
 
     def speak(self, text: str, *, rate: float = 1.0, pitch: float = 0.0) -> Speech:
         """Plain text or SSML. `rate` is a factor on speed, and `pitch` is in semitones."""
+        _check_arguments(text, rate, pitch)
         return filled(list(self.speak_plans(self.plans(self.requests(text)), rate, pitch)))
 
     def stream(self, text: str, *, rate: float = 1.0, pitch: float = 0.0) -> Iterator[Speech]:
         """A sentence at a time, with times that count from the start of the text."""
+        _check_arguments(text, rate, pitch)
         return self.speak_requests(self.requests(text), rate, pitch)
 
     def requests(self, text: str) -> Iterator[Request]:
@@ -170,3 +172,8 @@ class Voice:
 
     def close(self) -> None:
         self.corpus.close()
+
+
+def _check_arguments(text: str, rate: float, pitch: float) -> None:
+    arguments.text(text, "text")
+    check_prosody(arguments.number(rate, "rate"), arguments.number(pitch, "pitch"))

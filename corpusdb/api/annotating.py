@@ -3,10 +3,11 @@
 from corpusdb.arguments import Ids, optional_text, text, unit_choice
 from corpusdb.curation.annotations import Annotator
 from corpusdb.curation.label_files import LESSEME
+from corpusdb.curation.named_units import reads_a_phones_measure
 from corpusdb.errors import UsageError
 from corpusdb.paths import PathName, user_path
 from corpusdb.progress import Recorder
-from corpusdb.store.change_report import ChangeReport, commit_if_any, counted
+from corpusdb.store.change_report import ChangeReport, commit_if_any, counted, notes_digest
 from corpusdb.store.draft import change
 
 
@@ -47,6 +48,7 @@ def annotate(
     level, value = optional_text(level, "level"), optional_text(value, "value")
     lessemes = None if inventory is None else user_path(inventory)
     with Recorder() as progress, change(root, "annotate", progress) as draft:
+        notes = notes_digest(draft)
         labels = Annotator(draft, name, level, lessemes, progress)
         if remove:
             count = labels.remove(numbers, where)
@@ -60,9 +62,14 @@ def annotate(
                 speaker=optional_text(speaker, "speaker"),
                 value=value,
             )
+        if where and labels.level != "phone" and reads_a_phones_measure(draft, where):
+            progress.warn(
+                "--where tests each phone's own id, times and measures. To test the "
+                f"{labels.level}'s, use a subquery on the table {labels.level}s"
+            )
         summary = (
             f"removed {counted(count, 'label')} of {labels.name}"
             if remove
             else f"set {labels.name} on {counted(count, labels.level)}"
         )
-        return progress.added_to(commit_if_any(draft, count, summary, root, progress))
+        return progress.added_to(commit_if_any(draft, count, summary, root, progress, notes))

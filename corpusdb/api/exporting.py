@@ -22,17 +22,17 @@ class ExportReport:
 def export(
     db: PathName,
     format: str,
-    folder: PathName,
+    out: PathName,
     *,
     where: str | None = None,
     speaker: str | None = None,
     version: int | None = None,
 ) -> ExportReport:
-    """Write audio and labels in another tool's `format`, to a new or empty `folder`.
+    """Write audio and labels in another tool's `format`, to a new or empty folder `out`.
 
     The SQL condition `where` and `speaker` choose utterances, of the newest or another `version`.
     """
-    found, target = find_format(text(format, "format")), user_path(folder)
+    found, target = find_format(text(format, "format")), user_path(out)
     where, speaker = optional_text(where, "where"), optional_text(speaker, "speaker")
     with Recorder() as progress, Corpus(db, version) as corpus:
         count = export_corpus(corpus, found, target, where, speaker, progress)

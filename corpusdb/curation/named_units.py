@@ -17,6 +17,7 @@ ID_IN_UNITS = {
     "diphone": "CASE WHEN diphone IS NOT NULL THEN (halfphone_id - 1) // 2 END",
 }
 """For each level, the id of the unit that holds a row of `units`."""
+PHONE_MEASURES = ("id", "start_s", "end_s", "duration_s", "f0", "energy", "score")
 LARGEST_ID = 2**63 - 1
 
 
@@ -46,3 +47,13 @@ def collect_units(draft: Draft, level: str, ids: Sequence[int], where: str | Non
     matching = f"SELECT {ID_IN_UNITS[level]} AS id FROM (FROM units WHERE {checked})"
     with reported("--where failed"):
         return draft.execute(f"{create} ({matching}) WHERE id IS NOT NULL")
+
+
+def reads_a_phones_measure(draft: Draft, where: str) -> bool:
+    """Whether a valid condition names a column that larger units have too, with other values."""
+    others = f"(SELECT * EXCLUDE ({', '.join(PHONE_MEASURES)}) FROM units) units"
+    try:
+        condition(draft.connection, where, others)
+    except CorpusError:
+        return True
+    return False

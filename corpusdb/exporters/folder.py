@@ -35,6 +35,10 @@ def export_corpus(
         with staged(destination) as hidden, interruptible():
             export = Export(corpus, hidden, destination, utterances, progress)
             format.write(export)
+            if not any(hidden.iterdir()):
+                raise CorpusError(
+                    "the format wrote no file: loop over `with_audio()`, and do not yield"
+                )
             write_index(hidden, _index(corpus, utterances))
     except (OSError, duckdb.Error) as error:
         raise CorpusError(f"cannot export to {folder}: {with_advice(error)}") from error

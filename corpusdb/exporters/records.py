@@ -38,7 +38,7 @@ class Utterance:
 class Export:
     """What a format's writer is handed.
 
-    Public: `corpus`, `with_audio`, `write`, `path` and `final`.
+    Public: `corpus`, `utterances`, `with_audio`, `write`, `path` and `final`.
     """
 
     corpus: Corpus
@@ -64,9 +64,9 @@ class Export:
         (self.folder / file).parent.mkdir(parents=True, exist_ok=True)
         return self.folder / file
 
-    def final(self, path: Path) -> Path:
+    def final(self, path: Path | str) -> Path:
         """Where that file will lie once the export is whole."""
-        return self.destination / path.relative_to(self.folder)
+        return self.destination / (self.folder / path).relative_to(self.folder)
 
     def write(self, file: str, lines: Iterable[str]) -> None:
         """A text file, in UTF-8. A string is one line."""

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from corpusdb.progress import Progress
 from corpusdb.store.draft import Draft
+from corpusdb.store.notes import NOTE_KEYS
 
 
 @dataclass(frozen=True)
@@ -17,13 +18,18 @@ class ChangeReport:
 
 
 def commit_if_any(
-    draft: Draft, count: int, summary: str, name: object, progress: Progress
+    draft: Draft, count: int, summary: str, name: object, progress: Progress, notes: object = None
 ) -> ChangeReport:
-    """A change to nothing makes no version. `name` is the corpus as the user wrote it."""
-    if count:
+    """A change to nothing makes no version, and nor does one that leaves the `notes_digest` at
+    `notes`: a rollback would undo it in vain. `name` is the corpus as the user wrote it."""
+    if count and (notes is None or notes != notes_digest(draft)):
         return ChangeReport(draft.commit(summary), summary, count)
-    progress.warn(f"nothing matches, so {name} is unchanged")
+    progress.warn(f"{'that is so already' if count else 'nothing matches'}, so {name} is unchanged")
     return ChangeReport(draft.version, summary)
+
+
+def notes_digest(draft: Draft) -> object:
+    return [draft.rows(f"SELECT count(*), sum(hash(t)) FROM {table} t") for table in NOTE_KEYS]
 
 
 def counted(count: int, noun: str) -> str:

@@ -114,7 +114,8 @@ class Corpus:
 
     def run_query(self, query: str, parameters: Parameters = None) -> duckdb.DuckDBPyConnection:
         """A user's query, checked and started on a cursor of its own."""
-        cursor = self.connection.cursor()
+        with damage_reported(self.path):
+            cursor = self.connection.cursor()
         require_query(cursor, query)
         with reported("the query failed"):
             return cursor.execute(query, parameters)

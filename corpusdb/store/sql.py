@@ -92,6 +92,10 @@ def damage_reported(root: Path) -> Iterator[None]:
     ) as error:
         cause = str(error).splitlines()[0]
         raise CorpusError(f"cannot read {root}: {cause}; run `corpus check`") from error
+    except duckdb.ConnectionException as error:
+        raise CorpusError(
+            f"{root} has been closed, as by the end of a `with`: open it again"
+        ) from error
 
 
 def require_query(connection: duckdb.DuckDBPyConnection, sql: str) -> None:

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
 from corpusdb.arguments import number, one_or_many, optional_integer, optional_text, text
 from corpusdb.errors import UsageError
@@ -88,7 +89,13 @@ def speak_batch(
         return progress.added_to(BatchReport(tally.spoken, tally.seconds, tally.levels, failures))
 
 
-def _lines(texts: object) -> list[BatchLine]:
+def _lines(texts: Any) -> list[BatchLine]:
+    if (
+        hasattr(texts, "to_dict")
+        and getattr(texts, "ndim", 0) == 1
+        and texts.index.inferred_type == "string"
+    ):
+        raise UsageError("to keep the names of a Series, give its to_dict(); else its to_list()")
     if isinstance(texts, Mapping):
         named = [(text(name, "each name"), own) for name, own in texts.items()]
     else:

@@ -4,6 +4,7 @@ import os
 import re
 import tomllib
 from dataclasses import replace
+from difflib import get_close_matches
 from functools import cache
 from importlib.resources import files
 from pathlib import Path
@@ -66,6 +67,9 @@ class _MethodFile:
         method = replace(methods[base], name=self._name, **stages)
         for key, value in settings.items():
             self._check_setting(method, key, value)
+        for key in ("target_costs", "search", "join_costs"):
+            if stages.get(key) and not method.candidates:
+                self._warn(key, f"{key} has no effect, since this method has no `candidates`")
         return method.with_settings(settings)
 
     def _stages(self, key: str, value: object) -> Any:
@@ -84,14 +88,13 @@ class _MethodFile:
             if fault := own.fault(value):
                 self._refuse(key, fault)
         if not readers and key not in _built_in_settings():
-            known = ", ".join(method.all_settings())
-            self._refuse(key, f"no setting {key!r}; this method's stages have {known}")
+            self._refuse(key, f"no setting {key!r}; {_hint(method, key)}")
         if not is_number(value):
             self._refuse(key, f"{key} must be a number, not {value!r}")
         if not readers:
             self._warn(key, f"{key} has no effect, since no stage of this method reads it")
-        elif readers[0].kind is int and value != int(value):
-            self._warn(key, f"{key} is a whole number, so {value:g} counts as {int(value)}")
+        elif (taken := readers[0].taken(value)) != value:
+            self._warn(key, f"{key} is {readers[0].values}, so {value:g} counts as {taken:g}")
 
     def _refuse(self, key: str, cause: str) -> NoReturn:
         raise self._placed(key, cause)
@@ -103,6 +106,15 @@ class _MethodFile:
         found = re.search(rf"""^[ \t\["']*{re.escape(key)}\b""", self._text, re.MULTILINE)
         line = self._text.count("\n", 0, found.start()) + 1 if found else None
         return InputError(self._name, cause, line)
+
+
+def _hint(method: Method, key: str) -> str:
+    if key == "base" or key in STAGES:
+        return "move that line above [settings]"
+    known = method.all_settings()
+    if close := get_close_matches(key, known, 1, cutoff=0.8):
+        return f"did you mean {close[0]}?"
+    return f"this method's stages have {', '.join(known)}"
 
 
 def _built_in_settings() -> set[str]:

@@ -27,7 +27,10 @@ class Models:
         arrays = train(self._training, name)
         try:
             with change(corpus.path, "train", wait_s=0, migrate=False) as draft:
-                if _units(draft.manifest) == _units(corpus.manifest):
+                newest = Training(draft, speaker)
+                if _units(draft.manifest) == _units(corpus.manifest) and not fitting_model(
+                    newest, name
+                ):
                     is_next = draft.version == corpus.version
                     draft.put_model(speaker, name, arrays)
                     draft.commit(f"{name} for {speaker}", incidental=True)

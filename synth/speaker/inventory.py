@@ -25,6 +25,7 @@ NUMBERS = (
     *("id", "utterance_id", "start_sample", "end_sample", "duration_s"),
     *("stress", "tone", "edges", "voicing", "score", "flagged"),
 )
+COLUMNS = (*NUMBERS, *SYMBOLS, "points", "log_duration")
 ROWS_PER_COPY = 4096
 
 
@@ -50,7 +51,7 @@ EMPTY = Pool(np.empty(0, np.int64), np.empty(0, np.int64))
 
 
 class Inventory:
-    """`inventory[column]` is an array over its rows: NUMBERS, SYMBOLS, `points`, `log_duration`."""
+    """`inventory[column]` is a read-only array over its rows, for each of COLUMNS."""
 
     def __init__(self, corpus: Corpus, speaker: str, where: str | None = None) -> None:
         self.corpus, self.speaker = corpus, speaker
@@ -61,13 +62,20 @@ class Inventory:
         self.symbols: list[str] = []
         self._codes: dict[str, int] = {}
         self._columns: Arrays = {}
+        self._views: Arrays = {}
+        """Of the filled part of each column, which stages may only read."""
         self._size = 0
         self._pools: dict[Level, dict[Key, Pool]] = {}
         self._asked: dict[Level, set[str]] = {}
         self._rows_by_id: dict[int, int] = {}
 
     def __getitem__(self, column: str) -> np.ndarray:
-        return self._columns[column]
+        if column not in self._views:
+            if column not in COLUMNS:
+                raise CorpusError(f"the inventory has no {column!r}; it has {', '.join(COLUMNS)}")
+            self._views[column] = self._columns[column][: self._size]
+            self._views[column].flags.writeable = False
+        return self._views[column]
 
     def code(self, symbol: str | None) -> int:
         symbol = symbol or ""
@@ -172,6 +180,7 @@ class Inventory:
 
     def _append(self, table: pa.Table) -> np.ndarray:
         start, self._size = self._size, self._size + table.num_rows
+        self._views.clear()
         new = to_arrays(table.select(NUMBERS))
         new["score"] = np.nan_to_num(new["score"])
         new["log_duration"] = np.log(np.maximum(new["duration_s"], FRAME_S), dtype=np.float32)

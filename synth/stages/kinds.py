@@ -2,10 +2,12 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
+from inspect import isabstract
 from typing import Self, get_type_hints
 
 import numpy as np
 
+from corpusdb.errors import CorpusError
 from synth.records import Lattice, Rendering, Request, Selection, Slot, Targets
 from synth.stages.resources import Resources
 from synth.stages.settings import Settings
@@ -22,10 +24,19 @@ class Stage:
 
     @classmethod
     def settings_type(cls) -> type[Settings]:
-        return get_type_hints(cls)["settings"]
+        record = get_type_hints(cls)["settings"]
+        if hasattr(cls, "settings") or not (
+            isinstance(record, type) and issubclass(record, Settings)
+        ):
+            raise CorpusError(
+                f"{cls.__name__} must name a subclass of Settings, as `settings: Mine`"
+            )
+        return record
 
     @classmethod
     def of(cls, resources: Resources, values: Mapping[str, float]) -> Self:
+        if isabstract(cls):
+            raise CorpusError(f"{cls.__name__} must define __call__")
         return cls(resources, cls.settings_type().of(values))
 
 

@@ -18,6 +18,11 @@ class Setting:
     meaning: str = ""
     low: float = 0
     high: float = math.inf
+    clamps: bool = False
+    """A value beyond the bounds counts as the nearer one, and is no fault."""
+
+    def taken(self, value: float) -> float:
+        return self.kind(min(max(value, self.low), self.high))
 
     @property
     def range(self) -> str:
@@ -25,16 +30,26 @@ class Setting:
             return "of any size" if self.low == -math.inf else f"from {self.low:g} up"
         return f"from {self.low:g} to {self.high:g}"
 
+    @property
+    def values(self) -> str:
+        if self.kind is bool:
+            return "true or false"
+        return f"a {'whole ' * (self.kind is int)}number {self.range}"
+
     def fault(self, value: object) -> str | None:
-        if is_number(value) and self.low <= value <= self.high:  # type: ignore[operator]
+        if is_number(value) and (self.clamps or self.low <= value <= self.high):  # type: ignore[operator]
             return None
         cause = f"{self.name} must be a number {self.range}, not {value!r}"
         return f"{cause} ({self.meaning[0].lower()}{self.meaning[1:]})" if self.meaning else cause
 
 
-def setting(default: float, meaning: str, *, low: float = 0, high: float = math.inf) -> Any:
+def setting(
+    default: float, meaning: str, *, low: float = 0, high: float = math.inf, clamps: bool = False
+) -> Any:
     """A field of a `Settings` record."""
-    return field(default=default, metadata={"meaning": meaning, "low": low, "high": high})
+    return field(
+        default=default, metadata={"meaning": meaning, "low": low, "high": high, "clamps": clamps}
+    )
 
 
 def is_number(value: object) -> bool:
@@ -69,5 +84,5 @@ class Settings(_Record):
             value = values.get(name, declared.default)
             if fault := declared.fault(value):
                 raise CorpusError(fault)
-            taken[name] = declared.kind(value)
+            taken[name] = declared.taken(value)
         return cls(**taken)

@@ -12,7 +12,7 @@ import pytest
 import soundfile
 from praatio import textgrid
 
-from corpusdb import Corpus, CorpusError
+from corpusdb import Corpus, CorpusError, versions
 from corpusdb.analysis.world import analyze
 from synth import Voice
 from synth.clients import batch_files
@@ -183,3 +183,23 @@ def test_a_voice_keeps_what_it_had_to_say_of_its_method(shared_db, tmp_path):
     with Voice(shared_db, method=tmp_path / "m.toml") as voice:
         (warning,) = voice.warnings
     assert "post_filter has no effect" in warning
+
+
+def test_wrong_arguments_and_a_closed_voice_are_plain_errors(db):
+    with Voice(db) as voice:
+        with pytest.raises(CorpusError, match="text must be a string"):
+            voice.speak(["Hello."])
+        with pytest.raises(CorpusError, match="rate must be from"):
+            voice.stream("Hello.", rate=3)
+        with pytest.raises(CorpusError, match="lies inside the corpus"):
+            voice.speak("Hello.").save(db / "a.wav")
+    for use in (voice.speak, voice.corpus.sql):
+        with pytest.raises(CorpusError, match="has been closed"):
+            use("SELECT 'zoo'")
+
+
+def test_an_earlier_version_stores_its_model_only_once(db):
+    for _ in range(2):
+        with Voice(db, version=1, method="clunits") as voice:
+            voice.speak("Hello.")
+    assert versions(db)["command"].to_pylist() == ["train", "train", "ingest"]

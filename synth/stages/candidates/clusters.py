@@ -27,7 +27,6 @@ class ClusterCandidates(CandidateFinder):
         super().__init__(resources, settings)
         self._finder, self._model = UnitFinder(resources, settings), resources.models["clusters"]
         self._symbols = Symbols(resources.lang, self._model)
-        self._fewest = max(1, settings.fewest_candidates)
 
     def __call__(self, sentences: Sequence[Targets]) -> list[list[Slot]]:
         proposed = [self._propose(targets.request) for targets in sentences]
@@ -45,7 +44,7 @@ class ClusterCandidates(CandidateFinder):
                 level, {name: (phone, ids[leaves == leaf]) for name, (phone, leaf) in new.items()}
             )
             for own, unit, _ in wanted:
-                if self._finder.count(unit) >= self._fewest:
+                if self._finder.count(unit) >= self.settings.fewest_candidates:
                     own[unit.first] = unit
         needed = [spoken_halves(targets.context) for targets in sentences]
         return self._finder.slots(sentences, [list(own.values()) for own in chosen], needed)

@@ -19,7 +19,6 @@ class DiphoneCandidates(CandidateFinder):
     def __init__(self, resources: Resources, settings: UnitSettings) -> None:
         super().__init__(resources, settings)
         self._finder, self._phones = UnitFinder(resources, settings), phone_set(resources.lang)
-        self._fewest = max(1, settings.fewest_candidates)
 
     def __call__(self, sentences: Sequence[Targets]) -> list[list[Slot]]:
         chosen: list[list[Unit]] = [[] for _ in sentences]
@@ -32,7 +31,7 @@ class DiphoneCandidates(CandidateFinder):
             for units, own in zip(proposed, chosen, strict=True):
                 for unit in units:
                     # Two short vowels in a row share a diphone, and the first gets it.
-                    if self._finder.count(unit) >= self._fewest:
+                    if self._finder.count(unit) >= self.settings.fewest_candidates:
                         own += _beside([unit], own[-1:])
         return self._finder.slots(
             sentences, chosen, [spoken_halves(own.context) for own in sentences]

@@ -27,7 +27,7 @@ BACK_OFF = {
 
 class LessemeSettings(HalfphoneSettings):
     enough_lessemes: float = setting(
-        20, "A lesseme with fewer units backs off to fewer of its fields"
+        20, "A lesseme with fewer units backs off to fewer of its fields", low=1, clamps=True
     )
 
 
@@ -38,7 +38,7 @@ class LessemeCandidates(CandidateFinder):
         super().__init__(resources, settings)
         self._wanted = WantedLessemes(resources.corpus)
         self._plain = HalfphoneCandidates(resources, settings)
-        self._enough = max(1, settings.enough_lessemes)
+        self._enough = settings.enough_lessemes
 
     def __call__(self, sentences: Sequence[Targets]) -> list[list[Slot]]:
         slots = self._plain(sentences)

@@ -32,7 +32,7 @@ class Unit:
 
 class UnitSettings(HalfphoneSettings):
     fewest_candidates: float = setting(
-        3, "A type of unit with fewer candidates backs off to a smaller one"
+        3, "A type of unit with fewer candidates backs off to a smaller one", low=1, clamps=True
     )
 
 

@@ -35,7 +35,7 @@ class LikelihoodSettings(Sharpness, DurationWeight, F0Weight, SpectrumWeights):
     )
     label_weight: float = setting(0.25, "The weight of a poor alignment score")
     edge_share: float = setting(
-        0.25, "How much each end of a unit counts beside its mean; 0.5 at the most"
+        0.25, "How much each end of a unit counts beside its mean", high=0.5, clamps=True
     )
 
 
@@ -60,7 +60,7 @@ class LikelihoodCost(TargetCost):
         precisions = deviation ** np.float32(-2)
         precisions[..., :ENERGY] = spectral_precisions(deviation[..., :ENERGY], settings.sharpness)
         precisions[..., LOG_F0] *= targets.voicing[:, None]
-        edge = min(0.5, settings.edge_share)
+        edge = settings.edge_share
         precisions *= np.array([edge, 1 - 2 * edge, edge], np.float32)[:, None]
         precisions[is_pause, MEAN, :ENERGY] *= PAUSE_WEIGHT
         predicted = targets.log_duration_deviations

@@ -24,7 +24,9 @@ LIMITS = np.array([*[1.0] * ENERGY, 10.0, 0.08], np.float32)
 class SmoothSettings(PauseSettings, JoinSearch):
     join_freedom_s: float = setting(0.01, "How far a join in voiced speech may move, in seconds")
     noise_reduction: float = setting(3.0, "How strongly the room's noise is lowered: 0 leaves it")
-    repaired_cepstra: int = setting(8, "How many of the lowest cepstra are smoothed and pulled")
+    repaired_cepstra: int = setting(
+        8, "How many of the lowest cepstra are smoothed and pulled", high=ENERGY, clamps=True
+    )
     smooth_spectrum: float = setting(
         1.0, "The share of a step in the spectrum that is closed at a join"
     )
@@ -44,7 +46,7 @@ class SmoothRenderer(Renderer):
         self._inventory, noise = resources.inventory, resources.models["noise"]
         self._filter = EnvelopeFilter(resources.sample_rate, noise, settings.noise_reduction)
         # Higher cepstra follow single harmonics, and moving those makes a voice rough.
-        order = min(settings.repaired_cepstra, ENERGY)
+        order = settings.repaired_cepstra
         self._pull, self._smooth = pull, smooth = np.zeros((2, POINT_SIZE), np.float32)
         pull[:order], pull[ENERGY] = settings.pull_spectrum, settings.pull_energy
         smooth[:order], smooth[ENERGY] = settings.smooth_spectrum, settings.smooth_energy

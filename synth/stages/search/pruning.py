@@ -15,7 +15,7 @@ class Unpruned(Pruner):
 
 class BestSettings(Settings):
     kept_candidates: int = setting(
-        32, "How many candidates for each unit reach the search; 1 at the least"
+        32, "How many candidates for each unit reach the search", low=1, clamps=True
     )
 
 
@@ -23,7 +23,7 @@ class BestByTarget(Pruner):
     settings: BestSettings
 
     def __call__(self, lattice: Lattice, target: np.ndarray) -> np.ndarray:
-        return _cheapest(lattice.offsets, target, max(1, self.settings.kept_candidates))
+        return _cheapest(lattice.offsets, target, self.settings.kept_candidates)
 
 
 class NeighbourSettings(BestSettings):

@@ -11,7 +11,7 @@ from synth.stages.settings import Settings, setting
 
 
 class NetworkSettings(Settings):
-    lengthening: float = setting(1.08, "A factor on the predicted lengths; 0.1 at the least")
+    lengthening: float = setting(1.08, "A factor on the predicted lengths", low=0.1, clamps=True)
     contrast: float = setting(1.2, "A factor on each spectrum's distance from the speaker's mean")
     predicted_deviations: bool = setting(
         True, "Weigh a miss by its predicted spread, not a fixed one"
@@ -29,7 +29,7 @@ class NetworkTargets(TargetPredictor):
     def __call__(self, request: Request) -> Targets:
         settings = self.settings
         means, deviations = network.predict(self._model, self._encode(request.context))
-        means[:, acoustic.LOG_DURATION] += np.log(max(settings.lengthening, 0.1))
+        means[:, acoustic.LOG_DURATION] += np.log(settings.lengthening)
         points = _halves(means)
         # A predicted mean is duller than any one take, and would draw dull units.
         is_speech, centre = ~request.context["is_pause"].repeat(2), self._model["centre"][:ENERGY]

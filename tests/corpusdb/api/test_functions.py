@@ -5,7 +5,7 @@ import shutil
 import numpy as np
 import pyarrow as pa
 import pytest
-from corpora import column, files, rerecord
+from corpora import column, contents, files, rerecord
 from speech import SENTENCES
 
 import corpusdb
@@ -92,9 +92,9 @@ def test_an_empty_choice_changes_nothing_and_says_so(db, none):
         ("remove", {"names": [1]}, "each name must be a string"),
         ("remove", {"where": ""}, "not a condition"),
         ("rollback", {"version": 1.0}, "version must be an integer"),
-        ("export", {"format": "wav", "folder": "out"}, "choose textgrid, htk"),
-        ("export", {"format": "htk", "folder": None}, "expected the path"),
-        ("export", {"format": "htk", "folder": "out", "version": 9}, "no version 9"),
+        ("export", {"format": "wav", "out": "out"}, "choose textgrid, htk"),
+        ("export", {"format": "htk", "out": None}, "expected the path"),
+        ("export", {"format": "htk", "out": "out", "version": 9}, "no version 9"),
         ("coverage", {"min_count": 0}, "1 or more"),
         ("coverage", {"texts": ["Hello."]}, "expected the path"),
         ("coverage", {"level": "line"}, "no level 'line'"),
@@ -167,3 +167,27 @@ def test_coverage_is_what_the_command_lists(run, shared_db):
     assert [found.summary] == run.json(*command, "--summary")
     none = corpusdb.coverage(shared_db, level="phone", min_count=1, version=1)
     assert none.gaps.schema == found.gaps.schema
+
+
+@pytest.mark.parametrize(
+    "edit",
+    [
+        lambda db: corpusdb.flag(db, 5),
+        lambda db: corpusdb.unflag(db, 5),
+        lambda db: corpusdb.annotate(db, name="style", value="calm", ids=5),
+    ],
+)
+def test_a_cell_that_is_run_twice_is_undone_by_one_rollback(edit, db):
+    before, first, second = contents(db), edit(db), edit(db)
+    assert (second.version, second.count) == (first.version, 0)
+    assert "so already" in second.warnings[0]
+    corpusdb.rollback(db)
+    assert contents(db) == before
+
+
+def test_a_condition_on_a_phones_measure_is_pointed_out_at_another_level(db):
+    def annotate(where):
+        return corpusdb.annotate(db, name="long", value=where, level="word", where=where)
+
+    assert "tests each phone's own" in annotate("duration_s > 0.1").warnings[0]
+    assert annotate("word_id IN (SELECT id FROM words WHERE duration_s > 0.3)").warnings == ()

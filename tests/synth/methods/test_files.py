@@ -79,7 +79,8 @@ def test_a_stage_that_is_added_takes_the_bases_values_and_then_its_defaults(load
         ('[settings]\nf0_weight = "high"', "line 2: f0_weight must be a number"),
         ("[settings]\nf0_weight = nan", "line 2: f0_weight must be a number"),
         ('[settings]\npost_filter = "on"', "line 2: post_filter must be a number"),
-        ("[settings]\nf0_wieght = 1", "line 2: no setting 'f0_wieght'; .* f0_weight"),
+        ("[settings]\nf0_wieght = 1", "line 2: no setting 'f0_wieght'; did you mean f0_weight"),
+        ('[settings]\nrenderer = "blend"', r"line 2: .* move that line above \[settings\]"),
         ('# Mine\nrenderer = "os:system"', "line 2: renderer has no 'os:system'; choose smooth"),
         ('base = "clunit"', "line 1: base is 'clunit'; choose hybrid"),
         ("f0_weight = 1", "line 1: no key 'f0_weight'; there are base"),
@@ -91,11 +92,15 @@ def test_a_fault_is_named_with_its_line(text, message, load):
 
 
 def test_a_setting_that_does_not_count_as_written_is_reported(load):
-    _, said = load("[settings]\npost_filter = 7\nkept_candidates = 2.5\nf0_weight = 1\n")
+    _, said = load(
+        "[settings]\npost_filter = 7\nkept_candidates = 2.5\nf0_weight = 1\nedge_share = 0.9"
+    )
     assert [line.split("m.toml, ")[1] for line in said.splitlines()] == [
         "line 2: post_filter has no effect, since no stage of this method reads it",
-        "line 3: kept_candidates is a whole number, so 2.5 counts as 2",
+        "line 3: kept_candidates is a whole number from 1 up, so 2.5 counts as 2",
+        "line 5: edge_share is a number from 0 to 0.5, so 0.9 counts as 0.5",
     ]
+    assert "join_costs has no effect" in load('base = "parametric"\njoin_costs = ["edges"]')[1]
 
 
 def test_the_page_of_settings_is_current():

@@ -9,7 +9,7 @@ import pytest
 from plugins import EXAMPLES, install
 
 import synth
-from corpusdb import CorpusError
+from corpusdb import Corpus, CorpusError
 from synth import stages
 from synth.stages.registry import STAGES
 
@@ -117,18 +117,49 @@ def test_a_method_can_be_made_wholly_of_outside_stages(shared_db, method):
 @pytest.mark.parametrize(
     ("costs", "message"),
     [
-        (lambda n: np.full(n, np.nan), "gave a cost that is NaN"),
-        (lambda n: 1.0, "must give an array"),
+        (lambda n: {"a": np.full(n, np.nan)}, "gave a cost that is NaN or infinite"),
+        (lambda n: {"a": [np.inf] * n}, "gave a cost that is NaN or infinite"),
+        (lambda n: {"a": 1.0}, r"must give one flat array of \d+ costs, not this float"),
+        (lambda n: {"a": [np.ones(2), np.ones(3)]}, "must give one flat array"),
+        (np.ones, "must give a dictionary"),
     ],
 )
 def test_a_wrong_cost_is_an_error_that_names_its_stage(costs, message, shared_db, method):
     class Wrong(stages.TargetCost):
         def __call__(self, targets, lattice):
-            return {"wrong": costs(len(lattice.rows))}
+            return costs(len(lattice.rows))
 
     stages.register_stage("wrong", Wrong)
     with pytest.raises(CorpusError, match=f"Wrong {message}"):
         speak(shared_db, method('target_costs = ["wrong"]'))
+
+
+@pytest.mark.parametrize(
+    ("members", "error", "message"),
+    [
+        ({}, CorpusError, "Wrong must define __call__"),
+        ({"__call__": print, "settings": stages.Settings}, CorpusError, "as `settings: Mine`"),
+        ({"__call__": lambda s, *_: s.resources.inventory["f0"]}, CorpusError, "it has id, "),
+        (
+            {"__call__": lambda s, *_: s.resources.inventory["points"].fill(0)},
+            ValueError,
+            "read-only",
+        ),
+    ],
+)
+def test_a_newcomers_mistake_is_caught(members, error, message, shared_db, method):
+    stages.register_stage("wrong", type("Wrong", (stages.TargetCost,), members))
+    with pytest.raises(error, match=message):
+        speak(shared_db, method('target_costs = ["wrong"]'))
+
+
+def test_a_stage_that_cannot_be_sent_to_workers_says_so(shared_db, method, tmp_path):
+    with Corpus(shared_db) as corpus:
+        cost = {"__call__": lambda *_: corpus.sql("SELECT 1")}
+        stages.register_stage("open", type("Open", (stages.TargetCost,), cost))
+        file = method('target_costs = ["open"]')
+        with pytest.raises(CorpusError, match="cannot be sent to other processes"):
+            synth.speak_batch(shared_db, ["Cat."] * 101, tmp_path / "out", method=file, jobs=2)
 
 
 def test_only_a_stage_is_registered_and_not_over_one_of_ours(method):
