@@ -16,7 +16,7 @@ import numpy as np
 import pytest
 import soundfile
 from corpora import add, contents, edit_grid, export, move_boundary
-from hypothesis import HealthCheck, Phase, settings
+from hypothesis import HealthCheck, Phase, seed, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import (
     RuleBasedStateMachine,
@@ -378,13 +378,15 @@ class Months(RuleBasedStateMachine):
 def test_no_sequence_of_commands_loses_or_doubles_work(db, shared_source):
     history.remove(db, where="name != 'u00'")
     compact(db)
-    done = Counter()
-    chosen = settings(
-        max_examples=-(-STEPS // STEPS_PER_RUN),
-        stateful_step_count=STEPS_PER_RUN,
-        suppress_health_check=list(HealthCheck),
-        phases=[Phase.generate],
-    )
-    run_state_machine_as_test(lambda: Months(db, shared_source, done), settings=chosen)
+    done, seeds = Counter(), count()
+    # Hypothesis ends some runs early.
+    while (left := STEPS - done["steps"]) > 0:
+        options = settings(
+            max_examples=1 + -(-left // STEPS_PER_RUN),
+            stateful_step_count=STEPS_PER_RUN,
+            suppress_health_check=list(HealthCheck),
+            phases=[Phase.generate],
+        )
+        machine = seed(next(seeds))(lambda: Months(db, shared_source, done))
+        run_state_machine_as_test(machine, settings=options)
     print(f"{done['steps']} steps")
-    assert done["steps"] >= STEPS / 2
