@@ -52,7 +52,8 @@ class OpenLayer:
         with self._connection.cursor() as cursor:
             if own:
                 cursor.execute(f"DELETE FROM {self._table} WHERE {among('_row', own)}")
-            cursor.from_arrow(entries).insert_into(self._table)
+            # A bare stream spares DuckDB making a scanner, which is half of a small insert.
+            cursor.from_arrow(entries.__arrow_c_stream__()).insert_into(self._table)
         self._rows = pa.concat_tables([self._rows, entries])
         self._lowest_row -= count
         self.rows_in_all += len(numbers) - len(own)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from operator import itemgetter
 from typing import Any
 
 from corpusdb.formats.records import Interval, Labels
@@ -18,7 +19,7 @@ WHOLE_ROWS = {
     "halfphones": f"* EXCLUDE ({', '.join(CEPSTRA)})",
 }
 """The cepstra are large, and follow from a half-phone's times."""
-_TIMED = "utterance_id, start_s, end_s"
+_TIMED = "id, utterance_id, start_s, end_s"
 TIERS = {
     "utterances": "id, start_s",
     "words": f"{_TIMED}, word, pronunciation, source",
@@ -81,10 +82,12 @@ def read_units(
     """Whole rows also have `_row`, for `Draft.replace`."""
     queries = [
         f"SELECT {own} FROM ({corpus.changes.current(table, numbered=True)}) "
-        f"WHERE {among(utterance_key(table), utterance_ids)} ORDER BY id"
+        f"WHERE {among(utterance_key(table), utterance_ids)}"
         for table, own in columns.items()
     ]
-    return by_utterance(dict(zip(columns, corpus.records_of_each(queries), strict=True)))
+    # DuckDB takes longer to prepare a sort of so many columns than Python takes to do it.
+    found = (sorted(rows, key=itemgetter("id")) for rows in corpus.records_of_each(queries))
+    return by_utterance(dict(zip(columns, found, strict=True)))
 
 
 def stored_tiers(corpus: Corpus, utterance_ids: Sequence[int]) -> Iterator[Units]:
