@@ -19,7 +19,7 @@ from statistics import median
 import httpx
 
 CORPUS = (sys.executable, "-m", "corpusdb.cli")
-CLIENTS, REQUESTS, SENTENCES, BANS = 8, 1000, 60, 10
+CLIENTS, REQUESTS, SENTENCES = 8, 1000, 60
 SETTLE_S = 8
 """For the server to ready its voice."""
 
@@ -43,11 +43,6 @@ def measure_latency(client: httpx.Client, texts: list[str]) -> None:
         f"/api/synth, {name}": [timed_ms(client, "/api/synth", text=text) for text in texts]
         for name in ("a new sentence", "the same again")
     }
-    times["ban and speak again"] = []
-    for text in texts[:BANS]:
-        unit = client.post("/api/explain", json={"text": text}).json()["units"][5]
-        spent = timed_ms(client, "/api/flag", phone_ids=[unit["phone_id"]])
-        times["ban and speak again"].append(spent + timed_ms(client, "/api/explain", text=text))
     for name, own in times.items():
         print(f"{name}: median {median(own):.1f} ms, {median(own) / floor:.1f} times SELECT 1")
 

@@ -14,8 +14,9 @@ from corpusdb.formats.records import Reject, Source
 from corpusdb.ingestion import storing
 from corpusdb.ingestion.aligners import prepare_aligners
 from corpusdb.ingestion.analysing import analyse, f0_ranges, is_little
+from corpusdb.ingestion.decisions import Action, Decision, Plan
 from corpusdb.ingestion.labelling import LabelledJobs, label
-from corpusdb.ingestion.plan import Action, Decision, Plan, PlanOptions, plan_ingest
+from corpusdb.ingestion.plan import PlanOptions, plan_ingest
 from corpusdb.ingestion.repair import remake_models
 from corpusdb.ingestion.reporting import list_rejects, preview_rows, rejects_of, warn_of
 from corpusdb.ingestion.work_folder import entry_of

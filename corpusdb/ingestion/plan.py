@@ -2,13 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from enum import StrEnum
 
 from corpusdb.errors import CorpusError
-from corpusdb.exporters.names import Key
 from corpusdb.formats.records import Labels, Recording
 from corpusdb.formats.transcription import Transcription
 from corpusdb.ingestion.copies import is_processed_copy
+from corpusdb.ingestion.decisions import Action, Decision, Plan
 from corpusdb.ingestion.edits import Edit, EditBase, encoded, file_fingerprint, given_in
 from corpusdb.ingestion.identity import Identifier, SourceFile
 from corpusdb.ingestion.job import Job, digest
@@ -20,42 +19,6 @@ from corpusdb.store.units import Units, stored_tiers
 from corpusdb.text.frontend import FrontEnd
 
 OVERWRITE = "--overwrite takes the file as it is"
-
-
-class Action(StrEnum):
-    ADD = "add"
-    NEW_TAKE = "new take"
-    CORRECT = "correct"
-    UNCHANGED = "unchanged"
-    LEAVE_OUT = "leave out"
-    REJECT = "reject"
-
-
-@dataclass(frozen=True)
-class Decision:
-    file: SourceFile
-    action: Action
-    key: Key
-    """The speaker and the name of its utterance afterwards."""
-    reason: str = ""
-    needs_saying: bool = False
-    """The reason is a guess, or tells of something that the user may not expect."""
-    job: Job | None = None
-    origin: Origin | None = None
-    """What to remember of the file."""
-    fingerprint: str = ""
-
-
-@dataclass(frozen=True)
-class Plan:
-    decisions: list[Decision]
-    moved: dict[Utterance, Key]
-    """The stored utterances that get another speaker or name."""
-    stored: StoredUtterances
-
-    @property
-    def jobs(self) -> list[Job]:
-        return [decision.job for decision in self.decisions if decision.job]
 
 
 @dataclass(frozen=True)

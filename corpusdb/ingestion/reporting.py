@@ -7,8 +7,8 @@ from corpusdb.errors import CorpusError
 from corpusdb.exporters.names import Key
 from corpusdb.formats.audio import read_audio
 from corpusdb.formats.records import Reject
+from corpusdb.ingestion.decisions import Action, Decision, Plan
 from corpusdb.ingestion.job import reject
-from corpusdb.ingestion.plan import Action, Decision, Plan
 from corpusdb.progress import Progress
 
 LISTED_REJECTS = 10

@@ -8,8 +8,8 @@ import pyarrow as pa
 from corpusdb.exporters.names import Key
 from corpusdb.formats.records import Reject
 from corpusdb.ingestion.analysing import F0Range
+from corpusdb.ingestion.decisions import Decision, Plan
 from corpusdb.ingestion.labelling import LabelledJobs
-from corpusdb.ingestion.plan import Decision, Plan
 from corpusdb.ingestion.stored_utterances import Utterance
 from corpusdb.ingestion.work_folder import entry_of
 from corpusdb.progress import Progress
