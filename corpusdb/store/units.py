@@ -79,7 +79,7 @@ def by_utterance(tables: Mapping[str, Sequence[Row]]) -> dict[int, Units]:
 def read_units(
     corpus: Corpus, utterance_ids: Sequence[int], columns: Mapping[str, str] = WHOLE_ROWS
 ) -> dict[int, Units]:
-    """Whole rows also have `_row`, for `Draft.replace`."""
+    """`columns` must hold each `id`. Whole rows also have `_row`, for `Draft.replace`."""
     queries = [
         f"SELECT {own} FROM ({corpus.changes.current(table, numbered=True)}) "
         f"WHERE {among(utterance_key(table), utterance_ids)}"

@@ -15,7 +15,7 @@ _WORD_FIELDS = "source, pos, is_content, is_capitalized, prepunctuation, punctua
 
 def stored_scripts(corpus: Corpus, utterance_ids: Sequence[int]) -> dict[int, Script]:
     """By utterance id, with times from the start of each utterance's own audio."""
-    columns = TIERS | {"words": f"utterance_id, word, pronunciation, {_WORD_FIELDS}"}
+    columns = TIERS | {"words": f"id, utterance_id, word, pronunciation, {_WORD_FIELDS}"}
     return {
         id: Script(
             tuple(
