@@ -9,7 +9,6 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import BrokenExecutor
 from contextlib import contextmanager
 from multiprocessing import resource_tracker
-from pickle import PicklingError
 from typing import Any, Self, TypeVar
 
 from corpusdb.errors import CorpusError, import_extra
@@ -73,11 +72,6 @@ class Workers:
                     yield running.popleft().result()
             while running:
                 yield running.popleft().result()
-        except PicklingError as error:
-            raise CorpusError(
-                "the work cannot be sent to other processes. A stage of your own may use something "
-                "that is open, such as a global Corpus: use its `resources.corpus`, or one job"
-            ) from error
         except self._worker_deaths() as error:
             raise CorpusError(
                 "a worker process died, perhaps for lack of memory; "

@@ -1,5 +1,6 @@
 """Writing audio a sentence at a time, so that a chapter needs no more memory than one."""
 
+import io
 import os
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -49,6 +50,14 @@ def audio_file(
             if resampler:
                 rest = resampler.resample_chunk(np.empty(0, np.float32), last=True)
                 write_pcm(encode_audio(rest, 16))
+
+
+def wav_bytes(samples: np.ndarray, rate: int) -> bytes:
+    """A whole 16-bit mono WAV file, in memory."""
+    file = io.BytesIO()
+    with wav_stream(file, rate) as write:
+        write(encode_audio(samples, 16))
+    return file.getvalue()
 
 
 @contextmanager

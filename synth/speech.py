@@ -2,7 +2,6 @@
 
 import base64
 import html
-import io
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
@@ -14,9 +13,7 @@ from corpusdb.formats.records import Interval
 from corpusdb.overwriting import check_outputs
 from corpusdb.paths import PathName, user_path
 from corpusdb.store.arrow import Arrays, to_table
-from corpusdb.store.shards import encode_audio
-from synth.audio_files import audio_file
-from synth.wav import wav_stream
+from synth.audio_files import audio_file, wav_bytes
 
 OUTPUT_TIMES = ("out_start_s", "out_end_s")
 
@@ -57,12 +54,9 @@ class Speech:
 
     def _repr_html_(self) -> str:
         """A player, in Jupyter."""
-        file = io.BytesIO()
-        with wav_stream(file, self.sample_rate) as write:
-            write(encode_audio(self.samples, 16))
-        source = f"data:audio/wav;base64,{base64.b64encode(file.getvalue()).decode()}"
+        wav = base64.b64encode(wav_bytes(self.samples, self.sample_rate)).decode()
         warnings = "".join(f"<p>warning: {html.escape(text)}</p>" for text in self.warnings)
-        return f'<audio controls src="{source}"></audio>{warnings}'
+        return f'<audio controls src="data:audio/wav;base64,{wav}"></audio>{warnings}'
 
     def delayed(self, seconds: float) -> "Speech":
         """With the times that it has when it starts this late in a longer speech."""

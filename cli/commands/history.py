@@ -59,9 +59,10 @@ def remove(
 def compact(db: Db = DEFAULT_DB) -> None:
     """Fold edits in, and free space by discarding all history. This cannot be undone."""
     from corpusdb.store import compaction
+    from corpusdb.store.change_report import counted
 
     done = compaction.compact(db, CONSOLE)
-    count = f"{done.discarded_versions} earlier version{'s' * (done.discarded_versions != 1)}"
+    count = counted(done.discarded_versions, "earlier version")
     print(
         f"{db}, version {done.version}: history discarded for good ({count}), "
         f"{done.freed_bytes / 1e6:.1f} MB freed"
@@ -70,6 +71,7 @@ def compact(db: Db = DEFAULT_DB) -> None:
 
 def check(format: Format = TableFormat.table, db: Db = DEFAULT_DB) -> None:
     """List every fault in the files and tables. Changes nothing."""
+    from corpusdb.store.change_report import counted
     from corpusdb.store.check import check as find_faults
     from corpusdb.store.versions import stored_versions
 
@@ -87,7 +89,7 @@ def check(format: Format = TableFormat.table, db: Db = DEFAULT_DB) -> None:
                 "`corpus repair` makes models again, and mends a file that DuckDB wrote to. "
                 "`rollback N` returns to a whole version, and `compact` discards damaged history."
             )
-        raise CorpusError(f"{db} has {len(faults)} fault{'s' * (len(faults) != 1)}")
+        raise CorpusError(f"{db} has {counted(len(faults), 'fault')}")
 
 
 def repair(jobs: Jobs = None, db: Db = DEFAULT_DB) -> None:

@@ -1,13 +1,8 @@
 """Audio as a response."""
 
-import io
-import wave
 from typing import Any
 
-import numpy as np
 from fastapi import Response
-
-from corpusdb.store.shards import encode_audio
 
 
 class Wav(Response):
@@ -23,11 +18,3 @@ RETURNS_WAV: dict[str, Any] = {
         }
     },
 }
-
-
-def wav_bytes(samples: np.ndarray, rate: int) -> bytes:
-    file = io.BytesIO()
-    with wave.open(file, "wb") as wav:
-        wav.setparams((1, 2, rate, 0, "NONE", ""))
-        wav.writeframes(encode_audio(samples, 16))
-    return file.getvalue()

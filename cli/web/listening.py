@@ -7,11 +7,12 @@ from fastapi import APIRouter, HTTPException, Path
 from pydantic import BaseModel, Field
 
 from corpusdb.store.versions import unique_name
+from synth.audio_files import wav_bytes
 from synth.evaluation import listening
 from synth.evaluation.listening import Kind, Sitting, System
 from synth.speech import Speech
 
-from .audio import RETURNS_WAV, Wav, wav_bytes
+from .audio import RETURNS_WAV, Wav
 from .speaking import Saying, speak
 from .workbench import Bench, Body, Workbench
 

@@ -7,11 +7,12 @@ from urllib.parse import quote
 from fastapi import APIRouter, HTTPException
 from pydantic import BaseModel, Field
 
+from synth.audio_files import wav_bytes
 from synth.pipeline.prosody import PITCHES, RATES
 from synth.speech import Speech, joined
 
 from ..output import to_json
-from .audio import RETURNS_WAV, Wav, wav_bytes
+from .audio import RETURNS_WAV, Wav
 from .workbench import Bench, Body, Workbench
 
 MAX_TEXT_CHARS = 5000

@@ -14,9 +14,10 @@ from corpusdb.store.undo import undo_correction
 from corpusdb.store.units import read_units
 from corpusdb.text.phonetics import base_phone, is_pause
 from corpusdb.timing import FRAME_S, to_samples
+from synth.audio_files import wav_bytes
 
 from ..output import to_json
-from .audio import RETURNS_WAV, Wav, wav_bytes
+from .audio import RETURNS_WAV, Wav
 from .workbench import MAX_ID, Bench, Body, Workbench
 
 router = APIRouter(prefix="/api", tags=["utterances"])

@@ -7,6 +7,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import lru_cache
 from pathlib import Path
+from pickle import PicklingError
 
 import numpy as np
 import pyarrow as pa
@@ -99,6 +100,11 @@ def write_batch(
                     manifest.write(table.partition(b"\n")[2] if manifest.tell() else table)
                 if not manifest.tell():
                     manifest.write(b"id,position\n")
+    except PicklingError as error:
+        raise CorpusError(
+            "the work cannot be sent to other processes. A stage of your own may use something "
+            "that is open, such as a global Corpus: use its `resources.corpus`, or one job"
+        ) from error
     except OSError as error:
         raise CorpusError(f"cannot write to {folder}: {error.strerror}") from error
     return tally

@@ -17,7 +17,7 @@ from corpusdb.paths import PathName, user_path
 from corpusdb.progress import SILENT, Progress
 from synth.methods.method import DEFAULT_METHOD, Method
 from synth.stages.registry import STAGES
-from synth.stages.settings import is_number
+from synth.stages.settings import Setting, is_number
 
 
 @cache
@@ -65,8 +65,9 @@ class _MethodFile:
             self._refuse("settings", "settings must be a table: put [settings] above them")
         stages = {key: self._stages(key, value) for key, value in fields.items()}
         method = replace(methods[base], name=self._name, **stages)
+        declared = list(method.declared_settings())
         for key, value in settings.items():
-            self._check_setting(method, key, value)
+            self._check_setting(declared, key, value)
         for key in ("target_costs", "search", "join_costs"):
             if stages.get(key) and not method.candidates:
                 self._warn(key, f"{key} has no effect, since this method has no `candidates`")
@@ -82,13 +83,13 @@ class _MethodFile:
                 self._refuse(key, f"{key} has no {name!r}; choose {', '.join(STAGES[key])}")
         return tuple(names) if takes_many else value
 
-    def _check_setting(self, method: Method, key: str, value: Any) -> None:
-        readers = [own for own in method.declared_settings() if own.name == key]
+    def _check_setting(self, declared: list[Setting], key: str, value: Any) -> None:
+        readers = [own for own in declared if own.name == key]
         for own in readers:
             if fault := own.fault(value):
                 self._refuse(key, fault)
         if not readers and key not in _built_in_settings():
-            self._refuse(key, f"no setting {key!r}; {_hint(method, key)}")
+            self._refuse(key, f"no setting {key!r}; {_hint(declared, key)}")
         if not is_number(value):
             self._refuse(key, f"{key} must be a number, not {value!r}")
         if not readers:
@@ -108,15 +109,16 @@ class _MethodFile:
         return InputError(self._name, cause, line)
 
 
-def _hint(method: Method, key: str) -> str:
+def _hint(declared: list[Setting], key: str) -> str:
     if key == "base" or key in STAGES:
         return "move that line above [settings]"
-    known = method.all_settings()
+    known = dict.fromkeys(own.name for own in declared)
     if close := get_close_matches(key, known, 1, cutoff=0.8):
         return f"did you mean {close[0]}?"
     return f"this method's stages have {', '.join(known)}"
 
 
+@cache
 def _built_in_settings() -> set[str]:
     """This imports every stage, so it is asked only of a name that the method's own lack."""
     return {

@@ -71,6 +71,10 @@ def add(source, db, **options):
     return report.added, report.replaced, report.unchanged, len(report.rejects)
 
 
+def warnings_of(source, db, **options):
+    return "".join(f"{line}\n" for line in ingest(source, db, jobs=1, **options).warnings)
+
+
 def export(db, format, folder, where=None, speaker=None):
     corpusdb.export(db, format, folder, where=where, speaker=speaker)
     return folder

@@ -3,12 +3,13 @@
 import numpy as np
 
 from synth.records import ENERGY, Targets
+from synth.stages.costs.vectors import LANES
 from synth.stages.settings import Settings, setting
 
 USUAL_DEVIATIONS = np.array([*(0.45 / np.arange(1, ENERGY + 1) ** 0.5), 4.0, 0.1], np.float32)
 USUAL_DURATION_DEVIATION = 0.3
 """With USUAL_DEVIATIONS, for targets that predict none."""
-COMPARED_CEPSTRA = 16
+COMPARED_CEPSTRA = LANES
 """The higher ones cost time and do not help."""
 
 

@@ -14,6 +14,7 @@ from corpora import (
     other_takes,
     rerecord,
     rows,
+    warnings_of,
     write,
 )
 
@@ -150,11 +151,6 @@ def test_a_bad_correction_is_rejected_and_the_utterance_stays(db, tmp_path):
         labels.write("90000000 95000000 AA\n")
     assert add(out, db) == (0, 0, 1, 1)
     assert rows(db, PHONES) == before
-
-
-def warnings_of(source, db):
-    run_ingest(source, db, Options(), Workers(1), said := Warnings())
-    return said.text
 
 
 @pytest.mark.parametrize("delay_s", [0, 0.1])

@@ -5,7 +5,6 @@ import shutil
 import pytest
 import soundfile
 from corpora import (
-    Warnings,
     add,
     column,
     contents,
@@ -15,16 +14,16 @@ from corpora import (
     long_recording,
     rerecord,
     rows,
+    warnings_of,
     write,
 )
 from speech import SENTENCES
 
 from corpusdb import Corpus, ingest
-from corpusdb.ingestion.pipeline import Options, preview_ingest, run_ingest
+from corpusdb.ingestion.pipeline import Options, preview_ingest
 from corpusdb.store import versions
 from corpusdb.store.check import check
 from corpusdb.store.history import remove, rollback
-from corpusdb.workers import Workers
 
 TEXTS = "SELECT name, text FROM utterances WHERE name NOT LIKE 'u%' ORDER BY name"
 NOTED = (
@@ -53,11 +52,6 @@ def note(db, name):
         "INSERT INTO notes.flag_records SELECT id, 'mine', 1, 'user' FROM phones "
         f"WHERE utterance_id = {own} AND position = 2",
     )
-
-
-def warnings_of(source, db, **options):
-    run_ingest(source, db, Options(**options), Workers(1), said := Warnings())
-    return said.text
 
 
 def test_namesakes_of_other_sentences_are_both_kept(db, record):
