@@ -17,7 +17,7 @@ from corpusdb.paths import PathName, user_path
 from corpusdb.progress import SILENT, Progress
 from synth.methods.method import DEFAULT_METHOD, Method
 from synth.stages.registry import STAGES
-from synth.stages.settings import Setting, is_number
+from synth.stages.settings import Setting
 
 
 @cache
@@ -90,9 +90,9 @@ class _MethodFile:
                 self._refuse(key, fault)
         if not readers and key not in _built_in_settings():
             self._refuse(key, f"no setting {key!r}; {_hint(declared, key)}")
-        if not is_number(value):
-            self._refuse(key, f"{key} must be a number, not {value!r}")
         if not readers:
+            if fault := Setting(key, float, 0).fault(value):
+                self._refuse(key, fault)
             self._warn(key, f"{key} has no effect, since no stage of this method reads it")
         elif (taken := readers[0].taken(value)) != value:
             self._warn(key, f"{key} is {readers[0].values}, so {value:g} counts as {taken:g}")

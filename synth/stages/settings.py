@@ -19,7 +19,7 @@ class Setting:
     low: float = 0
     high: float = math.inf
     clamps: bool = False
-    """A value beyond the bounds counts as the nearer one, and is no fault."""
+    """A value beyond the bounds counts as the nearer one, unless it is negative."""
 
     def taken(self, value: float) -> float:
         return self.kind(min(max(value, self.low), self.high))
@@ -36,8 +36,8 @@ class Setting:
             return "true or false"
         return f"a {'whole ' * (self.kind is int)}number {self.range}"
 
-    def fault(self, value: object) -> str | None:
-        if is_number(value) and (self.clamps or self.low <= value <= self.high):  # type: ignore[operator]
+    def fault(self, value: Any) -> str | None:
+        if is_number(value) and (self.low <= value <= self.high or (self.clamps and value >= 0)):
             return None
         cause = f"{self.name} must be a number {self.range}, not {value!r}"
         return f"{cause} ({self.meaning[0].lower()}{self.meaning[1:]})" if self.meaning else cause

@@ -77,6 +77,8 @@ def test_a_stage_that_is_added_takes_the_bases_values_and_then_its_defaults(load
         ('base = "statistical"\n[settings]\nwsola_speed = 0', r"line 3: .* from 0\.25 to 4, not 0"),
         ("[settings]\n\nf0_weight = -1", r"line 3: .* from 0 up, not -1 \(the weight of a miss"),
         ('[settings]\nf0_weight = "high"', "line 2: f0_weight must be a number"),
+        ("[settings]\nkept_candidates = -1", "line 2: kept_candidates must be a number from 1 up"),
+        ("[settings]\npost_filter = -1", "line 2: post_filter must be a number from 0 up"),
         ("[settings]\nf0_weight = nan", "line 2: f0_weight must be a number"),
         ('[settings]\npost_filter = "on"', "line 2: post_filter must be a number"),
         ("[settings]\nf0_wieght = 1", "line 2: no setting 'f0_wieght'; did you mean f0_weight"),
