@@ -26,6 +26,7 @@ from corpusdb.store.versions import Manifest, file_fault
 if TYPE_CHECKING:
     from corpusdb.store.layers import OpenLayer
 
+_ATTACHMENT = "ATTACH ':memory:' AS changes (READ_WRITE);"
 _OWN_COLUMNS = "0 AS _layer, 0::BIGINT AS _row, false AS _deleted"
 _AS_ARRAYS = ", ".join(f"{name}::FLOAT[{UNIT_MCEP_SIZE}] AS {name}" for name in CEPSTRA)
 
@@ -43,8 +44,7 @@ class Changes:
         self.layers: dict[str, list[str]] = {}
         """The files of each table that has changes."""
         self._open: dict[str, OpenLayer] = {}
-        connection.execute("ATTACH ':memory:' AS changes")
-        connection.execute("".join(map(self._view, self.parts)))
+        connection.execute(_ATTACHMENT + "".join(map(self._view, self.parts)))
 
     def load(self, manifest: Manifest) -> None:
         """Show this version's changes, in place of any others."""
@@ -56,6 +56,11 @@ class Changes:
         self.layers |= wanted
         if wanted:
             self._connection.execute("".join(map(self._view, wanted)))
+
+    def script(self) -> str:
+        """SQL that shows the tables as they were saved, wherever their files are attached."""
+        loading = "".join(self._loading(table, files) for table, files in self.layers.items())
+        return _ATTACHMENT + loading + "".join(map(self._view, self.parts))
 
     def current(self, table: str, part: str | None = None, *, numbered: bool = False) -> str:
         """SQL for the table's rows, if `numbered` with `_row`. `part` is another name under
@@ -129,14 +134,17 @@ class Changes:
             # Unlike a DuckDB file, Parquet would not notice damage as it is read.
             if fault := file_fault(path, manifest.checksums[file]):
                 raise CorpusError(f"{path} {fault}; run `corpus check`")
-        columns = f"* REPLACE ({_AS_ARRAYS})" if table == "halfphones" else "*"
-        own = f"changes.{table}"
         with self._connection.cursor() as cursor:
-            rows = f"SELECT {columns} FROM {read_parquet(paths)}"
-            cursor.execute(f"CREATE OR REPLACE TABLE {own} AS {rows}")
-            if len(files) > 1:
-                gone = f"SELECT _row FROM {own} WHERE _deleted"
-                cursor.execute(f"DELETE FROM {own} WHERE NOT _deleted AND _row IN ({gone})")
+            cursor.execute(self._loading(table, files))
+
+    def _loading(self, table: str, files: list[str]) -> str:
+        columns = f"* REPLACE ({_AS_ARRAYS})" if table == "halfphones" else "*"
+        own, layers = f"changes.{table}", read_parquet([self._root / file for file in files])
+        sql = f"CREATE OR REPLACE TABLE {own} AS SELECT {columns} FROM {layers};"
+        if len(files) > 1:
+            gone = f"SELECT _row FROM {own} WHERE _deleted"
+            sql += f"DELETE FROM {own} WHERE NOT _deleted AND _row IN ({gone});"
+        return sql
 
     def _view(self, table: str) -> str:
         return f"CREATE OR REPLACE VIEW {table} AS {self.current(table)};"

@@ -1,4 +1,8 @@
-"""A DuckDB connection that shows one version as a single set of tables."""
+"""A DuckDB connection that shows one version as a single set of tables.
+
+What a connection shows comes from `databases`, `Changes` and `definitions`. setup_script.py gives
+other clients the same SQL.
+"""
 
 import shutil
 import tempfile
@@ -33,7 +37,6 @@ def connect(
 
     `frames` and `pitchmarks` show the given `shards`, or else all of the version's.
     """
-    shards = manifest.shards if shards is None else shards
     connection = duckdb.connect(
         config={
             "autoinstall_known_extensions": False,
@@ -44,11 +47,10 @@ def connect(
     )
     try:
         connection.execute("SET enable_progress_bar = false")
-        for part in PARTS:
-            attach(connection, root / getattr(manifest, part), part, part in writable)
+        for alias, file in databases(manifest).items():
+            attach(connection, root / file, alias, alias in writable)
         changes = Changes(connection, root)
-        show_shards(connection, root, shards)
-        connection.execute("".join((VIEWS / file).read_text("utf-8") for file in VIEW_FILES))
+        connection.execute(definitions(root, manifest, shards))
         # Last, since the views above are made sooner on plain tables.
         changes.load(manifest)
     except duckdb.Error as error:
@@ -60,6 +62,17 @@ def connect(
     return connection, changes
 
 
+def databases(manifest: Manifest) -> dict[str, str]:
+    """The version's DuckDB files, by the names that they are attached under."""
+    return {part: getattr(manifest, part) for part in PARTS}
+
+
+def definitions(root: Path, manifest: Manifest, shards: Collection[str] | None = None) -> str:
+    """SQL that makes every view and macro, given a view of each stored table."""
+    views = "".join((VIEWS / file).read_text("utf-8") for file in VIEW_FILES)
+    return shard_views(root, manifest.shards if shards is None else shards) + views
+
+
 def attach(
     connection: duckdb.DuckDBPyConnection,
     path: Path,
@@ -68,30 +81,38 @@ def attach(
     row_group_size: int | None = None,
 ) -> None:
     refuse_links([path, path.with_name(f"{path.name}.wal")])
-    options = "TYPE duckdb" if writable else "TYPE duckdb, READ_ONLY"
-    options += f", ROW_GROUP_SIZE {row_group_size}" if row_group_size else ""
     if writable and alias == "catalog":
         # A checkpoint would merge the small row groups that keep lookups fast.
         connection.execute("SET max_vacuum_tasks = 0")
     try:
-        connection.execute(f"ATTACH {literal(str(path))} AS {alias} ({options})")
+        connection.execute(attachment(path, alias, writable, row_group_size))
     except duckdb.IOException as error:
         if writable or "Could not set lock" not in str(error):
             raise
         # Another program has it open for writing: root can, and format 0001 let anyone.
         with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
             copy = shutil.copyfile(path, Path(folder) / path.name)
-            connection.execute(f"ATTACH {literal(str(copy))} AS {alias} ({options})")
+            connection.execute(attachment(copy, alias))
 
 
-def show_shards(connection: duckdb.DuckDBPyConnection, root: Path, shards: Collection[str]) -> None:
+def attachment(
+    path: Path, alias: str, writable: bool = False, row_group_size: int | None = None
+) -> str:
+    options = "TYPE duckdb" if writable else "TYPE duckdb, READ_ONLY"
+    options += f", ROW_GROUP_SIZE {row_group_size}" if row_group_size else ""
+    return f"ATTACH {literal(str(path))} AS {alias} ({options});"
+
+
+def shard_views(root: Path, shards: Collection[str]) -> str:
     folders = [root / "shards" / shard for shard in shards]
     for folder in folders:
         refuse_links_in(folder)
+    views = ""
     for table, columns in SHARD_COLUMNS.items():
         rows = f"SELECT {columns} WHERE false"
         if folders:
             # A shard never changes, so it may still hold utterances that were replaced or removed.
             files = read_parquet([folder / f"{table}.parquet" for folder in folders])
             rows = f"FROM {files} WHERE utterance_id IN (SELECT id FROM utterances)"
-        connection.execute(f"CREATE OR REPLACE VIEW {table} AS {rows}")
+        views += f"CREATE OR REPLACE VIEW {table} AS {rows};"
+    return views

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from corpusdb.store.connection import show_shards
+from corpusdb.store.connection import shard_views
 from corpusdb.store.constants import MOST_CHANGED_ROWS
 from corpusdb.store.draft import Draft
 from corpusdb.store.lookup_order import store_halfphones
@@ -77,7 +77,7 @@ def keep_what_is_used(draft: Draft) -> None:
     draft.delete("speakers", "name NOT IN (SELECT speaker FROM utterances)")
     models = {who: own for who, own in draft.manifest.models.items() if who in (speakers or ())}
     draft.update(shards=shards, models=models)
-    show_shards(draft.connection, draft.path, shards)
+    draft.connection.execute(shard_views(draft.path, shards))
 
 
 def _add_and_rank(draft: Draft, halfphones: str, added: Iterable[Tables]) -> None:

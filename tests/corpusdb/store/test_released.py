@@ -2,8 +2,6 @@
 tones and noise, with a lexicon entry, a flag, an annotation and a very small voice."""
 
 import json
-import shutil
-from pathlib import Path
 
 import pytest
 from corpora import add, column, contents, edit_grid, export, files, move_boundary, rows
@@ -13,16 +11,8 @@ from corpusdb.store import check, history, versions
 from corpusdb.store.compaction import compact
 from synth import Voice
 
-RELEASED = ("0001",)
 COUNTS = {"words": 3, "syllables": 3, "phones": 13, "halfphones": 26, "diphones": 10}
 COUNTS |= {"frames": 263, "pitchmarks": 238, "lessemes": 7}
-
-
-@pytest.fixture(params=RELEASED)
-def released(request, tmp_path):
-    archive = Path(__file__).with_name("released") / f"{request.param}.tar.xz"
-    shutil.unpack_archive(archive, tmp_path, filter="data")
-    return tmp_path / f"{request.param}.db"
 
 
 def test_it_opens_whole(released):
