@@ -25,6 +25,7 @@ COMMANDS = {
     "candidates": "candidates",
     "coverage": "coverage",
     "select": "coverage",
+    "voice": "voice",
     "train": "train",
     "tune": "tune",
     "eval": "evaluate",
@@ -42,7 +43,7 @@ COMMANDS = {
     "migrate": "history",
     "serve": "serve",
 }
-"""Each command, and the module in commands/ that has a function of its name."""
+"""Each command, and the module in commands/ that has a function or a group of its name."""
 
 
 def build_app(only: str | None = None) -> typer.Typer:
@@ -58,7 +59,11 @@ def build_app(only: str | None = None) -> typer.Typer:
     app.callback()(_shared_options)
     for name, module in COMMANDS.items():
         if only in (None, name):
-            app.command(name)(getattr(import_module(f".commands.{module}", __package__), name))
+            command = getattr(import_module(f".commands.{module}", __package__), name)
+            if isinstance(command, typer.Typer):
+                app.add_typer(command, name=name)
+            else:
+                app.command(name)(command)
     return app
 
 

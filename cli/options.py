@@ -33,8 +33,16 @@ Scheduler = Annotated[
 Speaker = Annotated[
     str | None, typer.Option(metavar="NAME", help="Whose voice, in a corpus of several speakers.")
 ]
+VoiceName = Annotated[
+    str | None, typer.Option("--voice", metavar="NAME", help="A named voice (see `voice list`).")
+]
 Method = Annotated[
-    str, typer.Option(metavar="NAME", help="A method's name, or a TOML file that describes one.")
+    str | None,
+    typer.Option(
+        metavar="NAME",
+        help="A method's name, or a TOML file that describes one. "
+        "[default: the voice's own, else hybrid]",
+    ),
 ]
 Where = Annotated[
     str | None, typer.Option(metavar="SQL", help="A condition on the columns of the view `units`.")

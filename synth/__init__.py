@@ -12,6 +12,9 @@ from corpusdb.lazy_names import lazy_names
 if TYPE_CHECKING:
     from synth.clients.batch import BatchReport as BatchReport
     from synth.clients.batch import speak_batch as speak_batch
+    from synth.clients.named_voices import add_voice as add_voice
+    from synth.clients.named_voices import list_voices as list_voices
+    from synth.clients.named_voices import remove_voice as remove_voice
     from synth.evaluation.comparison import EvaluationReport as EvaluationReport
     from synth.evaluation.comparison import evaluate as evaluate
     from synth.speech import Speech as Speech
@@ -22,7 +25,10 @@ _MODULES = {
     "EvaluationReport": "evaluation.comparison",
     "Speech": "speech",
     "Voice": "voice",
+    "add_voice": "clients.named_voices",
     "evaluate": "evaluation.comparison",
+    "list_voices": "clients.named_voices",
+    "remove_voice": "clients.named_voices",
     "speak_batch": "clients.batch",
 }
 __all__ = list(_MODULES)

@@ -1,4 +1,4 @@
-"""A speaker of a corpus, ready to speak by one method."""
+"""A speaker of a corpus, or a named part of their speech, ready to speak by one method."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
@@ -13,14 +13,16 @@ from corpusdb import arguments
 from corpusdb.paths import PathName
 from corpusdb.progress import Progress, Recorder
 from corpusdb.store.corpus import Corpus
+from corpusdb.store.subset import choose_speech
 from corpusdb.store.versions import Manifest
 from corpusdb.text.frontend import FrontEnd
-from synth.methods.files import load_method
-from synth.methods.method import DEFAULT_METHOD, Method
+from synth.methods.files import load_method, voice_method
+from synth.methods.method import Method
 from synth.methods.stages import Stages
 from synth.methods.tuned import with_tuning
 from synth.models.library import Models
 from synth.models.pauses import PauseModel
+from synth.models.training import Training
 from synth.pipeline.description import described
 from synth.pipeline.long_pauses import SparseSpeech, filled, shorten_pauses
 from synth.pipeline.prosody import apply_prosody, asked_prosody, check_prosody
@@ -47,20 +49,24 @@ class Voice:
         self,
         db: PathName,
         *,
-        method: PathName | Method = DEFAULT_METHOD,
+        method: PathName | Method | None = None,
         speaker: str | None = None,
+        voice: str | None = None,
         where: str | None = None,
         version: int | None = None,
         progress: Progress | None = None,
     ) -> None:
         self.progress = progress = Recorder(progress)
-        loaded = method if isinstance(method, Method) else load_method(method, progress)
+        if not isinstance(method, Method | None):
+            method = load_method(method, progress)
         self.corpus = corpus = Corpus(db, version)
-        self.lang, self.speaker = corpus.lang, corpus.choose_speaker(speaker)
+        self.speaker, self.subset = choose_speech(corpus, speaker, voice)
+        self.lang, self.name = corpus.lang, voice
+        method = method or voice_method(self.subset.voice if self.subset else None, progress)
         self.where = where = arguments.optional_text(where, "where")
-        models = Models(corpus, self.speaker, progress)
+        models = Models(Training(corpus, self.speaker, progress, self.subset))
         self.resources = Resources.of(corpus, self.speaker, models, where)
-        self.method = with_tuning(loaded, corpus, self.speaker)
+        self.method = with_tuning(method, corpus, self.speaker, self.name)
         # BLAS rounds differently on several threads, and the same text must give the same bytes.
         self._threads = ThreadpoolController()
 
@@ -150,7 +156,8 @@ class Voice:
         corpus, models = self.corpus, self.resources.models
         own, utterances = corpus.manifest, corpus.signals.utterances
         is_alike = (own.models, own.speaker) == (manifest.models, manifest.speaker)
-        if not (is_alike and self.where is None and corpus.follow(manifest)):
+        is_whole = self.where is None and self.subset is None
+        if not (is_alike and is_whole and corpus.follow(manifest)):
             return False
         now = corpus.signals.utterances
         if not all(np.array_equal(utterances[name], now[name]) for name in ("id", "speaker")):
@@ -158,7 +165,7 @@ class Voice:
         if own.changes.get("lexicon") != manifest.changes.get("lexicon"):
             self.__dict__.pop("front_end", None)
         if own.changes.get("phones") != manifest.changes.get("phones"):
-            models = Models(corpus, self.speaker, self.progress)
+            models = Models(Training(corpus, self.speaker, self.progress))
             self.__dict__.pop("pauses", None)
         self.resources = Resources.of(corpus, self.speaker, models)
         self.use(self.method)

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from ..options import DEFAULT_DB, At, Db, Format, Method, Speaker, TableFormat, Where
+from ..options import DEFAULT_DB, At, Db, Format, Method, Speaker, TableFormat, VoiceName, Where
 from ..output import print_records
 from .speak import Phones, SkipLts, Text, open_voice, read_requests
 
@@ -19,10 +19,11 @@ def candidates(
         bool,
         typer.Option("--lookups", help="List all that each level was asked, found or not."),
     ] = False,
-    method: Method = "hybrid",
+    method: Method = None,
     where: Where = None,
     skip_lts: SkipLts = False,
     speaker: Speaker = None,
+    voice_name: VoiceName = None,
     format: Format = TableFormat.table,
     at: At = None,
     db: Db = DEFAULT_DB,
@@ -32,7 +33,7 @@ def candidates(
         raise typer.BadParameter("give exactly one of TEXT, --unit, --phones")
     from synth.clients.back_off_report import report_candidates, unit_request
 
-    with open_voice(db, method, speaker, where, skip_lts, at) as voice:
+    with open_voice(db, method, speaker, voice_name, where, skip_lts, at) as voice:
         if unit is None:
             report = report_candidates(voice, list(read_requests(voice, text, None, phones, None)))
         else:

@@ -27,7 +27,7 @@ def serve(
         list[str] | None,
         typer.Option(metavar="NAME", help="Another name that clients call this machine by."),
     ] = None,
-    method: Method = "hybrid",
+    method: Method = None,
     speaker: Speaker = None,
     db: Db = DEFAULT_DB,
 ) -> None:
@@ -41,4 +41,4 @@ def serve(
         if number != signal.SIGTERM and signal.getsignal(number) != signal.SIG_IGN:
             signal.signal(number, lambda *_: signal.raise_signal(signal.SIGTERM))
     with suppress(KeyboardInterrupt):
-        run(db, host, port, token, allow_host or [], method, speaker)
+        run(db, host, port, token, allow_host or [], method or "hybrid", speaker)

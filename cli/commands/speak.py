@@ -24,6 +24,7 @@ from ..options import (
     Scheduler,
     Speaker,
     TableFormat,
+    VoiceName,
     Where,
 )
 from ..output import CONSOLE, note, print_records
@@ -72,7 +73,7 @@ def synth(
     phones: Phones = None,
     labels: LabelFile = None,
     target: Target = None,
-    method: Method = "hybrid",
+    method: Method = None,
     where: Where = None,
     skip_lts: SkipLts = False,
     rate: Annotated[float, typer.Option(min=0.5, max=2, help="Speed, as a factor.")] = 1.0,
@@ -87,6 +88,7 @@ def synth(
         bool, typer.Option("--textgrid", help="Write word and phone times beside each file.")
     ] = False,
     speaker: Speaker = None,
+    voice_name: VoiceName = None,
     jobs: Jobs = None,
     scheduler: Scheduler = None,
     at: At = None,
@@ -110,6 +112,7 @@ def synth(
             out,
             method=method,
             speaker=speaker,
+            voice=voice_name,
             where=_condition(where, skip_lts),
             version=at,
             rate=rate,
@@ -125,8 +128,8 @@ def synth(
     output = Output(f".{audio_format}", sample_rate, rate, pitch, textgrid)
     if str(out) != "-":
         piped = Path("/dev/stdin") if text == "-" else None
-        check_outputs(output.files(out), [file, labels, target, piped, method_file(method)])
-    with open_voice(db, method, speaker, where, skip_lts, at) as voice:
+        check_outputs(output.files(out), [file, labels, target, piped, method_file(method or "")])
+    with open_voice(db, method, speaker, voice_name, where, skip_lts, at) as voice:
         plans = voice.plans(read_requests(voice, text, file, phones, labels, target))
         if str(out) == "-":
             # A header holds the length, which is known only at the end.
@@ -148,10 +151,11 @@ def explain(
     phones: Phones = None,
     labels: LabelFile = None,
     target: Target = None,
-    method: Method = "hybrid",
+    method: Method = None,
     where: Where = None,
     skip_lts: SkipLts = False,
     speaker: Speaker = None,
+    voice_name: VoiceName = None,
     format: Format = TableFormat.table,
     at: At = None,
     db: Db = DEFAULT_DB,
@@ -159,9 +163,9 @@ def explain(
     """List the units chosen for a text, with their sources, back-off levels and costs."""
     _require_one(TEXT=text, file=file, phones=phones, labels=labels)
     records = []
-    with open_voice(db, method, speaker, where, skip_lts, at) as voice:
+    with open_voice(db, method, speaker, voice_name, where, skip_lts, at) as voice:
         if not voice.method.candidates:
-            raise CorpusError(f"the method {method} selects no units")
+            raise CorpusError(f"the method {voice.method.name} selects no units")
         requests = read_requests(voice, text, file, phones, labels, target)
         for part in voice.speak_plans(voice.plans(requests)):
             records += part.speech.units.to_pylist()
@@ -180,19 +184,26 @@ def explain(
 
 
 def open_voice(
-    db: Path, method: str, speaker: str | None, where: str | None, skip_lts: bool, at: int | None
+    db: Path,
+    method: str | None,
+    speaker: str | None,
+    voice: str | None,
+    where: str | None,
+    skip_lts: bool,
+    at: int | None,
 ) -> "Voice":
     from synth.voice import Voice
 
     where = _condition(where, skip_lts)
-    return Voice(db, method=method, speaker=speaker, where=where, version=at, progress=CONSOLE)
+    return Voice(
+        db, method=method, speaker=speaker, voice=voice, where=where, version=at, progress=CONSOLE
+    )
 
 
 def _condition(where: str | None, skip_lts: bool) -> str | None:
-    if not skip_lts:
-        return where
-    sure = "utterance_id NOT IN (SELECT utterance_id FROM words WHERE source = 'lts')"
-    return f"{sure} AND (\n{where}\n)" if where else sure
+    from corpusdb.store.voices import WITHOUT_LTS, all_of
+
+    return all_of(WITHOUT_LTS, where or None) if skip_lts else where
 
 
 def read_requests(

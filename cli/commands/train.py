@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from ..options import DEFAULT_DB, Db, Format, Speaker, TableFormat
+from ..options import DEFAULT_DB, Db, Format, Speaker, TableFormat, VoiceName
 from ..output import CONSOLE, print_records
 
 
@@ -12,7 +12,9 @@ def train(
     method: Annotated[
         list[str] | None,
         typer.Option(
-            metavar="NAME", help="A method or a TOML file; may be repeated. [default: hybrid]"
+            metavar="NAME",
+            help="A method or a TOML file; may be repeated. "
+            "[default: the voice's own, else hybrid]",
         ),
     ] = None,
     all_methods: Annotated[bool, typer.Option("--all", help="Every built-in method.")] = False,
@@ -20,13 +22,13 @@ def train(
         bool, typer.Option("--force", help="Also models that still fit, as after many new flags.")
     ] = False,
     speaker: Speaker = None,
+    voice: VoiceName = None,
     format: Format = TableFormat.table,
     db: Db = DEFAULT_DB,
 ) -> None:
     """Train the models that a method needs, and store them in the corpus."""
     from synth.clients.training import train_methods
     from synth.methods.files import built_in_methods
-    from synth.methods.method import DEFAULT_METHOD
 
-    methods = [*(built_in_methods() if all_methods else ()), *(method or ())] or [DEFAULT_METHOD]
-    print_records(train_methods(db, methods, speaker, force, CONSOLE), format)
+    methods = [*(built_in_methods() if all_methods else ()), *(method or ())]
+    print_records(train_methods(db, methods, speaker, force, CONSOLE, voice), format)

@@ -19,6 +19,7 @@ from corpusdb.store.revision import Revision, store_units
 from corpusdb.store.rewrite import fold_if_large, keep_what_is_used, rewrite_catalog
 from corpusdb.store.sql import among
 from corpusdb.store.units import read_units
+from corpusdb.store.voices import follow_speakers
 
 SMALL_S = 300.0
 """Up to this much new speech is stored as changes. More has the catalog written anew."""
@@ -122,3 +123,5 @@ def _move(draft: Draft, moved: Mapping[Utterance, Key], changes_speakers: bool) 
         speakers = keys.select(["id", "speaker"]).rename_columns(["utterance_id", "speaker"])
         draft.assign("halfphones", "utterance_id", speakers)
     draft.assign("utterances", "id", keys)
+    if changes_speakers:
+        follow_speakers(draft, ((u.entry.speaker, who) for u, (who, _) in moved.items()))

@@ -333,6 +333,16 @@ Table(
 )
 
 Table(
+    "voices",
+    NOTES,
+    _column("name", String, "What `--voice` calls it"),
+    _column("speaker", String, "`speakers.name`"),
+    _column("condition", String, "SQL on `units` that picks its speech"),
+    _column("method", String, "Its method, or the name of the file that gave `method_toml`", True),
+    _column("method_toml", String, "The content of its method file", True),
+)
+
+Table(
     "ratings",
     NOTES,
     _column("test", String, "Id of one sitting of a listening test"),

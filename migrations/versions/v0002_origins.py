@@ -1,4 +1,4 @@
-"""What the corpus remembers of the files that it was given, and of what they replaced."""
+"""What the corpus remembers of the files that it was given, and of what they replaced; voices."""
 
 from corpusdb.migrations.tables import create_tables
 
@@ -18,7 +18,11 @@ TABLES = {
     """,
 }
 
+VOICES = "name:VARCHAR speaker:VARCHAR condition:VARCHAR method:VARCHAR? method_toml:VARCHAR?"
+
 
 def upgrade(part: str) -> None:
     if part == "catalog":
         create_tables(TABLES)
+    if part == "notes":
+        create_tables({"voices": VOICES})

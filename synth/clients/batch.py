@@ -18,7 +18,6 @@ from synth.audio_files import FORMATS
 from synth.clients.batch_files import batch_files, write_batch
 from synth.clients.output import Output
 from synth.methods.files import method_file
-from synth.methods.method import DEFAULT_METHOD
 from synth.voice import Voice
 
 LINES_PER_WORKER = 400
@@ -48,8 +47,9 @@ def speak_batch(
     texts: PathName | Mapping[str, str] | Iterable[str],
     out: PathName,
     *,
-    method: PathName = DEFAULT_METHOD,
+    method: PathName | None = None,
     speaker: str | None = None,
+    voice: str | None = None,
     where: str | None = None,
     version: int | None = None,
     rate: float = 1.0,
@@ -73,15 +73,21 @@ def speak_batch(
     with (
         Recorder() as progress,
         Voice(
-            db, method=method, speaker=speaker, where=where, version=version, progress=progress
-        ) as voice,
+            db,
+            method=method,
+            speaker=speaker,
+            voice=voice,
+            where=where,
+            version=version,
+            progress=progress,
+        ) as opened,
     ):
-        lines = read_batch(file, voice.lang) if file else _lines(texts)
-        check_outputs(batch_files(lines, folder, output), [file, method_file(voice.method.name)])
+        lines = read_batch(file, opened.lang) if file else _lines(texts)
+        check_outputs(batch_files(lines, folder, output), [file, method_file(opened.method.name)])
         if jobs is None:
             jobs = max(1, min(available_cores(), len(lines) // LINES_PER_WORKER))
         with Workers(jobs, optional_text(scheduler, "scheduler")) as workers:
-            tally = write_batch(voice, lines, folder.absolute(), output, workers)
+            tally = write_batch(opened, lines, folder.absolute(), output, workers)
         for line, warning in tally.warnings:
             progress.warn(f"{_place(file, line)}: {warning}")
         failed = sorted(tally.failures, key=lambda failure: failure[0].line)

@@ -59,6 +59,7 @@ class _VoiceAddress:
     db: Path
     version: int
     speaker: str
+    voice: str | None
     where: str | None
     method: Method = field(compare=False)
     registered: tuple[tuple[str, type[Stage]], ...]
@@ -126,7 +127,14 @@ def _speak_in_chunks(
         )
         stamp = f"{corpus.manifest.notes} {method}"
         address = _VoiceAddress(
-            corpus.path, corpus.version, voice.speaker, voice.where, method, registered, stamp
+            corpus.path,
+            corpus.version,
+            voice.speaker,
+            voice.name,
+            voice.where,
+            method,
+            registered,
+            stamp,
         )
         results = workers.map(_speak_on_worker, [(address, chunk, destination) for chunk in chunks])
     return voice.progress.track(results, "Speaking", len(chunks))
@@ -157,6 +165,7 @@ def _open(address: _VoiceAddress, thread: int) -> Voice:
         address.db,
         method=address.method,
         speaker=address.speaker,
+        voice=address.voice,
         where=address.where,
         version=address.version,
     )

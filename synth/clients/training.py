@@ -8,11 +8,13 @@ from typing import Any
 from corpusdb.progress import SILENT, Progress
 from corpusdb.store.arrow import Arrays
 from corpusdb.store.draft import Draft, change
-from synth.methods.files import load_method
+from corpusdb.store.subset import choose_speech
+from synth.methods.files import load_method, voice_method
 from synth.methods.stages import Stages
 from synth.models.library import Models
 from synth.models.pauses import PauseModel
 from synth.models.trainers import fitting_model, train
+from synth.models.training import Training
 from synth.stages.resources import Resources
 
 
@@ -22,33 +24,36 @@ def train_methods(
     speaker: str | None = None,
     force: bool = False,
     progress: Progress = SILENT,
+    voice: str | None = None,
 ) -> list[dict[str, Any]]:
-    """A record for each model that they use. One that still fits is kept, unless `force`."""
+    """A record for each model that they use, or with no `methods` the voice's own. One that still
+    fits is kept, unless `force`."""
     loaded = [load_method(name, progress) for name in methods]
     with change(db, "train", progress) as draft:
-        speaker = draft.choose_speaker(speaker)
-        models = _DraftModels(draft, speaker, progress, force)
+        speaker, subset = choose_speech(draft, speaker, voice)
+        loaded = loaded or [voice_method(subset.voice if subset else None, progress)]
+        models = _DraftModels(draft, Training(draft, speaker, progress, subset), force)
         resources = Resources.of(draft, speaker, models)
         for method in loaded:
             Stages.of(method, resources)
             PauseModel(models["pauses"])
         if trained := [r["model"] for r in models.records if r["status"] == "trained"]:
-            draft.commit(f"{', '.join(trained)} for {speaker}")
+            draft.commit(f"{', '.join(trained)} for {voice or speaker}")
     return models.records
 
 
 class _DraftModels(Models):
-    def __init__(self, draft: Draft, speaker: str, progress: Progress, force: bool) -> None:
-        super().__init__(draft, speaker, progress)
+    def __init__(self, draft: Draft, training: Training, force: bool) -> None:
+        super().__init__(training)
         self._draft, self._force = draft, force
         self.records: list[dict[str, Any]] = []
 
     def _provide(self, name: str) -> Arrays:
-        speaker, started, status = self._training.speaker, time.process_time(), "kept"
-        arrays = None if self._force else fitting_model(self._training, name)
+        speaker, started, status = self.training.speaker, time.process_time(), "kept"
+        arrays = None if self._force else fitting_model(self.training, name)
         if arrays is None:
-            arrays, status = train(self._training, name), "trained"
-            self._draft.put_model(speaker, name, arrays)
+            arrays, status = train(self.training, name), "trained"
+            self._draft.put_model(speaker, self.training.stored_name(name), arrays)
         self.records.append(
             {
                 "model": name,

@@ -15,6 +15,7 @@ from corpusdb.errors import CorpusError, InputError
 from corpusdb.formats.textfile import read_text
 from corpusdb.paths import PathName, user_path
 from corpusdb.progress import SILENT, Progress
+from corpusdb.store.voices import NamedVoice
 from synth.methods.method import DEFAULT_METHOD, Method
 from synth.stages.registry import STAGES
 from synth.stages.settings import Setting
@@ -46,6 +47,26 @@ def load_method(name: PathName, progress: Progress = SILENT) -> Method:
     if (path := method_file(name)) is None:
         raise CorpusError(f"no method {name!r}; choose {', '.join(methods)} or a .toml file")
     return _MethodFile(name, read_text(path), progress).method()
+
+
+def storable_method(name: PathName, progress: Progress) -> tuple[str, str | None]:
+    """A named voice's `method` and `method_toml`, once the method is known to be right."""
+    name = load_method(name, progress).name
+    path = method_file(name)
+    return (name, None) if path is None else (path.name, read_text(path))
+
+
+def voice_method(voice: NamedVoice | None, progress: Progress = SILENT) -> Method:
+    """The voice's own, else the default. A stored name is never taken for a path."""
+    methods = built_in_methods()
+    if voice is None or voice.method is None:
+        return methods[DEFAULT_METHOD]
+    if voice.method_toml is not None:
+        label = f"{voice.method} of the voice {voice.name}"
+        return replace(_MethodFile(label, voice.method_toml, progress).method(), name=voice.method)
+    if voice.method not in methods:
+        raise CorpusError(f"the voice {voice.name!r} has the unknown method {voice.method!r}")
+    return methods[voice.method]
 
 
 class _MethodFile:

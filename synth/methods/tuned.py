@@ -1,17 +1,18 @@
 """The settings that `corpus tune` has stored in a corpus."""
 
 from corpusdb.store.corpus import Corpus
+from corpusdb.store.voices import qualified
 from synth.methods.files import built_in_methods
 from synth.methods.method import Method
 
 
-def tuning_name(method: str) -> str:
+def tuning_name(method: str, voice: str | None = None) -> str:
     """The model that holds them."""
-    return f"settings-{method}"
+    return qualified(f"settings-{method}", voice)
 
 
-def with_tuning(method: Method, corpus: Corpus, speaker: str) -> Method:
-    stored = corpus.model(speaker, tuning_name(method.name))
+def with_tuning(method: Method, corpus: Corpus, speaker: str, voice: str | None) -> Method:
+    stored = corpus.model(speaker, tuning_name(method.name, voice))
     if stored is None or method.name not in built_in_methods():
         return method
     return method.with_settings({name: float(value) for name, value in stored.items()})

@@ -8,7 +8,6 @@ from synth.models.symbols import Symbols
 from synth.models.training import Training
 from synth.records import LOG_F0, Request, Targets
 from synth.signal_processing.tracks import usual_log_f0
-from synth.speaker.gains import Gains
 from synth.speaker.points import POINT_COLUMNS, to_points
 
 
@@ -19,7 +18,8 @@ def train(training: Training) -> Arrays:
         f"SELECT utterance_id, duration_s, voicing, {', '.join(POINT_COLUMNS)} "
         f"FROM halfphones WHERE utterance_id IN ({sample.chosen}) ORDER BY id"
     )
-    points = to_points(halves, Gains(training.corpus).gain_db(halves["utterance_id"]))
+    halves = {name: values[sample.teaches.repeat(2)] for name, values in halves.items()}
+    points = to_points(halves, training.gains.gain_db(halves["utterance_id"]))
     usual = usual_log_f0(np.nan_to_num(halves["f0"]))
     points[..., LOG_F0] = np.nan_to_num(points[..., LOG_F0], nan=usual)
     types, weights = (2 * sample.phones[:, None] + (0, 1)).ravel(), sample.weights.repeat(2)

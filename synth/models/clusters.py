@@ -57,8 +57,9 @@ def train(training: Training) -> Arrays:
     vectors = _vectors(sample)
     statistics = value_statistics(vectors) * sample.weights[:, None]
     phones = len(sample.symbols.phones)
+    types = unit_types(sample.symbols, sample.sentences)[sample.teaches]
     forests = {
-        "tagged": (unit_types(sample.symbols, sample.context), phones * TYPES_PER_PHONE),
+        "tagged": (types, phones * TYPES_PER_PHONE),
         "plain": (sample.phones, phones),
     }
     model = sample.vocabulary | {"features": np.array(FULL_CONTEXT)}

@@ -12,10 +12,11 @@ import numpy as np
 from corpusdb.analysis.mcep import mcep_to_envelope
 from corpusdb.analysis.sampling import ANALYSIS_RATE, NOISE_POWER
 from corpusdb.store.arrow import Arrays
+from corpusdb.timing import to_samples
+from synth.models.sample import only_within
 from synth.models.training import Training
 from synth.signal_processing.tracks import F0_LIMITS, usual_log_f0
-from synth.speaker.gains import Gains
-from synth.speaker.recordings import Recordings
+from synth.speaker.recordings import Take
 
 UPSAMPLED, BANDS, PHASE_POINTS = 1001, 64, 161
 RELIABLE_POWER = 1e-7
@@ -141,17 +142,19 @@ class Codec:
 
 def train(training: Training) -> Arrays:
     """Step 11, and the same for phase."""
-    corpus = training.corpus
-    takes = Recordings(corpus, training.speaker, Gains(corpus))
-    chosen = corpus.arrays(
-        f"SELECT id, f0 FROM utterances WHERE id IN ({training.utterances(TRAINING_S)}) ORDER BY id"
-    )
-    usual_f0 = np.exp(usual_log_f0(np.nan_to_num(chosen["f0"])))
-    codec, parts, ids = Codec(takes.rate, None), [], chosen["id"].tolist()
+    corpus, takes, wanted = training.corpus, training.recordings(), training.utterances(TRAINING_S)
+    chosen = corpus.arrays(f"SELECT id, f0 FROM utterances WHERE id IN ({wanted}) ORDER BY id")
+    f0, ids = np.nan_to_num(chosen["f0"]), chosen["id"].tolist()
+    stretches = training.stretches(wanted)
+    for id, frames in corpus.signals.each_frames(list(stretches)):
+        f0[ids.index(id)] = np.exp(usual_log_f0(only_within(frames, stretches[id])["f0"]))
+    usual_f0 = np.exp(usual_log_f0(f0))
+    codec, parts = Codec(takes.rate, None), []
     for id in training.progress.track(ids, "Analysing harmonics", len(ids)):
         take = takes.take(id)
-        periods = Periods.of(take.marks, take.voiced, takes.rate, usual_f0)
-        parts.append(codec.analyse(take.cut(0, len(take.pcm)), periods.marks, periods.lengths))
+        for samples, marks, voiced in _pieces(take, takes.rate, stretches.get(id)):
+            periods = Periods.of(marks, voiced, takes.rate, usual_f0)
+            parts.append(codec.analyse(samples, periods.marks, periods.lengths))
     model = {"usual_f0": np.array(usual_f0)}
     for name in ("spectrum", "phase"):
         values = np.concatenate([getattr(part, name) for part in parts])
@@ -159,6 +162,23 @@ def train(training: Training) -> Arrays:
         model[f"{name}_mean"] = values.mean(0)
         model[f"{name}_basis"] = np.ascontiguousarray(vectors.T[::-1], np.float32)
     return model
+
+
+def _pieces(
+    take: Take, rate: int, stretches_s: np.ndarray | None
+) -> Iterator[tuple[np.ndarray, np.ndarray, np.ndarray]]:
+    """The samples, pitchmarks and their voicing of each stretch, or else of the whole take."""
+    if stretches_s is None:
+        yield take.cut(0, len(take.pcm)), take.marks, take.voiced
+        return
+    for times in stretches_s.tolist():
+        start, end = (to_samples(time, rate) for time in times)
+        samples = take.cut(start, max(end, start + 2))
+        inside = (take.marks >= start) & (take.marks < end)
+        if inside.sum() > 1:
+            yield samples, take.marks[inside] - start, take.voiced[inside]
+        else:
+            yield samples, np.array([0, len(samples) - 1]), np.zeros(2, bool)
 
 
 def spline_matrix(knots: int, places: np.ndarray) -> np.ndarray:

@@ -1,18 +1,19 @@
 """A voice's models: loaded from its corpus, or trained at first use and stored there."""
 
 from corpusdb.errors import CorpusError
-from corpusdb.progress import Progress
 from corpusdb.store.arrow import Arrays
 from corpusdb.store.corpus import Corpus
 from corpusdb.store.draft import change
+from corpusdb.store.subset import Subset
 from corpusdb.store.versions import Manifest
+from corpusdb.store.voices import stored_voices
 from synth.models.trainers import fitting_model, train
 from synth.models.training import Training
 
 
 class Models:
-    def __init__(self, corpus: Corpus, speaker: str, progress: Progress) -> None:
-        self._training = Training(corpus, speaker, progress)
+    def __init__(self, training: Training) -> None:
+        self.training = training
         self._loaded: dict[str, Arrays] = {}
 
     def __getitem__(self, name: str) -> Arrays:
@@ -21,24 +22,31 @@ class Models:
         return self._loaded[name]
 
     def _provide(self, name: str) -> Arrays:
-        if (stored := fitting_model(self._training, name)) is not None:
+        if (stored := fitting_model(self.training, name)) is not None:
             return stored
-        corpus, speaker = self._training.corpus, self._training.speaker
-        arrays = train(self._training, name)
+        corpus, speaker = self.training.corpus, self.training.speaker
+        arrays = train(self.training, name)
         try:
             with change(corpus.path, "train", wait_s=0, migrate=False) as draft:
-                newest = Training(draft, speaker)
-                if _units(draft.manifest) == _units(corpus.manifest) and not fitting_model(
-                    newest, name
-                ):
+                if self._is_wanted(draft, name):
                     is_next = draft.version == corpus.version
-                    draft.put_model(speaker, name, arrays)
-                    draft.commit(f"{name} for {speaker}", incidental=True)
+                    draft.put_model(speaker, self.training.stored_name(name), arrays)
+                    draft.commit(f"{name} for {self.training.voice or speaker}", incidental=True)
                     if is_next:
                         corpus.follow(draft.manifest)
         except CorpusError as error:
-            self._training.progress.warn(f"the model {name!r} is used but not stored: {error}")
+            self.training.progress.warn(f"the model {name!r} is used but not stored: {error}")
         return arrays
+
+    def _is_wanted(self, newest: Corpus, name: str) -> bool:
+        """Whether the newest version has the same units and voice, and still lacks the model."""
+        own, subset = self.training, self.training.subset
+        if _units(newest.manifest) != _units(own.corpus.manifest):
+            return False
+        if subset and subset.voice not in stored_voices(newest):
+            return False
+        subset = subset and Subset(newest, subset.voice)
+        return not fitting_model(Training(newest, own.speaker, subset=subset), name)
 
 
 def _units(manifest: Manifest) -> tuple[str, list[str] | None]:

@@ -1,13 +1,13 @@
 """The spectrum of the room: what the speaker's recordings hold when no one speaks."""
 
+from itertools import compress
+
 import numpy as np
 
 from corpusdb.store.arrow import Arrays
 from corpusdb.timing import to_samples
 from synth.models.training import Training
 from synth.signal_processing.filtering import ShortTime
-from synth.speaker.gains import Gains
-from synth.speaker.recordings import Recordings
 
 TRAINING_S = 600.0
 SHORTEST_PAUSE_S = 0.08
@@ -17,17 +17,17 @@ QUIET_PERCENTILE = 40
 
 def train(training: Training) -> Arrays:
     """`power` [F] at `hz` [F]; zero if the corpus has no pauses."""
-    corpus = training.corpus
-    takes = Recordings(corpus, training.speaker, Gains(corpus))
+    corpus, takes = training.corpus, training.recordings()
     transform = ShortTime(takes.rate)
     pauses = corpus.rows(
-        "SELECT u.id, p.start_s - u.start_s, p.end_s - u.start_s "
+        "SELECT p.id, u.id, p.start_s - u.start_s, p.end_s - u.start_s "
         "FROM phones p JOIN utterances u ON u.id = p.utterance_id "
         f"WHERE is_pause AND p.duration_s >= {SHORTEST_PAUSE_S} "
         f"AND u.id IN ({training.utterances(TRAINING_S)}) ORDER BY p.id"
     )
     quiet = []
-    for utterance_id, *times in pauses:
+    teaches = training.teaches(np.array([id for id, *_ in pauses], np.int64))
+    for _, utterance_id, *times in compress(pauses, teaches):
         samples = takes.take(utterance_id).cut(*(to_samples(time, takes.rate) for time in times))
         # The frames at the ends reach beyond the pause.
         power = np.abs(transform.analyse(samples)[1:-2]) ** 2

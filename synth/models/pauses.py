@@ -30,15 +30,21 @@ RUN_LENGTHS = (3, 6, 10)
 
 def train(training: Training) -> Arrays:
     rows = training.corpus.rows(
-        "SELECT utterance_id, pos, is_content, punctuation, pause_after_s FROM words "
+        "SELECT utterance_id, pos, is_content, punctuation, pause_after_s, "
+        "first_phone_id, last_phone_id FROM words "
         f"WHERE utterance_id IN ({training.utterances(TRAINING_S)}) ORDER BY id"
     )
+    starts, ends = (training.teaches(np.array([r[n] for r in rows], np.int64)) for n in (5, 6))
+    # A gap teaches when the phones on both sides of it do.
+    rows = [(*row[:5], own) for row, own in zip(rows, ends & np.roll(starts, -1), strict=True)]
     counts: dict[str, np.ndarray] = {}
     lengths: list[list[float]] = [[usual] for usual in USUAL_LENGTHS_S]
     for _, group in groupby(rows, key=lambda row: row[0]):
         own = list(group)
         words = [Word("", (), pos=r[1], is_content=r[2], punctuation=r[3]) for r in own]
-        for contexts, (*_, pause_s) in zip(_contexts(words), own, strict=False):
+        for contexts, (*_, pause_s, teaches) in zip(_contexts(words), own, strict=False):
+            if not teaches:
+                continue
             kind = sum(pause_s >= start for start in CLASS_STARTS_S)
             lengths[kind].append(pause_s if kind else 0.0)
             for context in contexts:

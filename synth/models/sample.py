@@ -11,7 +11,6 @@ from synth.models.symbols import Symbols, stored_context, vocabulary
 from synth.models.training import Training
 from synth.signal_processing.loudness import NEPERS_PER_DB
 from synth.signal_processing.tracks import filled_log, to_frames, usual_log_f0
-from synth.speaker.gains import Gains
 
 TRAINING_S = 75 * 60.0
 STATES = 3
@@ -28,33 +27,54 @@ def _state_end(state: int) -> str:
     )
 
 
+def only_within(frames: Arrays, stretches_s: np.ndarray) -> Arrays:
+    """Each frame outside the stretches [runs, 2] is unvoiced, and else like the nearest inside."""
+    rows = np.arange(len(frames["f0"]))
+    edges = to_frames(stretches_s).clip(0, rows[-1])
+    inside = np.unique(np.concatenate([np.arange(a, max(b, a + 1)) for a, b in edges]))
+    nearest = inside[np.rint(np.interp(rows, inside, np.arange(len(inside)))).astype(int)]
+    f0 = np.where(nearest == rows, frames["f0"], 0)
+    return {"f0": f0, "energy": frames["energy"][nearest], "mcep": frames["mcep"][nearest]}
+
+
 class Sample:
+    """`sentences` is the context of whole utterances. `context`, and all else that has a row for
+    each phone, has only those of them that `teaches` marks."""
+
     def __init__(self, training: Training, most_s: float = TRAINING_S) -> None:
-        self.corpus, self.chosen = training.corpus, training.utterances(most_s)
+        self._training, self.corpus = training, training.corpus
+        self.chosen = training.utterances(most_s)
         times = ("p.start_s", *map(_state_end, range(1, STATES)), "p.end_s")
-        self.context = context = stored_context(
+        self.sentences = stored_context(
             self.corpus,
             self.chosen,
             f"array_value({', '.join(f'{time} - u.start_s' for time in times)}) AS state_s, "
             "p.middle_s - u.start_s AS middle_s, p.id IN (SELECT phone_id FROM flags) AS flagged",
         )
+        self.teaches = training.teaches(self.sentences["id"])
+        self.context = context = {name: own[self.teaches] for name, own in self.sentences.items()}
         self.vocabulary = vocabulary(context)
         self.symbols = Symbols(self.corpus.lang, self.vocabulary)
         self.phones = self.symbols.phone_codes(context["base_phone"])
         self.weights = np.where(context["flagged"], FLAGGED_WEIGHT, 1.0)
         self.utterance_ids = np.unique(context["utterance_id"])
 
+    def codes(self, features: Sequence[str]) -> np.ndarray:
+        """[phones, features]."""
+        return self.symbols(self.sentences, features)[self.teaches]
+
     def asked(self, features: Sequence[str]) -> tuple[Questions, np.ndarray]:
         """The questions about these features, and the codes [phones, features] that they read."""
-        codes = self.symbols(self.context, features)
+        codes = self.codes(features)
         return make_questions(self.symbols, features, codes), codes
 
     @cached_property
     def frames(self) -> Arrays:
         """All utterances end to end at one loudness: f0, energy, mcep, and `log_f0`, which is
         carried through unvoiced frames. `offsets` says where each utterance starts."""
-        gains, parts = Gains(self.corpus), []
-        for id, frames in self.corpus.signals.each_frames(self.utterance_ids.tolist()):
+        gains, stretches, parts = self._training.gains, self._training.stretches(self.chosen), []
+        for id, whole in self.corpus.signals.each_frames(self.utterance_ids.tolist()):
+            frames = only_within(whole, stretches[id]) if id in stretches else whole
             gain_db, mcep = gains.gain_db(np.array(id)), np.array(frames["mcep"], np.float32)
             mcep[:, 0] += gain_db * NEPERS_PER_DB
             parts.append((frames["f0"], frames["energy"] + gain_db, mcep, filled_log(frames["f0"])))

@@ -81,7 +81,7 @@ def _frames(sample: Sample) -> Forest:
     values[:, 0] *= POWER_WEIGHT
     means = span_means(values, edges[states, places], edges[states, places + 1])
     weights = counts[states, places] * sample.weights[states // STATES]
-    codes = frame_codes(sample.symbols(sample.context, FULL_CONTEXT), lengths, states, places)
+    codes = frame_codes(sample.codes(FULL_CONTEXT), lengths, states, places)
     forest = grow(
         make_questions(sample.symbols, FULL_CONTEXT, codes),
         codes,

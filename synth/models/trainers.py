@@ -10,6 +10,7 @@ from corpusdb.registry import load
 from corpusdb.store.arrow import Arrays, DamagedModelError
 from corpusdb.store.corpus import Corpus
 from corpusdb.store.draft import Draft
+from corpusdb.store.subset import Subset
 from synth.models.training import Training
 
 
@@ -40,6 +41,8 @@ DEFAULT_MODELS = ("network", "pauses", "noise")
 def train(training: Training, name: str) -> Arrays:
     with threadpool_limits(1):
         arrays: Arrays = load(TRAINERS[name].address)(training)
+    if training.subset:
+        return arrays | {"trained_on": _runs(_counted(training.subset, name))}
     count, _, last_id = _census(training.corpus, training.speaker, 0)
     return arrays | {"trained_on": np.array([count, last_id])}
 
@@ -48,14 +51,20 @@ def fitting_model(training: Training, name: str) -> Arrays | None:
     """The stored model, unless it is damaged, or too many phones have come or gone since."""
     corpus, speaker = training.corpus, training.speaker
     try:
-        arrays = corpus.model(speaker, name)
+        arrays = corpus.model(speaker, training.stored_name(name))
     except DamagedModelError:
-        training.progress.warn(f"the model {name!r} of {speaker} is damaged, and is trained again")
+        owner = training.voice or speaker
+        training.progress.warn(f"the model {name!r} of {owner} is damaged, and is trained again")
         return None
     if arrays is None:
         return None
-    trained, last_id = arrays["trained_on"].tolist()
-    count, remaining, _ = _census(corpus, speaker, last_id)
+    if training.subset:
+        runs, ids = arrays["trained_on"], _counted(training.subset, name)
+        trained, count = int(np.diff(runs).sum()), len(ids)
+        remaining = int(np.diff(ids.searchsorted(runs)).sum())
+    else:
+        trained, last_id = arrays["trained_on"].tolist()
+        count, remaining, _ = _census(corpus, speaker, last_id)
     changed = max(count, trained) - remaining
     return arrays if changed <= TRAINERS[name].tolerance * trained else None
 
@@ -67,6 +76,18 @@ def train_default_voice(draft: Draft, progress: Progress = SILENT) -> bool:
     for name in stale:
         draft.put_model(training.speaker, name, train(training, name))
     return bool(stale)
+
+
+def _counted(subset: Subset, name: str) -> np.ndarray:
+    """The phones by which a named voice's model ages, in order. A flagged one has gone, unless
+    the model holds ids: lookups leave it out anyway, and no flag should cost a training."""
+    phones = subset.phones
+    return phones["id"][~phones["flagged"]] if TRAINERS[name].tolerance else phones["id"]
+
+
+def _runs(ids: np.ndarray) -> np.ndarray:
+    """[runs, 2]: the first of each run of consecutive ids, and the one after its last."""
+    return np.setxor1d(ids, ids + 1).reshape(-1, 2)
 
 
 def _census(corpus: Corpus, speaker: str, last_id: int) -> tuple[int, int, int]:

@@ -37,10 +37,11 @@ def train(training: Training) -> Arrays:
     """For each boundary a tree, and for each of its nodes `weights`, `means` and `variances`."""
     sample = Sample(training)
     model = sample.vocabulary | {"features": np.array(FEATURES)}
-    phone_codes = sample.symbols(sample.context, FEATURES)
+    phone_codes = sample.symbols(sample.sentences, FEATURES)
     for boundary in training.progress.track(BOUNDARIES, "Training join models", len(BOUNDARIES)):
         steps, is_sound = _natural_steps(sample, boundary)
-        codes, steps = boundary_codes(phone_codes, boundary)[is_sound], steps[is_sound]
+        codes = boundary_codes(phone_codes, boundary)[sample.teaches][is_sound]
+        steps = steps[is_sound]
         features = FEATURES * (codes.shape[1] // len(FEATURES))
         forest = grow(
             make_questions(sample.symbols, features, codes),
@@ -87,7 +88,8 @@ def _natural_steps(sample: Sample, boundary: str) -> tuple[np.ndarray, np.ndarra
     times_s = context["middle_s"]
     if boundary == "phone":
         times_s = context["state_s"][:, 0]
-        is_sound = is_sound & np.roll(is_sound, 1) & (context["position"] > 0)
+        follows = np.roll(sample.teaches, 1)[sample.teaches] & (context["position"] > 0)
+        is_sound = is_sound & np.roll(is_sound, 1) & follows
     before, after = (sample.frame_at(times_s[:, None], shift)[:, 0] for shift in (-REACH, REACH))
     log_f0 = np.where(frames["f0"] > 0, frames["log_f0"], np.nan)
     cepstra = frames["mcep"][:, : CEPSTRA + 1]

@@ -3,21 +3,24 @@
 import numpy as np
 
 from corpusdb.store.corpus import Corpus
+from corpusdb.store.subset import Subset
 
 TRUSTED_S = 0.5
 """The loudness of an utterance this long is half its sounds and half its take."""
 
 
 class Gains:
-    def __init__(self, corpus: Corpus) -> None:
+    def __init__(self, corpus: Corpus, subset: Subset | None = None) -> None:
         utterances = corpus.signals.utterances
         self._ids, loudness = utterances["id"], utterances["level_db"]
         self.usual_db: dict[str, float] = {}
-        """Each speaker's median loudness."""
+        """Each speaker's median loudness: for the speaker of a subset, of its takes alone."""
         usual = np.empty(len(loudness))
         for speaker in set(utterances["speaker"]):
-            own = utterances["speaker"] == speaker
-            usual[own] = self.usual_db[speaker] = float(np.median(loudness[own]))
+            counted = own = utterances["speaker"] == speaker
+            if subset and subset.voice.speaker == speaker:
+                counted = np.isin(self._ids, subset.utterance_ids)
+            usual[own] = self.usual_db[speaker] = float(np.median(loudness[counted]))
         seconds = utterances["samples"] / utterances["sample_rate"]
         self._gain_db = ((usual - loudness) * seconds / (seconds + TRUSTED_S)).astype(np.float32)
 

@@ -53,9 +53,11 @@ EMPTY = Pool(np.empty(0, np.int64), np.empty(0, np.int64))
 class Inventory:
     """`inventory[column]` is a read-only array over its rows, for each of COLUMNS."""
 
-    def __init__(self, corpus: Corpus, speaker: str, where: str | None = None) -> None:
+    def __init__(
+        self, corpus: Corpus, speaker: str, where: str | None = None, gains: Gains | None = None
+    ) -> None:
         self.corpus, self.speaker = corpus, speaker
-        self.gains, self._where = Gains(corpus), where
+        self.gains, self._where = gains or Gains(corpus), where
         self.allowed = None if where is None else self._allow(where)
         """SQL for the ids of the half-phones that --where lets through."""
         self._trace: list[Lookup] | None = None

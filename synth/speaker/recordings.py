@@ -8,6 +8,7 @@ import numpy as np
 
 from corpusdb.store.corpus import Corpus
 from corpusdb.store.shards import FULL_SCALE
+from corpusdb.store.subset import Subset
 from synth.speaker.gains import Gains
 
 CACHED_TAKES = 2048
@@ -34,15 +35,19 @@ class Take:
 
 
 class Recordings:
-    def __init__(self, corpus: Corpus, speaker: str, gains: Gains) -> None:
+    def __init__(
+        self, corpus: Corpus, speaker: str, gains: Gains, subset: Subset | None = None
+    ) -> None:
         self._signals, self._gains = corpus.signals, gains
         utterances = corpus.signals.utterances
         own = utterances["speaker"] == speaker
+        if subset:
+            own = np.isin(utterances["id"], subset.utterance_ids)
         seconds: Counter[int] = Counter()
         for rate in np.unique(utterances["sample_rate"][own]).tolist():
             seconds[rate] = utterances["samples"][own & (utterances["sample_rate"] == rate)].sum()
         self.rate = max(seconds, key=lambda rate: (seconds[rate] / rate, rate))
-        """The rate at which most of the speaker's speech was recorded."""
+        """The rate at which most of the voice's speech was recorded."""
         self.take = lru_cache(CACHED_TAKES)(self._take)
 
     def _take(self, utterance_id: int) -> Take:

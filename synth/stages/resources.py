@@ -4,8 +4,11 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from corpusdb.store.corpus import Corpus
+from corpusdb.store.sql import condition
+from corpusdb.store.voices import all_of
 from synth.models.library import Models
 from synth.speaker.frames import CorpusFrames
+from synth.speaker.gains import Gains
 from synth.speaker.inventory import Inventory
 from synth.speaker.recordings import Recordings
 
@@ -27,8 +30,15 @@ class Resources:
     def of(
         cls, corpus: Corpus, speaker: str, models: Models, where: str | None = None
     ) -> "Resources":
-        inventory = Inventory(corpus, speaker, where)
-        return cls(corpus, speaker, models, inventory, Recordings(corpus, speaker, inventory.gains))
+        """The units are those that the models learn from, and `where` narrows them."""
+        if subset := models.training.subset:
+            if where is not None:
+                # Alone, so that it cannot reach out of its brackets and widen the voice.
+                condition(corpus.connection, where, "units")
+            where = all_of(where, subset.voice.condition)
+        gains = Gains(corpus, subset)
+        inventory = Inventory(corpus, speaker, where, gains)
+        return cls(corpus, speaker, models, inventory, Recordings(corpus, speaker, gains, subset))
 
     @property
     def lang(self) -> str:
