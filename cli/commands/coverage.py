@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from ..options import DEFAULT_DB, At, Db, Format, Speaker, TableFormat
+from ..options import DEFAULT_DB, At, Db, Format, Speaker, TableFormat, VoiceName
 from ..output import CONSOLE, note, print_records, print_rows
 
 DEFAULT_PROMPTS = 100
@@ -23,6 +23,7 @@ def coverage(
     ] = 5,
     summary: Annotated[bool, typer.Option("--summary", help="Only the totals.")] = False,
     speaker: Speaker = None,
+    voice: VoiceName = None,
     format: Format = TableFormat.table,
     at: At = None,
     db: Db = DEFAULT_DB,
@@ -31,7 +32,7 @@ def coverage(
     from corpusdb.api import unit_coverage
 
     found = unit_coverage.coverage(
-        db, texts, level=level, min_count=min_count, speaker=speaker, version=at
+        db, texts, level=level, min_count=min_count, speaker=speaker, voice=voice, version=at
     )
     if summary:
         print_records([found.summary], format)
@@ -62,6 +63,7 @@ def select(
         str | None, typer.Option(metavar="CODE", help="Plan a new corpus in this language instead.")
     ] = None,
     speaker: Speaker = None,
+    voice: VoiceName = None,
     format: Format = TableFormat.table,
     at: At = None,
     db: Db = DEFAULT_DB,
@@ -69,12 +71,13 @@ def select(
     """Pick the sentences to record next, or the best subset of the corpus."""
     from corpusdb.curation.prompts import COLUMNS, Prompt, pick, pool_prompts, recorded_prompts
     from corpusdb.store.corpus import Corpus
+    from corpusdb.store.subset import choose_speech
     from corpusdb.text.frontend import FrontEnd
 
     recorded: list[Prompt] = []
     if lang is None:
         with Corpus(db, at) as corpus:
-            prompts = recorded_prompts(corpus, corpus.choose_speaker(speaker))
+            prompts = recorded_prompts(corpus, *choose_speech(corpus, speaker, voice))
             if pool is not None:
                 recorded = prompts
                 prompts = pool_prompts(pool, corpus.front_end(), recorded, CONSOLE)

@@ -1,4 +1,4 @@
-"""Measuring methods and versions."""
+"""Measuring methods, voices and versions."""
 
 from pathlib import Path
 from typing import Annotated
@@ -12,7 +12,12 @@ from ..output import print_records
 def eval(
     method: Annotated[
         list[str] | None,
-        typer.Option(metavar="NAME", help="May be repeated. [default: hybrid]"),
+        typer.Option(
+            metavar="NAME", help="May be repeated. [default: the voice's own, else hybrid]"
+        ),
+    ] = None,
+    voice: Annotated[
+        list[str] | None, typer.Option(metavar="NAME", help="A named voice. May be repeated.")
     ] = None,
     at: Annotated[
         list[int] | None,
@@ -33,13 +38,14 @@ def eval(
     format: Format = TableFormat.table,
     db: Db = DEFAULT_DB,
 ) -> None:
-    """Compare methods or versions. By default every tenth utterance is held out for it."""
+    """Compare methods, voices or versions. By default every tenth utterance is held out."""
     from synth.evaluation.comparison import MEASURES, evaluate
 
     with usage_checked():
         rows = evaluate(
             db,
-            method=method or "hybrid",
+            method=method or None,
+            voice=voice or None,
             version=at or None,
             sentences=sentences,
             recordings=recordings,
@@ -50,7 +56,7 @@ def eval(
     if format == TableFormat.table:
         known = [name for name in MEASURES if any(row[name] is not None for row in rows)]
         rows = [
-            {name: row[name] for name in ("method", "version", "sentences")}
+            {name: row[name] for name in ("voice", "method", "version", "sentences") if name in row}
             | {name: _with_interval(row, name) for name in known}
             for row in rows
         ]

@@ -9,7 +9,7 @@ import typer
 from corpusdb.errors import import_extra
 from corpusdb.interrupts import STOP_SIGNALS
 
-from ..options import DEFAULT_DB, Db, Method, Speaker
+from ..options import DEFAULT_DB, Db, Method, Speaker, VoiceName
 
 
 def serve(
@@ -29,6 +29,7 @@ def serve(
     ] = None,
     method: Method = None,
     speaker: Speaker = None,
+    voice: VoiceName = None,
     db: Db = DEFAULT_DB,
 ) -> None:
     """Open the workbench, to see, hear and mend units in a browser, and the HTTP API."""
@@ -41,4 +42,4 @@ def serve(
         if number != signal.SIGTERM and signal.getsignal(number) != signal.SIG_IGN:
             signal.signal(number, lambda *_: signal.raise_signal(signal.SIGTERM))
     with suppress(KeyboardInterrupt):
-        run(db, host, port, token, allow_host or [], method or "hybrid", speaker)
+        run(db, host, port, token, allow_host or [], method, speaker, voice)

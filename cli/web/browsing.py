@@ -10,6 +10,7 @@ from corpusdb.queries.cookbook import recipes
 from corpusdb.queries.overview import describe_tables, survey
 from corpusdb.queries.sandbox import MAX_ROWS
 from corpusdb.store import versions
+from corpusdb.store.voices import stored_voices
 from synth.evaluation.listening import adds_only_ratings
 
 from ..output import to_json
@@ -27,6 +28,8 @@ class Status(BaseModel):
     lang: str
     methods: list[str] = Field(description="The default first")
     speakers: list[str] = Field(description="The default first")
+    voices: list[str] = Field(description="The named voices")
+    voice: str | None = Field(description="The one of them that speaks by default, if any")
 
 
 class Version(BaseModel):
@@ -72,6 +75,8 @@ def status(bench: Bench) -> Status:
         lang=corpus.lang,
         methods=bench.voices.methods,
         speakers=[name for (name,) in rows],
+        voices=[voice.name for voice in stored_voices(corpus)],
+        voice=bench.voices.voice,
     )
 
 

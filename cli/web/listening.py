@@ -7,6 +7,7 @@ from fastapi import APIRouter, HTTPException, Path
 from pydantic import BaseModel, Field
 
 from corpusdb.store.versions import unique_name
+from corpusdb.store.voices import qualified
 from synth.audio_files import wav_bytes
 from synth.evaluation import listening
 from synth.evaluation.listening import Kind, Sitting, System
@@ -26,7 +27,8 @@ Place = Annotated[int, Path(ge=0, description="From 0")]
 
 
 class Choice(Body):
-    method: str
+    method: str | None = Field(None, description="By default the voice's own")
+    voice: str | None = Field(None, description="A named voice, in place of the test's")
     version: int | None = Field(None, description="By default the newest")
 
 
@@ -36,6 +38,7 @@ class Design(Body):
     systems: tuple[Choice, Choice]
     texts: list[Annotated[str, Field(max_length=500)]] = Field(min_length=1, max_length=MAX_TEXTS)
     speaker: str | None = None
+    voice: str | None = Field(None, description="A named voice")
 
 
 class Begun(BaseModel):
@@ -59,22 +62,19 @@ class Results(BaseModel):
 @router.post("/tests")
 def begin_test(design: Design, bench: Bench) -> Begun:
     """Speak the texts by two systems, and put them in a random order."""
-    seconds = 0.0
+    seconds, systems = 0.0, [_system(choice, design, bench) for choice in design.systems]
 
     def spoken(system: System, text: str) -> Speech:
         nonlocal seconds
-        speech, _ = speak(Saying(text=text, speaker=design.speaker, **vars(system)), bench)
+        speech, _ = speak(dict(systems)[system].model_copy(update={"text": text}), bench)
         if (seconds := seconds + speech.duration_s) > MAX_SITTING_S:
             raise HTTPException(
                 413, f"a test holds at most {MAX_SITTING_S // 60} minutes of speech"
             )
         return speech
 
-    systems = [
-        System(choice.method, listening.speaking_version(bench.path, choice.version))
-        for choice in design.systems
-    ]
-    trials = listening.plan_trials(design.kind, systems, design.texts, spoken, random.Random())
+    compared = [system for system, _ in systems]
+    trials = listening.plan_trials(design.kind, compared, design.texts, spoken, random.Random())
     sitting = Sitting(unique_name(), design.kind, design.listener, trials)
     bench.sittings[sitting.id] = sitting
     if len(bench.sittings) > OPEN_SITTINGS:
@@ -110,6 +110,16 @@ def sum_up_ratings(bench: Bench) -> Results:
         preferences=listening.preferences(corpus),
         opinion_scores=listening.opinion_scores(corpus),
     )
+
+
+def _system(choice: Choice, design: Design, bench: Workbench) -> tuple[System, Saying]:
+    """What the ratings call it, and how it is asked to speak."""
+    version = listening.speaking_version(bench.path, choice.version)
+    speaker, name = (None, choice.voice) if choice.voice else (design.speaker, design.voice)
+    with bench.voices.borrow(choice.method, speaker, name, version) as voice:
+        system = System(qualified(voice.method.name, voice.name), version)
+    saying = {"method": choice.method, "speaker": speaker, "voice": name, "version": version}
+    return system, Saying.model_validate({"text": "", **saying})
 
 
 def _sitting(bench: Workbench, id: str) -> Sitting:

@@ -13,6 +13,7 @@ from pydantic import BaseModel, Field, ValidationError
 
 from corpusdb.errors import CorpusError
 from corpusdb.store.corpus import Corpus
+from corpusdb.store.voices import stored_voices
 from corpusdb.text.tables import base_language
 
 from .audio import RETURNS_WAV, Wav
@@ -42,8 +43,8 @@ def process(fields: Annotated[Process, Query()], bench: Bench) -> Wav:
     if fields.LOCALE and base_language(fields.LOCALE) != base_language(corpus.lang):
         raise CorpusError(f"this voice speaks {_locale(corpus)}, not {fields.LOCALE!r}")
     # Clients come set to one of MaryTTS's own voices, and some cannot be told otherwise.
-    speaker = _voices(corpus).get(fields.VOICE)
-    return synth(Saying.model_validate({"text": fields.INPUT_TEXT, "speaker": speaker}), bench)
+    whose = _voices(corpus).get(fields.VOICE, {})
+    return synth(Saying.model_validate({"text": fields.INPUT_TEXT, **whose}), bench)
 
 
 @router.post(
@@ -65,7 +66,7 @@ async def process_form(request: Request, bench: Bench) -> Wav:
 
 @router.get("/voices")
 def voices(bench: Bench) -> str:
-    """A line for each speaker: name, locale, gender, type and domain."""
+    """A line for each speaker and named voice: name, locale, gender, type and domain."""
     corpus = bench.corpus()
     return "".join(
         f"{name} {_locale(corpus)} unknown unitselection general\n" for name in _voices(corpus)
@@ -84,9 +85,11 @@ def version() -> str:
     return f"Mary TTS server 5.2 (impl. corpusdb {release('corpusdb')})\n"
 
 
-def _voices(corpus: Corpus) -> dict[str, str]:
-    rows = corpus.rows("SELECT name FROM speakers ORDER BY 1")
-    return {re.sub(r"\s", "_", name): name for (name,) in rows}
+def _voices(corpus: Corpus) -> dict[str, dict[str, str]]:
+    """The fields of a `Saying` that choose each. A named voice hides a speaker of its name."""
+    choices = [("speaker", name) for (name,) in corpus.rows("SELECT name FROM speakers ORDER BY 1")]
+    choices += [("voice", voice.name) for voice in stored_voices(corpus)]
+    return {re.sub(r"\s", "_", name): {field: name} for field, name in choices}
 
 
 def _locale(corpus: Corpus) -> str:

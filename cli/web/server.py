@@ -27,12 +27,13 @@ def run(
     port: int,
     token: str | None,
     names: Sequence[str],
-    method: str,
+    method: str | None,
     speaker: str | None,
+    voice: str | None,
 ) -> None:
     if token is not None and not re.fullmatch(r"[A-Za-z0-9._~-]+", token):
         raise CorpusError("a token is made of ASCII letters, digits and . _ ~ -")
-    bench = Workbench(db, method, speaker)
+    bench = Workbench(db, method, speaker, voice)
     with _listen(host, port) as listener:
         address, port = listener.getsockname()[:2]
         access = access_at(address, [host, *names], token)

@@ -28,6 +28,7 @@ class Saying(Body):
     text: str = Field(max_length=MAX_TEXT_CHARS, description="Plain text or SSML")
     method: str | None = Field(None, description="One of the `methods` of /api/status")
     speaker: str | None = None
+    voice: str | None = Field(None, description="One of the named `voices` of /api/status")
     version: int | None = Field(None, description="Of the corpus; by default the newest")
     rate: float = Field(1.0, ge=RATES[0], le=RATES[1], description="Speed, as a factor")
     pitch: float = Field(0.0, ge=PITCHES[0], le=PITCHES[1], description="Shift in semitones")
@@ -78,7 +79,7 @@ def explain(saying: Saying, bench: Bench) -> Explanation:
 
 
 def speak(saying: Saying, bench: Workbench) -> tuple[Speech, int]:
-    with bench.voices.borrow(saying.method, saying.speaker, saying.version) as voice:
+    with bench.voices.borrow(saying.method, saying.speaker, saying.voice, saying.version) as voice:
         requests = list(voice.requests(saying.text))
         # A short text can ask for much: by SSML breaks, or by long numbers.
         if sum(r.pause_s.sum() + len(r.pause_s) * PHONE_S for r in requests) > MAX_SPEECH_S:

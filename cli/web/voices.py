@@ -12,7 +12,10 @@ from corpusdb.errors import CorpusError
 from corpusdb.queries.lookup import DIPHONE, HALFPHONE
 from corpusdb.store import versions
 from corpusdb.store.corpus import Corpus
+from corpusdb.store.subset import choose_speech
+from corpusdb.store.voices import qualified
 from synth.methods.files import built_in_methods, load_method
+from synth.methods.method import DEFAULT_METHOD
 from synth.voice import Voice
 
 from ..output import CONSOLE
@@ -24,8 +27,10 @@ PREFETCHED_HALFPHONES = 400_000
 
 
 class _Key(NamedTuple):
-    method: str
+    method: str | None
+    """None is a named voice's own."""
     speaker: str | None
+    voice: str | None
     version: int | None
     """None follows the newest."""
 
@@ -45,13 +50,16 @@ class Voices:
     """Lends each voice to one thread at a time. As a context manager, it also readies the default
     voice of each new version in the background."""
 
-    def __init__(self, corpus: Corpus, method: str, speaker: str | None) -> None:
-        load_method(method, CONSOLE)
-        if speaker is not None:
-            corpus.choose_speaker(speaker)
-        self.methods = list(dict.fromkeys([method, *built_in_methods()]))
+    def __init__(
+        self, corpus: Corpus, method: str | None, speaker: str | None, voice: str | None
+    ) -> None:
+        if method is not None:
+            load_method(method, CONSOLE)
+        if speaker is not None or voice is not None:
+            choose_speech(corpus, speaker, voice)
+        self.methods = list(dict.fromkeys([method or DEFAULT_METHOD, *built_in_methods()]))
         """The default first. A client cannot name a file."""
-        self.speaker = speaker
+        self._method, self.speaker, self.voice = method, speaker, voice
         self._path, self._seen = corpus.path, corpus.manifest
         self._seats: OrderedDict[_Key, _Seat] = OrderedDict()
         self._lock, self._stopped = threading.Lock(), threading.Event()
@@ -67,10 +75,14 @@ class Voices:
 
     @contextmanager
     def borrow(
-        self, method: str | None = None, speaker: str | None = None, version: int | None = None
+        self,
+        method: str | None = None,
+        speaker: str | None = None,
+        name: str | None = None,
+        version: int | None = None,
     ) -> Iterator[Voice]:
-        key = _Key(method or self.methods[0], speaker or self.speaker, version)
-        if key.method not in self.methods:
+        key = self._key(method, speaker, name, version)
+        if key.method not in (None, *self.methods):
             raise CorpusError(f"no method {method!r}; choose {', '.join(self.methods)}")
         seat = self._seat(key)
         with seat.lock:
@@ -81,6 +93,18 @@ class Voices:
             self._trim()
             self._last_use = time.monotonic()
             yield voice
+
+    def _key(
+        self, method: str | None, speaker: str | None, voice: str | None, version: int | None
+    ) -> _Key:
+        """The server's own options fill in what a request leaves open. Its --method does not
+        override that of a named voice other than its own."""
+        if not (speaker or voice):
+            speaker, voice = self.speaker, self.voice
+        if not voice:
+            return _Key(method or self.methods[0], speaker, None, version)
+        usual = self._method if voice == self.voice else None
+        return _Key(method or usual, speaker or None, voice, version)
 
     def _seat(self, key: _Key) -> _Seat:
         with self._lock:
@@ -105,7 +129,7 @@ class Voices:
         return voice.corpus.manifest == manifest or voice.follow(manifest)
 
     def _keep_ready(self) -> None:
-        key, readied = _Key(self.methods[0], self.speaker, None), None
+        key, readied = self._key(None, None, None, None), None
         while True:
             # Whatever is wrong with the corpus, the next request will report it.
             with suppress(CorpusError):
@@ -134,6 +158,7 @@ def _prefetch(voice: Voice) -> None:
             )
             voice.resources.inventory.pools(level, keys)
     # An untrained voice would train, and merely looking at a corpus must not change it.
-    if voice.speaker in corpus.manifest.models:
+    models = corpus.manifest.models.get(voice.speaker)
+    if models and (voice.name is None or qualified("pauses", voice.name) in models):
         with suppress(CorpusError):
             voice.speak(corpus.rows("SELECT left(max(text), 60) FROM utterances")[0][0])

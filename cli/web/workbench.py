@@ -31,13 +31,15 @@ class Body(BaseModel):
 
 
 class Workbench:
-    def __init__(self, db: Path, method: str, speaker: str | None) -> None:
+    def __init__(
+        self, db: Path, method: str | None, speaker: str | None, voice: str | None
+    ) -> None:
         self._corpus = Corpus(db)
         self.path = self._corpus.path
         self._opening, self._writing = threading.Lock(), threading.Lock()
         self.editor = Editor(self.path, "serve", LOCK_WAIT_S)
         self.sandbox = Sandbox(self.path)
-        self.voices = Voices(self._corpus, method, speaker)
+        self.voices = Voices(self._corpus, method, speaker, voice)
         self.sittings: OrderedDict[str, Sitting] = OrderedDict()
 
     def corpus(self) -> Corpus:

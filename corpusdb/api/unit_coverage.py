@@ -11,6 +11,7 @@ from corpusdb.errors import UsageError
 from corpusdb.paths import PathName, user_path
 from corpusdb.progress import Recorder
 from corpusdb.store.corpus import Corpus
+from corpusdb.store.subset import choose_speech
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,7 @@ def coverage(
     level: str = "diphone",
     min_count: int = 5,
     speaker: str | None = None,
+    voice: str | None = None,
     version: int | None = None,
 ) -> CoverageReport:
     """Find the types of unit that the lines of the file `texts` need, and of which the corpus
@@ -39,6 +41,6 @@ def coverage(
     if (min_count := integer(min_count, "min_count")) < 1:
         raise UsageError(f"min_count must be 1 or more, not {min_count}")
     with Recorder() as progress, Corpus(db, version) as corpus:
-        chosen = corpus.choose_speaker(optional_text(speaker, "speaker"))
-        gaps, summary = measure_coverage(corpus, chosen, file, level, min_count, progress)
+        chosen, subset = choose_speech(corpus, optional_text(speaker, "speaker"), voice)
+        gaps, summary = measure_coverage(corpus, chosen, file, level, min_count, progress, subset)
         return progress.added_to(CoverageReport(corpus.version, gaps, summary))

@@ -12,6 +12,7 @@ from corpusdb.errors import CorpusError, InputError
 from corpusdb.formats.batch import BatchLine, read_batch
 from corpusdb.progress import Progress
 from corpusdb.store.corpus import Corpus
+from corpusdb.store.subset import Subset
 from corpusdb.text.frontend import FrontEnd
 from corpusdb.text.records import PAUSE, Sentence
 from corpusdb.units.context import PHRASE_MARKS
@@ -38,23 +39,33 @@ _GAPS = pa.schema(
 )
 
 
-def usable_units(level: str) -> str:
-    """SQL for a speaker's (`?`) units: `name`, `utterance_id`, and `flagged` if a phone is."""
+def usable_units(level: str, subset: Subset | None = None) -> str:
+    """SQL for a speaker's (`?`) units, or those wholly within `subset`: `name`, `utterance_id`,
+    and `flagged` if a phone is."""
     if level not in _UNITS:
         raise CorpusError(f"no level {level!r}; choose {', '.join(_UNITS)}")
+    units = _UNITS[level]
+    if subset:
+        units = (
+            f"SELECT u.* FROM ({units}) u ASOF LEFT JOIN "
+            f"(SELECT id FROM phones WHERE NOT {subset.has('id')}) outside ON first <= outside.id "
+            "WHERE coalesce(outside.id > last, true)"
+        )
     return (
         "SELECT name, utterance_id, coalesce(f.phone_id <= last, false) AS flagged "
-        f"FROM ({_UNITS[level]}) "
+        f"FROM ({units}) "
         "ASOF LEFT JOIN (SELECT DISTINCT phone_id FROM flags) f ON first <= f.phone_id "
         "WHERE utterance_id IN (SELECT id FROM utterances WHERE speaker = ?)"
     )
 
 
-def unit_counts(corpus: Corpus, speaker: str, level: str) -> tuple[Counter[str], Counter[str]]:
+def unit_counts(
+    corpus: Corpus, speaker: str, level: str, subset: Subset | None = None
+) -> tuple[Counter[str], Counter[str]]:
     """Of each type, the units that can be selected and the flagged ones."""
     rows = corpus.rows(
         "SELECT name, count(*) FILTER (NOT flagged), count(*) FILTER (flagged) "
-        f"FROM ({usable_units(level)}) GROUP BY 1 ORDER BY 1",
+        f"FROM ({usable_units(level, subset)}) GROUP BY 1 ORDER BY 1",
         [speaker],
     )
     return Counter({row[0]: row[1] for row in rows}), Counter({row[0]: row[2] for row in rows})
@@ -106,9 +117,10 @@ def measure_coverage(
     level: str,
     min_count: int,
     progress: Progress,
+    subset: Subset | None = None,
 ) -> tuple[pa.Table, dict[str, Any]]:
     """The missing types and the thin ones, which have under `min_count` units, and the totals."""
-    have, flagged = unit_counts(corpus, speaker, level)
+    have, flagged = unit_counts(corpus, speaker, level, subset)
     needed: Counter[str] = Counter()
     examples: dict[str, str] = {}
     if texts is not None:
@@ -126,7 +138,9 @@ def measure_coverage(
         needed.update({f"{a}-{b}": m * n for (a, m), (b, n) in product(phones, repeat=2)})
         del needed[f"{PAUSE}-{PAUSE}"]
     else:
-        needed = have + flagged
+        # A named voice lacks what only the rest of its speaker's speech has.
+        usable, barred = unit_counts(corpus, speaker, level) if subset else (have, flagged)
+        needed = usable + barred
     total = needed.total() or 1
     scarce = sorted((u for u in needed if have[u] < min_count), key=lambda u: (-needed[u], u))
     gaps = [

@@ -11,6 +11,7 @@ from corpusdb.curation.coverage import needed_units, read_texts, usable_units
 from corpusdb.errors import CorpusError
 from corpusdb.progress import Progress
 from corpusdb.store.corpus import Corpus
+from corpusdb.store.subset import Subset
 from corpusdb.text.frontend import FrontEnd
 
 REPEAT_WORTH = 0.05
@@ -28,11 +29,11 @@ class Prompt:
     diphones: Counter[str]
 
 
-def recorded_prompts(corpus: Corpus, speaker: str) -> list[Prompt]:
-    """The speaker's utterances, each with its diphones that are not flagged."""
+def recorded_prompts(corpus: Corpus, speaker: str, subset: Subset | None = None) -> list[Prompt]:
+    """Utterances, each with its diphones that are not flagged, nor outside `subset`."""
     rows = corpus.rows(
         "SELECT u.name, u.text, u.duration_s, d.names FROM utterances u JOIN ("
-        f"SELECT utterance_id, list(name) AS names FROM ({usable_units('diphone')}) "
+        f"SELECT utterance_id, list(name) AS names FROM ({usable_units('diphone', subset)}) "
         "WHERE NOT flagged GROUP BY 1) d ON d.utterance_id = u.id ORDER BY u.id",
         [speaker],
     )

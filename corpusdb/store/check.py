@@ -1,6 +1,7 @@
 """`corpus check`: every fault of a corpus, found without changing it."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import chain
 from pathlib import Path
@@ -11,10 +12,13 @@ from corpusdb.errors import CorpusError, interruptible
 from corpusdb.progress import SILENT, Progress
 from corpusdb.store import versions
 from corpusdb.store.connection import connect
+from corpusdb.store.corpus import Corpus
 from corpusdb.store.integrity import Verifier
 from corpusdb.store.notes import NOTE_KEYS, UNIT_NAMES
 from corpusdb.store.shards import read_index
+from corpusdb.store.stored_conditions import refusal
 from corpusdb.store.versions import Manifest
+from corpusdb.store.voices import stored_voices
 from corpusdb.timing import FRAMES_PER_S
 
 UNIT_TABLES = [f"{level}s" for level in UNIT_NAMES]
@@ -66,7 +70,21 @@ def check(root: Path, progress: Progress = SILENT) -> list[Fault]:
     if (current := history.get(stored[-1])) is not None:
         bad = {file for file, _ in spoilt}
         faults += [Fault(stored[-1:], *fault) for fault in table_faults(root, current, bad)]
+        faults += [Fault(stored[-1:], "voices", fault) for fault in _voice_faults(root, progress)]
     return faults
+
+
+def _voice_faults(root: Path, progress: Progress) -> Iterator[str]:
+    """What `corpus voice add` would not have stored. No condition is run."""
+    # Tables that cannot be read are listed already.
+    with suppress(CorpusError, duckdb.Error), Corpus(root) as corpus:
+        speakers = {name for (name,) in corpus.rows("SELECT name FROM speakers")}
+        for voice in stored_voices(corpus):
+            if cause := refusal(corpus, voice.condition):
+                advice = "`corpus voice remove` drops it"
+                yield f"the condition of {voice.name!r} is refused, and {advice}: {cause}"
+            elif voice.speaker not in speakers:
+                progress.warn(f"the voice {voice.name!r} is of {voice.speaker}, who has no speech")
 
 
 def table_faults(root: Path, manifest: Manifest, bad: set[str]) -> Iterator[tuple[str, str]]:

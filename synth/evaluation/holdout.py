@@ -16,6 +16,8 @@ from corpusdb.store.corpus import Corpus
 from corpusdb.store.draft import change
 from corpusdb.store.removal import remove_utterances
 from corpusdb.store.rewrite import rewrite_catalog
+from corpusdb.store.subset import Subset
+from corpusdb.store.voices import SEPARATOR
 from corpusdb.text.records import Script, Segment
 from corpusdb.units.scripts import stored_scripts
 from corpusdb.workers import Workers
@@ -36,8 +38,11 @@ class Reference:
         return replace(self.script, segments=tuple(Segment(s.phone) for s in self.script.segments))
 
 
-def every_tenth(corpus: Corpus, speaker: str) -> list[int]:
-    rows = corpus.rows("SELECT id FROM utterances WHERE speaker = ? ORDER BY name", [speaker])
+def every_tenth(corpus: Corpus, speaker: str, subsets: Sequence[Subset] = ()) -> list[int]:
+    """Of the speaker's utterances, or of those that any of the `subsets` draws on."""
+    drawn_on = " OR ".join(subset.has_part_of("id") for subset in subsets) or "true"
+    query = f"SELECT id FROM utterances WHERE speaker = ? AND ({drawn_on}) ORDER BY name"
+    rows = corpus.rows(query, [speaker])
     if len(rows) < EVERY:
         raise CorpusError(f"holding out needs {EVERY} utterances, and there are {len(rows)}")
     return [id for (id,) in rows[EVERY - 1 :: EVERY]]
@@ -59,7 +64,8 @@ def without(corpus: Corpus, speaker: str, names: Sequence[str]) -> Iterator[Path
             remove_utterances(draft, [id for (id,) in draft.rows(query, [speaker, names])])
             rewrite_catalog(draft, ())  # Ranks the units as if these had never been there.
             own = draft.manifest.models.get(speaker, {})
-            draft.update(models={speaker: {n: f for n, f in own.items() if n not in TRAINERS}})
+            kept = {n: f for n, f in own.items() if n.partition(SEPARATOR)[0] not in TRAINERS}
+            draft.update(models={speaker: kept})
             draft.commit("held out")
         yield path
 

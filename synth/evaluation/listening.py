@@ -33,6 +33,7 @@ RATINGS_SUMMARY = "ratings of listening test"
 @dataclass(frozen=True, order=True)
 class System:
     method: str
+    """Of a named voice, with its name: `hybrid@calm`."""
     version: int
 
 
@@ -80,7 +81,7 @@ def plan_trials(
 ) -> tuple[Trial, ...]:
     """In random order. In `ab`, each system is heard first in half of the trials."""
     if len(set(systems)) != 2:
-        raise CorpusError("a test needs two systems that differ in method or version")
+        raise CorpusError("a test needs two systems that differ in method, voice or version")
 
     def stimulus(system: System, text: str) -> Stimulus:
         speech = speak(system, text)

@@ -14,13 +14,15 @@ from corpusdb.errors import CorpusError
 from corpusdb.progress import Progress
 from corpusdb.store.corpus import Corpus
 from corpusdb.store.draft import change
+from corpusdb.store.subset import choose_speech
+from corpusdb.store.voices import qualified, stored_voices
 from synth.evaluation import holdout
-from synth.methods.files import built_in_methods
+from synth.methods.files import built_in_methods, voice_method
 from synth.methods.tuned import tuning_name
+from synth.models.training import Training
 from synth.pipeline.requests import script_request
 from synth.pipeline.selection import select
 from synth.records import END, ENERGY, START, Plan
-from synth.speaker.gains import Gains
 from synth.speaker.points import POINT_COLUMNS, to_points
 from synth.voice import Voice
 
@@ -48,52 +50,66 @@ class Tuning:
 class _Trial:
     plan: Plan
     points: np.ndarray
-    """[H, 3, POINT_SIZE] of the recording."""
+    """[H, 3, POINT_SIZE] of the recording; NaN where it is not the voice's."""
 
 
-def tune(db: Path, method: str, speaker: str | None, progress: Progress) -> Tuning:
-    base = built_in_methods().get(method)
-    if base is None or not base.candidates:
-        choices = ", ".join(name for name, m in built_in_methods().items() if m.candidates)
-        raise CorpusError(f"cannot tune {method!r}; choose {choices}")
+def tune(
+    db: Path, method: str | None, speaker: str | None, progress: Progress, name: str | None = None
+) -> Tuning:
+    """`name` is that of a named voice, whose weights are its own."""
     with Corpus(db) as corpus:
-        speaker = corpus.choose_speaker(speaker)
-        ids = holdout.every_tenth(corpus, speaker)
+        speaker, subset = choose_speech(corpus, speaker, name)
+        method = method or voice_method(subset.voice if subset else None).name
+        base = built_in_methods().get(method)
+        if base is None or not base.candidates:
+            choices = ", ".join(own.name for own in built_in_methods().values() if own.candidates)
+            raise CorpusError(f"cannot tune {method!r}; choose {choices}")
+        ids = holdout.every_tenth(corpus, speaker, [subset] if subset else [])
         if len(ids) < FEWEST_UTTERANCES:
             raise CorpusError(f"tuning needs {FEWEST_UTTERANCES * holdout.EVERY} utterances")
         names = [n for (n,) in corpus.rows("SELECT name FROM utterances WHERE id IN ?", [ids])]
         with (
             holdout.without(corpus, speaker, names) as path,
-            Voice(path, method=base, speaker=speaker, progress=progress) as voice,
+            Voice(path, method=base, speaker=speaker, voice=name, progress=progress) as voice,
         ):
             voice.use(base)  # Without the weights of an earlier tuning.
-            trials = _trials(corpus, voice, ids)
+            trials = _trials(Training(corpus, speaker, subset=subset), voice, ids)
             changed, loss = _search(voice, trials[0::2], trials[1::2], progress)
-    before = {name: base.all_settings()[name] for name in changed}
+    before = {setting: base.all_settings()[setting] for setting in changed}
     if loss >= 1:
         return Tuning(before, changed, loss, None)
     with change(db, "tune", progress) as draft:
-        draft.put_model(speaker, tuning_name(method), changed)
-        return Tuning(before, changed, loss, draft.commit(f"{len(changed)} weights of {method}"))
+        if subset and subset.voice not in stored_voices(draft):
+            raise CorpusError(f"the voice {name!r} was changed while it was tuned; tune it again")
+        draft.put_model(speaker, tuning_name(method, name), changed)
+        version = draft.commit(f"{len(changed)} weights of {qualified(method, name)}")
+        return Tuning(before, changed, loss, version)
 
 
-def forget_tuning(db: Path, method: str, speaker: str | None, progress: Progress) -> int:
+def forget_tuning(
+    db: Path, method: str | None, speaker: str | None, progress: Progress, name: str | None = None
+) -> tuple[int, str]:
+    """Gives the new version, and the method."""
     with change(db, "tune", progress) as draft:
-        speaker = draft.choose_speaker(speaker)
+        speaker, subset = choose_speech(draft, speaker, name)
+        method = method or voice_method(subset.voice if subset else None).name
         own = dict(draft.manifest.models.get(speaker, {}))
-        if own.pop(tuning_name(method), None) is None:
+        if own.pop(tuning_name(method, name), None) is None:
             raise CorpusError(f"{method!r} has not been tuned")
         draft.update(models=draft.manifest.models | {speaker: own})
-        return draft.commit(f"the weights of {method} are the built-in ones again")
+        return draft.commit(
+            f"the weights of {qualified(method, name)} are the built-in ones again"
+        ), method
 
 
-def _trials(corpus: Corpus, voice: Voice, ids: Sequence[int]) -> list[_Trial]:
+def _trials(training: Training, voice: Voice, ids: Sequence[int]) -> list[_Trial]:
+    corpus = training.corpus
     references = holdout.references(corpus, ids, MOST_UTTERANCES)
     requests = [script_request(reference.untimed(), voice.lang) for reference in references]
-    trials, gains = [], Gains(corpus)
+    trials, gains = [], training.gains
     for reference, request, plan in zip(references, requests, voice.plans(requests), strict=True):
         halves = corpus.arrays(
-            f"SELECT utterance_id, {', '.join(POINT_COLUMNS)} FROM halfphones "
+            f"SELECT utterance_id, phone_id, {', '.join(POINT_COLUMNS)} FROM halfphones "
             "WHERE utterance_id = ? ORDER BY id",
             [reference.id],
         )
@@ -101,6 +117,7 @@ def _trials(corpus: Corpus, voice: Voice, ids: Sequence[int]) -> list[_Trial]:
         opening = 2 * (request.script.segments[0].phone != reference.script.segments[0].phone)
         closing = 2 * len(request.pause_s) - opening - len(halves["utterance_id"])
         points = to_points(halves, gains.gain_db(halves["utterance_id"]))
+        points[~training.teaches(halves["phone_id"])] = np.nan
         trials.append(_Trial(plan, np.pad(points, ((opening, closing), (0, 0), (0, 0)))))
     return trials
 

@@ -4,6 +4,7 @@ import { api } from "./api.js";
 import { loadSound, play, stop } from "./audio.js";
 import { address, bar, button, card, choice, empty, failure, field, fill, h } from "./dom.js";
 import { numberCell, recall, remember, svg, table, td, toast } from "./dom.js";
+import { OWN_METHOD, WHOLE_SPEAKER } from "./voices.js";
 
 const KINDS = [
   ["ab", "A/B: which of two is better?"],
@@ -34,12 +35,18 @@ export function show(page) {
 
 async function setUp(page) {
   const [versions, results] = await Promise.all([api("versions"), api("ratings")]);
-  const { methods, speakers, lang } = page.status;
+  const { methods, speakers, voices, lang } = page.status;
   const last = recall("design", {});
   const distinct = versions.filter((own, n) => !own.only_ratings || n === versions.length - 1);
   const named = distinct.map(({ version, command, summary }) => [version, `${version}: ${command}, ${summary}`]);
   const systems = [0, 1].map((n) => ({
-    method: choice(methods, last.systems?.[n].method ?? methods[n], { name: `method${n}` }),
+    voice: choice([WHOLE_SPEAKER, ...voices], last.systems?.[n].voice, {
+      name: `voice${n}`,
+      onchange: () => (systems[n].method.value = ""),
+    }),
+    method: choice(voices.length ? [OWN_METHOD, ...methods] : methods, last.systems?.[n].method ?? methods[n], {
+      name: `method${n}`,
+    }),
     version: choice(named, last.systems?.[n].version, { name: `version${n}` }),
   }));
   const kind = choice(KINDS, last.kind, { name: "kind" });
@@ -54,7 +61,11 @@ async function setUp(page) {
       kind: kind.value,
       listener: listener.value,
       speaker: speaker.value || null,
-      systems: systems.map(({ method, version }) => ({ method: method.value, version: Number(version.value) })),
+      systems: systems.map(({ voice, method, version }) => ({
+        voice: voice.value || null,
+        method: method.value,
+        version: Number(version.value),
+      })),
       texts: texts.value.split("\n").filter((line) => line.trim()),
     };
     remember("design", design);
@@ -70,9 +81,12 @@ async function setUp(page) {
     "form.stack.pad",
     { onsubmit },
     h(".pair", {}, field("Listener’s name", listener), field("Question", kind)),
-    systems.map(({ method, version }, n) =>
-      h(".pair", {}, field(n ? "Against method" : "Method", method), field("At version", version)),
-    ),
+    systems.map(({ voice, method, version }, n) => {
+      const at = field("At version", version);
+      return voices.length
+        ? h(".pair.thirds", {}, field(n ? "Against voice" : "Voice", voice), field("Method", method), at)
+        : h(".pair", {}, field(n ? "Against method" : "Method", method), at);
+    }),
     speakers.length > 1 && field("Speaker", speaker),
     field("Texts, one a line", texts),
     fault,
@@ -176,7 +190,7 @@ function preferences(results) {
   );
   const headings = ["System", "Against", ">Won–lost–tied", ">Preferred", "95% interval", ">Listeners"];
   const note = h("p.pad.muted", {}, "While an interval spans 50%, the test has shown no preference.");
-  const none = empty("No A/B ratings yet", "Compare two methods, or the versions before and after your bans.");
+  const none = empty("No A/B ratings yet", "Compare two methods or voices, or the versions before and after your bans.");
   return card("Preferences", inSql(), rows.length ? [h(".scroll", {}, table(headings, rows)), note] : none);
 }
 

@@ -5,6 +5,7 @@ import { parseWav, play, playPlace, toggle, widened } from "./audio.js";
 import { bar, button, card, choice, clamp, count, empty, facts, failure, field, fill } from "./dom.js";
 import { h, markCurrent, numberCell, placeAddress, plural, recall, remember, table, td } from "./dom.js";
 import { SignalView } from "./signal.js";
+import { OWN_METHOD, WHOLE_SPEAKER } from "./voices.js";
 
 const CONTEXT_S = 0.3;
 const BEST_LEVELS = ["diphone", "tonal-syllable", "lesseme"];
@@ -48,7 +49,7 @@ class Desk {
   }
 
   form() {
-    const { methods, speakers } = this.page.status;
+    const { methods, speakers, voices, voice } = this.page.status;
     const asked = { ...recall("saying", {}), ...this.page.parameters };
     const submit = (event) => {
       event.preventDefault();
@@ -66,16 +67,23 @@ class Desk {
     });
     const number = (value, min, max) => h("input", { type: "number", value, min, max, step: 0.05, required: true });
     this.settings = {
-      method: choice(methods, asked.method, { onchange: submit }),
+      method: choice(voices.length ? [OWN_METHOD, ...methods] : methods, asked.method ?? "", { name: "method", onchange: submit }),
       speaker: choice(speakers, asked.speaker, { onchange: submit }),
+      voice: choice([WHOLE_SPEAKER, ...voices], asked.voice === undefined ? voice : asked.voice, {
+        name: "voice",
+        onchange: (event) => ((this.settings.method.value = ""), showSpeaker(), submit(event)),
+      }),
       rate: number(asked.rate ?? 1, 0.5, 2),
       pitch: Object.assign(number(asked.pitch ?? 0, -6, 6), { step: 0.5 }),
     };
+    const showSpeaker = () => (this.settings.speaker.disabled = Boolean(this.settings.voice.value));
+    showSpeaker();
     this.submit = h("button.primary", {}, "Speak");
     const form = h(
       "form.toolbar",
       { onsubmit: submit },
       field("Text", this.text),
+      voices.length > 0 && field("Voice", this.settings.voice),
       field("Method", this.settings.method),
       speakers.length > 1 && field("Speaker", this.settings.speaker),
       field("Rate", this.settings.rate),
@@ -86,16 +94,16 @@ class Desk {
   }
 
   saying() {
-    const { method, speaker, rate, pitch } = this.settings;
-    const voice = { method: method.value, speaker: speaker.value || null };
-    return { text: this.text.value, ...voice, rate: Number(rate.value), pitch: Number(pitch.value) };
+    const { method, speaker, voice, rate, pitch } = this.settings;
+    const whose = { voice: voice.value || null, speaker: (!voice.value && speaker.value) || null };
+    return { text: this.text.value, method: method.value || null, ...whose, rate: Number(rate.value), pitch: Number(pitch.value) };
   }
 
   async speak(saying, isHeard = true) {
     remember("saying", saying);
-    this.page.bookmark({ text: saying.text, method: saying.method });
+    this.page.bookmark({ text: saying.text, method: saying.method ?? "", voice: saying.voice ?? "" });
     const slow = setTimeout(() => {
-      fill(this.notes, h(".note", {}, "Speaking… A method trains its models when it is first used."));
+      fill(this.notes, h(".note", {}, "Speaking… A voice trains a method’s models when it is first used."));
     }, 1500);
     const take = await api("explain", saying).catch((error) => error);
     clearTimeout(slow);
@@ -115,7 +123,7 @@ class Desk {
     const { units, sound } = take;
     if (!this.view.element.isConnected) fill(this.body, this.result);
     fill(this.notes, take.warnings.map((warning) => h(".note", {}, warning)));
-    const isAlike = previous?.saying.method === take.saying.method;
+    const isAlike = previous?.saying.method === take.saying.method && previous.saying.voice === take.saying.voice;
     const old = new Set(isAlike ? previous.units.map((unit) => unit.first_halfphone_id) : []);
     for (const unit of units) unit.isNew = isAlike && !old.has(unit.first_halfphone_id);
     const joins_s = units.filter((unit) => unit.is_join).map((unit) => unit.out_start_s);
