@@ -350,7 +350,7 @@ Table(
     _column("trial", Integer, "Place in the sitting, from 0"),
     _column("kind", String, "`ab` for a preference, `mos` for an opinion score"),
     _column("text", String, "What was spoken"),
-    _column("method", String, "Of the speech that was rated, or heard first"),
+    _column("method", String, "Of the speech rated or heard first; `METHOD@VOICE` if named"),
     _column("version", Integer, "Of the corpus that spoke it"),
     _column("other_method", String, "Of the speech that was heard second", True),
     _column("other_version", Integer, "Of the corpus that spoke that", True),
