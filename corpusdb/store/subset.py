@@ -3,7 +3,7 @@
 import numpy as np
 
 from corpusdb.arguments import optional_text
-from corpusdb.errors import CorpusError, UsageError
+from corpusdb.errors import CorpusError
 from corpusdb.store.corpus import Corpus
 from corpusdb.store.sql import among, literal, reported
 from corpusdb.store.stored_conditions import refusal
@@ -55,5 +55,5 @@ def choose_speech(
         return corpus.choose_speaker(speaker), None
     found = find_voice(corpus, voice)
     if speaker not in (None, found.speaker):
-        raise UsageError(f"the voice {voice!r} is of {found.speaker}, not of {speaker}")
+        raise CorpusError(f"the voice {voice!r} is of {found.speaker}, not of {speaker}")
     return found.speaker, Subset(corpus, found)

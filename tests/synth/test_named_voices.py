@@ -190,6 +190,17 @@ def test_it_follows_a_renamed_speaker_and_outlasts_a_removed_one(db, shared_sour
     assert not check(db) and not stored_models(db)
 
 
+def test_it_is_of_the_speaker_that_its_condition_finds(db, tmp_path):
+    corpusdb.ingest(other_takes(db, tmp_path / "bob", "name < 'u03'"), db, speaker="bob", jobs=1)
+    assert "is of bob alone" in add_voice(db, "both", where=FIRST_SIX).warnings[0]
+    add_voice(db, "found", where="utterance = 'u09'")
+    add_voice(db, "named", where=FIRST_SIX, speaker="default")
+    listed = [(row["speaker"], row["utterances"]) for row in list_voices(db).to_pylist()]
+    assert listed == [("bob", 3), ("default", 1), ("default", 6)]
+    with pytest.raises(CorpusError, match="is of default, not of bob"):
+        Voice(db, voice="named", speaker="bob")
+
+
 def test_what_someone_else_stored_is_not_run(db, tmp_path):
     (tmp_path / "names.csv").write_text("name\nu00\n")
     (tmp_path / "mine.toml").write_text("")
