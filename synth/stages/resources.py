@@ -3,8 +3,10 @@
 from dataclasses import dataclass
 from functools import cached_property
 
+from corpusdb.errors import CorpusError
 from corpusdb.store.corpus import Corpus
-from corpusdb.store.sql import condition
+from corpusdb.store.sql import condition, reported
+from corpusdb.store.subset import Subset
 from corpusdb.store.voices import all_of
 from synth.models.library import Models
 from synth.speaker.frames import CorpusFrames
@@ -33,8 +35,7 @@ class Resources:
         """The units are those that the models learn from, and `where` narrows them."""
         if subset := models.training.subset:
             if where is not None:
-                # Alone, so that it cannot reach out of its brackets and widen the voice.
-                condition(corpus.connection, where, "units")
+                _check_narrowing(corpus, subset, where)
             where = all_of(where, subset.voice.condition)
         gains = Gains(corpus, subset)
         inventory = Inventory(corpus, speaker, where, gains)
@@ -55,3 +56,13 @@ class Resources:
     @cached_property
     def frames(self) -> CorpusFrames:
         return CorpusFrames(self.inventory)
+
+
+def _check_narrowing(corpus: Corpus, subset: Subset, where: str) -> None:
+    """On its own, so that it cannot close its bracket and widen the voice, and so that an error
+    does not quote the voice's condition too."""
+    checked = condition(corpus.connection, where, "units")
+    with reported("--where failed"):
+        left = corpus.rows(f"SELECT 1 FROM {subset.units} AND NOT is_pause AND {checked} LIMIT 1")
+    if not left:
+        raise CorpusError(f"--where {where!r} leaves the voice {subset.voice.name!r} no speech")

@@ -171,8 +171,9 @@ def test_where_narrows_it_and_method_overrides_its_stored_file(db, tmp_path):
         assert set(voice.speak(TEXT).units["utterance"].to_pylist()) == {"u04", "u05"}
     with Voice(db, voice="a", method="hybrid") as voice:
         assert voice.method == built_in_methods()["hybrid"]
-    with pytest.raises(CorpusError, match="not a condition"):
-        Voice(db, voice="a", where="true) OR (true")
+    for where, words in (("true) OR (true", "not a condition"), ("utterance = 'u09'", "no speech")):
+        with pytest.raises(CorpusError, match=words):
+            Voice(db, voice="a", where=where)
 
 
 def test_it_follows_a_renamed_speaker_and_outlasts_a_removed_one(db, shared_source):
