@@ -11,6 +11,7 @@ import typer
 from corpusdb.errors import CorpusError, interruptible
 from corpusdb.interrupts import signals_interrupt
 from corpusdb.progress import shown_by
+from corpusdb.unused_pandas import hide_pandas
 
 from .output import CONSOLE
 
@@ -18,7 +19,7 @@ COMMANDS = {
     "demo": "start",
     "fetch": "start",
     "ingest": "ingest",
-    "sql": "query",
+    "sql": "sql",
     "stats": "query",
     "synth": "speak",
     "explain": "speak",
@@ -43,7 +44,8 @@ COMMANDS = {
     "migrate": "history",
     "serve": "serve",
 }
-"""Each command, and the module in commands/ that has a function or a group of its name."""
+"""Each command, and the module in commands/ that has a function or a group of its name. The module
+may also have a `Parser`."""
 
 
 def build_app(only: str | None = None) -> typer.Typer:
@@ -51,7 +53,8 @@ def build_app(only: str | None = None) -> typer.Typer:
     app = typer.Typer(
         help="Speech unit corpora that you query in SQL, and voices that speak from them.",
         no_args_is_help=True,
-        add_completion=False,
+        # Its options come before any command, and cost time to set up.
+        add_completion=only is None,
         pretty_exceptions_enable=False,
         rich_markup_mode=None,
         context_settings={"help_option_names": ["-h", "--help"]},
@@ -59,11 +62,11 @@ def build_app(only: str | None = None) -> typer.Typer:
     app.callback()(_shared_options)
     for name, module in COMMANDS.items():
         if only in (None, name):
-            command = getattr(import_module(f".commands.{module}", __package__), name)
-            if isinstance(command, typer.Typer):
+            source = import_module(f".commands.{module}", __package__)
+            if isinstance(command := getattr(source, name), typer.Typer):
                 app.add_typer(command, name=name)
             else:
-                app.command(name)(command)
+                app.command(name, cls=getattr(source, "Parser", None))(command)
     return app
 
 
@@ -92,6 +95,7 @@ def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Numba's import makes very many lasting objects, which each collection would walk again.
     gc.set_threshold(100_000)
+    hide_pandas()
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(encoding="utf-8", errors="backslashreplace")  # type: ignore[union-attr]
     command = sys.argv[1] if sys.argv[1:] and sys.argv[1] in COMMANDS else None

@@ -1,25 +1,24 @@
 """Results go to standard output; progress and warnings go to standard error."""
 
-import csv
 import json
 import math
+import shutil
 import sys
-import unicodedata
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal
-from itertools import chain, islice
+from pathlib import Path
 from typing import Any, TypeVar
 
-from corpusdb.formats.spreadsheet import as_text
+from corpusdb.formats.spreadsheet import distinct_names, write_csv
 from corpusdb.progress import Progress
 
 from .options import TableFormat
+from .tables import Row, shown, table_lines
 
 Item = TypeVar("Item")
-Row = Sequence[Any]
 
-MEASURED_ROWS = 1000
-"""Columns are as wide as these first rows need, so that a long result streams."""
+PLAN_COLUMNS = ["explain_key", "explain_value"]
+"""What EXPLAIN gives: a drawing of many lines."""
 
 
 class ConsoleProgress(Progress):
@@ -45,6 +44,10 @@ def note(message: str) -> None:
     print(message, file=sys.stderr, flush=True)
 
 
+def print_saved(path: Path, rows: int) -> None:
+    print(f"{path}: {rows} row{'s' * (rows != 1)}")
+
+
 def print_records(records: Sequence[Mapping[str, Any]], format: TableFormat) -> None:
     """For dictionaries that all have the same keys."""
     print_rows(list(records[0]) if records else [], [list(r.values()) for r in records], format)
@@ -54,11 +57,14 @@ def print_rows(columns: Sequence[str], rows: Iterable[Row], format: TableFormat)
     if format == TableFormat.json:
         _print_json(columns, rows)
     elif format == TableFormat.csv:
-        writer = csv.writer(sys.stdout, lineterminator="\n")
-        for row in chain([columns], rows):
-            writer.writerow(as_text(cell) if isinstance(cell, str) else cell for cell in row)
+        write_csv(sys.stdout, columns, rows)
+    elif list(columns) == PLAN_COLUMNS:
+        print("\n".join(shown(line) for _, plan in rows for line in str(plan).splitlines()))
     elif columns:
-        _print_table(columns, iter(rows))
+        # A pipe gets one line for each row, however long.
+        room = shutil.get_terminal_size().columns if sys.stdout.isatty() else None
+        for line in table_lines(columns, iter(rows), room):
+            print(line)
 
 
 def to_json(value: Any) -> Any:
@@ -72,18 +78,6 @@ def to_json(value: Any) -> Any:
     return value if value is None or isinstance(value, int | str) else str(value)
 
 
-def distinct_names(columns: Sequence[str]) -> list[str]:
-    """A join may give two columns one name, and an object would lose one of them."""
-    names: list[str] = []
-    for column in columns:
-        name, copy = column, 0
-        while name in names or (copy and name in columns):
-            copy += 1
-            name = f"{column}_{copy}"
-        names.append(name)
-    return names
-
-
 def _print_json(columns: Sequence[str], rows: Iterable[Row]) -> None:
     names = distinct_names(columns)
     sys.stdout.write("[")
@@ -91,39 +85,3 @@ def _print_json(columns: Sequence[str], rows: Iterable[Row]) -> None:
         record = json.dumps(dict(zip(names, to_json(row), strict=True)), ensure_ascii=False)
         sys.stdout.write(f",\n {record}" if number else record)
     print("]")
-
-
-def _print_table(columns: Sequence[str], rows: Iterator[Row]) -> None:
-    first = list(islice(rows, MEASURED_ROWS))
-    cells = list(zip(columns, *first, strict=True))
-    widths = [max(_width(_shown(cell)) for cell in column) for column in cells]
-    is_number = [any(type(cell) in (int, float, Decimal) for cell in column) for column in cells]
-    for row in chain([columns, ["-" * width for width in widths]], first, rows):
-        texts = []
-        for text, width, to_right in zip(map(_shown, row), widths, is_number, strict=True):
-            padding = " " * (width - _width(text))
-            texts.append(padding + text if to_right else text + padding)
-        print("  ".join(texts).rstrip())
-
-
-def _shown(value: Any) -> str:
-    if isinstance(value, float):
-        return f"{value:.7g}" if abs(value) < 1e5 else f"{value:.1f}"
-    if isinstance(value, list | tuple):
-        return f"[{', '.join(map(_shown, value))}]"
-    text = "" if value is None else str(value)
-    # Control characters in a transcript must not steer the terminal.
-    return text if text.isprintable() else "".join(map(_escaped, text))
-
-
-def _escaped(character: str) -> str:
-    return repr(character)[1:-1] if unicodedata.category(character) == "Cc" else character
-
-
-def _width(text: str) -> int:
-    if text.isascii():
-        return len(text)
-    return sum(
-        0 if unicodedata.combining(c) else 2 if unicodedata.east_asian_width(c) in "WF" else 1
-        for c in text
-    )

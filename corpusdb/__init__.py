@@ -11,6 +11,8 @@ from corpusdb.lazy_names import lazy_names
 # For type checkers and editors, which cannot read the table below.
 if TYPE_CHECKING:
     from corpusdb.api.annotating import annotate as annotate
+    from corpusdb.api.connecting import connect as connect
+    from corpusdb.api.connecting import engine as engine
     from corpusdb.api.exporting import ExportReport as ExportReport
     from corpusdb.api.exporting import export as export
     from corpusdb.api.flagging import flag as flag
@@ -46,7 +48,9 @@ _MODULES = {
     "LabelFormat": "formats.labels.label_format",
     "Labels": "formats.records",
     "annotate": "api.annotating",
+    "connect": "api.connecting",
     "coverage": "api.unit_coverage",
+    "engine": "api.connecting",
     "export": "api.exporting",
     "flag": "api.flagging",
     "ingest": "api.ingesting",

@@ -13,6 +13,7 @@ from typing import Any, Self, TypeVar
 
 from corpusdb.errors import CorpusError, import_extra
 from corpusdb.interrupts import INTERRUPTS
+from corpusdb.unused_pandas import hide_pandas
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
@@ -109,7 +110,7 @@ class Workers:
                     resource_tracker.ensure_running()
                 self._pool = ProcessPoolExecutor(
                     self.jobs,
-                    initializer=_follow_parent,
+                    initializer=_start_worker,
                     initargs=(os.getpid(),),
                     env={"OPENBLAS_NUM_THREADS": "1"},
                 )
@@ -149,6 +150,11 @@ def _interrupts_deferred() -> Iterator[None]:
             signal.signal(number, handler)
     if interrupts:
         signal.raise_signal(interrupts[0])
+
+
+def _start_worker(parent: int) -> None:
+    _follow_parent(parent)
+    hide_pandas()
 
 
 def _follow_parent(parent: int) -> None:

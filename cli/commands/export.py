@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from corpusdb.exporters.formats import FORMATS
+from corpusdb.exporters.formats import CLIPS, FORMATS
 
 from ..options import DEFAULT_DB, At, Db, UtteranceSpeaker, UtteranceWhere, usage_checked
 
@@ -13,21 +13,45 @@ _FORMAT_HELP = f"What to write: {', '.join(FORMATS.built_in)}, or a format that 
 
 
 def export(
-    format: Annotated[str, typer.Argument(help=_FORMAT_HELP)],
+    format: Annotated[str, typer.Argument(help=_FORMAT_HELP, autocompletion=lambda: list(FORMATS))],
     folder: Annotated[
         Path | None, typer.Argument(metavar="DIR", help="A new or empty folder.")
     ] = None,
     out: Annotated[Path | None, typer.Option(metavar="DIR", help="The same, by name.")] = None,
     where: UtteranceWhere = None,
     speaker: UtteranceSpeaker = None,
+    query: Annotated[
+        str | None,
+        typer.Option(
+            metavar="SQL",
+            help="For clips: rows with utterance_id, start_s and end_s, "
+            "or with halfphone_id or phone_id.",
+        ),
+    ] = None,
+    context: Annotated[
+        float, typer.Option(metavar="SECONDS", help="For clips: sound to add on either side.")
+    ] = 0.0,
     at: At = None,
     db: Db = DEFAULT_DB,
 ) -> None:
-    """Write audio and labels in another tool's format."""
+    """Write audio and labels in another tool's format, or a query's rows as clips."""
     if (target := folder or out) is None or (folder and out):
         raise typer.BadParameter("name one folder to write to")
     from corpusdb.api import exporting
 
     with usage_checked():
-        count = exporting.export(db, format, target, where=where, speaker=speaker, version=at).count
-    print(f"{target}: {count} utterance{'s' * (count != 1)} as {format.lower()}")
+        count = exporting.export(
+            db,
+            format,
+            target,
+            where=where,
+            speaker=speaker,
+            version=at,
+            query=query,
+            context=context,
+        ).count
+    plural = "s" * (count != 1)
+    if format.lower() == CLIPS:
+        print(f"{target}: {count} clip{plural}")
+    else:
+        print(f"{target}: {count} utterance{plural} as {format.lower()}")

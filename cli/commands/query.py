@@ -9,20 +9,6 @@ from ..options import DEFAULT_DB, At, Db, Format, TableFormat
 from ..output import print_records, print_rows
 
 
-def sql(
-    query: Annotated[str, typer.Argument(help="One read-only query, in DuckDB's SQL.")],
-    format: Format = TableFormat.table,
-    at: At = None,
-    db: Db = DEFAULT_DB,
-) -> None:
-    """Query the tables. Try: corpus sql "SHOW TABLES"."""
-    from corpusdb.queries.rows import plain_rows
-    from corpusdb.store.corpus import Corpus
-
-    with Corpus(db, at) as corpus:
-        print_rows(*plain_rows(corpus.run_query(query)), format)
-
-
 def stats(
     plot: Annotated[
         Path | None,

@@ -232,7 +232,7 @@ def read_requests(
 def _read_input(
     voice: "Voice", text: str | None, file: Path | None, phones: str | None, labels: Path | None
 ) -> "str | Script":
-    from corpusdb.formats.textfile import read_text
+    from corpusdb.formats.textfile import read_standard_input, read_text
 
     if phones is not None:
         return voice.front_end.phones(phones)
@@ -249,10 +249,7 @@ def _read_input(
     if file is not None:
         return read_text(file, voice.lang)
     if text == "-":
-        with tempfile.TemporaryDirectory() as folder:
-            piped = Path(folder) / "standard input"
-            piped.write_bytes(sys.stdin.buffer.read())
-            return read_text(piped, voice.lang)
+        return read_standard_input(voice.lang)
     return text or ""
 
 

@@ -5,7 +5,6 @@ from typing import Annotated
 
 import typer
 
-from ..options import TableFormat
 from ..output import CONSOLE, note
 
 DEMO_DATASET = "asterisk-en"
@@ -52,8 +51,8 @@ def demo(
     from corpusdb.overwriting import check_outputs
 
     from .ingest import ingest
-    from .query import sql
     from .speak import synth
+    from .sql import sql
 
     db, recordings, speech = out / "corpus.db", out / "recordings", out / "speech"
     check_outputs([recordings, speech])
@@ -62,7 +61,7 @@ def demo(
     ingest(fetched.path, db=db)
     for title, query in DEMO_QUERIES.items():
         print(f'\n# {title}\n$ corpus sql --db {db} "{query.strip()}"')
-        sql(query, TableFormat.table, db=db)
+        sql(query, db=db)
     with as_file(files("corpusdb.data") / "demo-prompts.txt") as prompts:
         print(f"\n# New prompts, which are not among the recordings\n{prompts.read_text('utf-8')}")
         synth(speech, batch=prompts, db=db)

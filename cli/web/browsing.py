@@ -1,9 +1,13 @@
 """The corpus as a whole, and SQL on it."""
 
+import tempfile
+from collections.abc import Iterator
+from contextlib import ExitStack
 from dataclasses import asdict
-from typing import Any
+from typing import IO, Any
 
 from fastapi import APIRouter
+from fastapi.responses import StreamingResponse
 from pydantic import BaseModel, Field
 
 from corpusdb.queries.cookbook import recipes
@@ -18,6 +22,7 @@ from .workbench import Bench, Body
 
 MAX_QUERY_CHARS = 100_000
 LISTED_VERSIONS = 200
+SENT_BYTES = 2**20
 
 router = APIRouter(prefix="/api", tags=["corpus"])
 
@@ -40,8 +45,11 @@ class Version(BaseModel):
     only_ratings: bool = Field(description="It speaks as the version before it does")
 
 
-class Question(Body):
+class Query(Body):
     query: str = Field(max_length=MAX_QUERY_CHARS, description="One read-only query")
+
+
+class Question(Query):
     limit: int = Field(MAX_ROWS, ge=1, le=MAX_ROWS, description="The most rows to return")
 
 
@@ -58,6 +66,31 @@ def sql(question: Question, bench: Bench) -> Answer:
     """Run one read-only query, within limits on time, memory, rows and bytes."""
     result = bench.sandbox.run(question.query, question.limit)
     return Answer(**vars(result) | {"rows": to_json(result.rows)})
+
+
+@router.post(
+    "/sql/download",
+    response_class=StreamingResponse,
+    responses={200: {"content": {"text/csv": {}}}},
+)
+def download(question: Query, bench: Bench) -> StreamingResponse:
+    """A read-only query's whole result as CSV. One that is too slow or too large is refused."""
+    # Nothing is sent until all is there, since a part would pass for the whole.
+    with ExitStack() as stack:
+        file = stack.enter_context(tempfile.TemporaryFile())
+        bench.sandbox.download(question.query, file)
+        stack.pop_all()
+    headers = {
+        "Content-Disposition": 'attachment; filename="result.csv"',
+        "Content-Length": str(file.tell()),
+    }
+    return StreamingResponse(_content(file), headers=headers, media_type="text/csv")
+
+
+def _content(file: IO[bytes]) -> Iterator[bytes]:
+    with file:
+        file.seek(0)
+        yield from iter(lambda: file.read(SENT_BYTES), b"")
 
 
 @router.get("/status")

@@ -8,6 +8,9 @@ from corpusdb.registry import Registry
 if TYPE_CHECKING:
     from corpusdb.exporters.records import ExportFormat, Writer
 
+CLIPS = "clips"
+"""Cut from the rows of a query, where the others are written from utterances."""
+
 # Ours are records. Another package gives only a function, so that the record stays ours to change.
 FORMATS: Registry["ExportFormat | Writer"] = Registry(
     "export format",
@@ -22,6 +25,7 @@ FORMATS: Registry["ExportFormat | Writer"] = Registry(
         "kaldi": "corpusdb.exporters.kaldi:KALDI",
         "lhotse": "corpusdb.exporters.lhotse:LHOTSE",
         "parquet": "corpusdb.exporters.parquet:PARQUET",
+        CLIPS: "corpusdb.exporters.clips:export_clips",
     },
 )
 

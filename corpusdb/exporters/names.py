@@ -38,7 +38,7 @@ def file_stems(keys: Iterable[Key], spaces: bool) -> dict[Key, str]:
 
 
 def tagged_stem(speaker: str, name: str) -> str:
-    return f"{speaker_id(speaker)}-{_letters(name)}-{tag(speaker, name)}"
+    return f"{speaker_id(speaker)}-{letters(name)}-{tag(speaker, name)}"
 
 
 def tag(*texts: str) -> str:
@@ -52,7 +52,7 @@ def tag_of(stem: str) -> str | None:
 
 def speaker_id(speaker: str) -> str:
     """Only characters that sort after `-`, so that tagged stems sort by speaker."""
-    return speaker if _letters(speaker) == speaker else f"{_letters(speaker)}_{tag(speaker)}"
+    return speaker if letters(speaker) == speaker else f"{letters(speaker)}_{tag(speaker)}"
 
 
 def write_index(folder: Path, entries: Mapping[str, Mapping[str, str | float]]) -> None:
@@ -97,7 +97,8 @@ def _is_plain(name: str) -> bool:
     return is_safe_filename(name) and is_whole and not _AWKWARD.search(name)
 
 
-def _letters(text: str) -> str:
+def letters(text: str) -> str:
+    """Its end, as part of a file's name."""
     return re.sub(r"\W", "_", text)[-_READABLE_CHARS:]
 
 

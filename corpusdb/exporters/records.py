@@ -54,7 +54,7 @@ class Export:
         tracked = self.progress.track(self.utterances, "Exporting", len(self.utterances))
         for utterance, own in zip(tracked, labels, strict=True):
             path = self.path(subfolder, f"{utterance.stem}.wav")
-            _write_wav(path, *self.corpus.audio(utterance.id), utterance.bit_depth)
+            write_wav(path, *self.corpus.audio(utterance.id), utterance.bit_depth)
             yield utterance, own, path
 
     def path(self, *parts: str) -> Path:
@@ -102,7 +102,7 @@ def require_spelling(utterance: Utterance, labels: Labels, forbidden: str, forma
             )
 
 
-def _write_wav(path: Path, samples: np.ndarray, rate: int, bit_depth: int) -> None:
+def write_wav(path: Path, samples: np.ndarray, rate: int, bit_depth: int) -> None:
     """As integers, which libsndfile does not scale."""
     whole = (samples.astype(np.float64) * 2**31).astype(np.int32)
     buffer = io.BytesIO()  # libsndfile would not say that the disk is full.

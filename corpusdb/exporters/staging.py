@@ -4,7 +4,7 @@ import json
 import os
 import shutil
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -18,17 +18,19 @@ _FILES, _LOCK, _MOVING = "files", "lock", "moving.json"
 
 
 @contextmanager
-def staged(folder: Path) -> Iterator[Path]:
+def staged(
+    folder: Path, index: str = INDEX, replaced: Callable[[Path], list[Path]] = lambda _: []
+) -> Iterator[Path]:
     """A folder to fill, whose content `folder` gets if the block ends well.
 
     A new folder appears at once. An empty one is kept, as it may be a mount point or someone's
-    working folder, and its index arrives last.
+    working folder, and its `index` arrives last. `replaced` lists the files in it that may go.
     """
     existed = folder.exists()
     own = f"{WORK}-{zlib.crc32(os.fsencode(folder.name)):08x}"
     work = folder / WORK if existed else folder.with_name(own)
     if existed:
-        _require_empty(folder, _half_moved(work))
+        _require_empty(folder, [*_half_moved(work), *replaced(folder)])
     work.mkdir(parents=True, exist_ok=True)
     lock = FileLock(work / _LOCK)
     try:
@@ -40,8 +42,10 @@ def staged(folder: Path) -> Iterator[Path]:
         (work / _FILES).mkdir()
         yield work / _FILES
         if existed:
-            _require_empty(folder, [])
-            _move_up(work)
+            _require_empty(folder, earlier := replaced(folder))
+            for path in earlier:
+                path.unlink()
+            _move_up(work, index)
         else:
             (work / _FILES).rename(folder)
     finally:
@@ -62,8 +66,8 @@ def _require_empty(folder: Path, ours: list[Path]) -> None:
         )
 
 
-def _move_up(work: Path) -> None:
-    paths = sorted((work / _FILES).iterdir(), key=lambda path: (path.name == INDEX, path.is_file()))
+def _move_up(work: Path, index: str) -> None:
+    paths = sorted((work / _FILES).iterdir(), key=lambda path: (path.name == index, path.is_file()))
     (work / _MOVING).write_text(json.dumps([path.name for path in paths]), encoding="ascii")
     for path in paths:
         path.rename(work.parent / path.name)
@@ -72,15 +76,16 @@ def _move_up(work: Path) -> None:
 def _half_moved(work: Path) -> list[Path]:
     """What `_move_up` has moved, if it did not finish."""
     try:
-        names = set(json.loads((work / _MOVING).read_bytes()))
+        *names, index = json.loads((work / _MOVING).read_bytes())
     except (OSError, ValueError):
         return []
-    if not (work / _FILES / INDEX).exists():
+    if not (work / _FILES / index).exists():
         return []
+    moved = set(names)
     return [
         path
         for path in work.parent.iterdir()
-        if path.name in names and not (work / _FILES / path.name).exists()
+        if path.name in moved and not (work / _FILES / path.name).exists()
     ]
 
 

@@ -2,6 +2,7 @@
 
 import codecs
 import re
+import sys
 import unicodedata
 import zlib
 from pathlib import Path
@@ -33,8 +34,16 @@ def read_text(path: Path | str, lang: str | None = None) -> str:
 
     `lang` helps to choose among legacy code pages.
     """
-    path = Path(path)
-    text = _decode(path, _read_bytes(path), lang)
+    return _text_of(Path(path), _read_bytes(Path(path)), lang)
+
+
+def read_standard_input(lang: str | None = None) -> str:
+    """As `read_text` reads a file."""
+    return _text_of(Path("standard input"), sys.stdin.buffer.read() if sys.stdin else b"", lang)
+
+
+def _text_of(path: Path, data: bytes, lang: str | None) -> str:
+    text = _decode(path, _unpacked(path, data), lang)
     # Joined files keep a mark in the middle, and DOS editors end a file with Ctrl-Z.
     text = _LINE_END.sub("\n", text.replace("\ufeff", "").rstrip("\x1a"))
     if control := _CONTROL.search(text):
@@ -70,11 +79,14 @@ def length_fault(line: str) -> str | None:
 
 def _read_bytes(path: Path) -> bytes:
     try:
-        data = path.read_bytes()
+        return path.read_bytes()
     except FileNotFoundError:
         raise InputError(path, "no such file") from None
     except OSError as error:
         raise InputError(path, f"cannot be read: {error.strerror}") from error
+
+
+def _unpacked(path: Path, data: bytes) -> bytes:
     if data.startswith(b"\x1f\x8b"):
         import gzip
 

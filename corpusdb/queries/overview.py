@@ -74,15 +74,20 @@ def describe_tables(corpus: Corpus) -> list[dict[str, Any]]:
         for table in part.tables.values()
         for column in table.columns
     }
-    rows = corpus.rows(
-        "SELECT table_name, list([column_name, data_type] ORDER BY column_index) "
-        "FROM duckdb_columns() WHERE database_name = 'memory' AND NOT internal "
-        "GROUP BY 1 ORDER BY 1"
-    )
     return [
         {
             "name": table,
             "columns": [{"name": n, "type": t, "doc": docs.get((table, n))} for n, t in columns],
         }
-        for table, columns in rows
+        for table, columns in columns_by_table(corpus).items()
     ]
+
+
+def columns_by_table(corpus: Corpus) -> dict[str, list[list[str]]]:
+    """The name and type of each column."""
+    rows = corpus.rows(
+        "SELECT table_name, list([column_name, data_type] ORDER BY column_index) "
+        "FROM duckdb_columns() WHERE database_name = 'memory' AND NOT internal "
+        "GROUP BY 1 ORDER BY 1"
+    )
+    return dict(rows)

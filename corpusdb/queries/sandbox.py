@@ -2,8 +2,10 @@
 
 Queries run in processes of their own, because DuckDB can neither interrupt every function nor
 count all the memory that one takes. A question and its answer are one line of JSON each.
+A download comes before its answer, as lines that each hold a JSON string.
 """
 
+import io
 import json
 import os
 import re
@@ -17,19 +19,24 @@ from dataclasses import dataclass
 from decimal import Decimal
 from pathlib import Path
 from queue import Empty, LifoQueue
-from typing import Any, Self
+from typing import IO, Any, Self
 
 import duckdb
 
 from corpusdb.errors import CorpusError
+from corpusdb.formats.spreadsheet import write_csv
 from corpusdb.queries.rows import plain_rows
 from corpusdb.store import versions
 from corpusdb.store.corpus import Corpus
+from corpusdb.unused_pandas import hide_pandas
 
 MAX_ROWS = 10_000
 MAX_RESULT_BYTES = 8 * 2**20
 MAX_ERROR_CHARS = 2000
 TIME_LIMIT_S = 10.0
+MAX_DOWNLOAD_BYTES = 256 * 2**20
+DOWNLOAD_TIME_FACTOR = 6
+PIECE_CHARS = 2**16
 MEMORY_LIMIT_BYTES = 2**30
 """For DuckDB's operators. On Linux, the whole process is also held to twice this."""
 PROCESSES = 2
@@ -68,17 +75,26 @@ class Sandbox:
             runner.stop()
 
     def run(self, query: str, limit: int = MAX_ROWS) -> QueryResult:
+        return QueryResult(**self._ask({"query": query, "limit": limit}, self._time_limit_s))
+
+    def download(self, query: str, file: IO[bytes]) -> None:
+        """Write the whole result as CSV. After an error, the file holds only a part."""
+        self._ask({"query": query}, DOWNLOAD_TIME_FACTOR * self._time_limit_s, file)
+
+    def _ask(
+        self, question: dict[str, Any], time_limit_s: float, file: IO[bytes] | None = None
+    ) -> dict[str, Any]:
         try:
             runner = self._idle.get(timeout=3 * TIME_LIMIT_S)
         except Empty:
             raise CorpusError("too many queries are waiting; try again") from None
         try:
-            answer = runner.ask({"query": query, "limit": limit}, self._time_limit_s)
+            answer = runner.ask(question, time_limit_s, file)
         finally:
             self._idle.put(runner)
         if "error" in answer:
             raise CorpusError(answer["error"])
-        return QueryResult(**answer)
+        return answer
 
 
 class _Runner:
@@ -86,18 +102,26 @@ class _Runner:
         self._path = path
         self._process: Any = None
 
-    def ask(self, question: dict[str, Any], time_limit_s: float) -> dict[str, Any]:
+    def ask(
+        self, question: dict[str, Any], time_limit_s: float, file: IO[bytes] | None
+    ) -> dict[str, Any]:
         if self._process is None or self._process.poll() is not None:
             self._start()
-        process, started, line = self._process, time.monotonic(), b""
+        process, started = self._process, time.monotonic()
         timer = threading.Timer(time_limit_s, process.kill)
         timer.start()
-        with suppress(OSError, ValueError):
-            process.stdin.write(json.dumps(question).encode() + b"\n")
-            process.stdin.flush()
-            line = process.stdout.readline()
-        timer.cancel()
-        if line.endswith(b"\n"):
+        try:
+            with suppress(OSError, ValueError):
+                process.stdin.write(json.dumps(question).encode() + b"\n")
+                process.stdin.flush()
+            while (line := _next_line(process)).startswith(b'"') and file is not None:
+                _keep_piece(json.loads(line), file)
+        except BaseException:
+            self.stop()  # The next query would be answered with the rest.
+            raise
+        finally:
+            timer.cancel()
+        if line:
             return dict(json.loads(line))
         self.stop()
         cause = "it ran out of memory or crashed"
@@ -123,6 +147,26 @@ class _Runner:
         )
         # It says when it is ready, so that starting does not count against a query.
         self._process.stdout.readline()
+
+
+def _next_line(process: Any) -> bytes:
+    """Empty if the process has ended."""
+    with suppress(OSError, ValueError):
+        if (line := process.stdout.readline()).endswith(b"\n"):
+            return bytes(line)
+    return b""
+
+
+def _keep_piece(text: str, file: IO[bytes]) -> None:
+    try:
+        file.write(text.encode())
+    except OSError as error:
+        raise CorpusError(f"the server cannot hold the result: {error.strerror}") from error
+    if file.tell() > MAX_DOWNLOAD_BYTES:
+        raise CorpusError(
+            f"the result is larger than {MAX_DOWNLOAD_BYTES // 2**20} MiB. "
+            "`corpus sql --out` has no limits"
+        )
 
 
 def _open_confined(path: Path) -> Corpus:
@@ -168,6 +212,29 @@ def _answer(corpus: Corpus, query: str, limit: int) -> str:
     return json.dumps(vars(result), default=_plain)
 
 
+def _download(corpus: Corpus, query: str) -> str:
+    with corpus.run_query(query) as cursor:
+        write_csv(pieces := _Pieces(), *plain_rows(cursor))
+    pieces.send()
+    return "{}"
+
+
+class _Pieces(io.StringIO):
+    """Sends on what is written to it."""
+
+    def write(self, text: str) -> int:
+        count = super().write(text)
+        if self.tell() >= PIECE_CHARS:
+            self.send()
+        return count
+
+    def send(self) -> None:
+        text = self.getvalue()
+        for start in range(0, len(text), PIECE_CHARS):
+            print(json.dumps(text[start : start + PIECE_CHARS]))
+        self.truncate(self.seek(0))
+
+
 def _plain(value: Any) -> float | str:
     return float(value) if isinstance(value, Decimal) else str(value)
 
@@ -188,6 +255,7 @@ def _serve(path: Path) -> None:
     # Python finds its temporary folder by writing there, and cuts .pyc files short if it cannot.
     tempfile.gettempdir()
     sys.dont_write_bytecode = True
+    hide_pandas()
     forbidden, corpus = _forbidden_calls(), None
     _limit_process()
     print(flush=True)
@@ -198,7 +266,7 @@ def _serve(path: Path) -> None:
                 raise CorpusError(f"{call[1]}() is not allowed here; `corpus sql` allows it")
             if corpus is None or corpus.manifest != versions.read_manifest(path):
                 corpus = _open_confined(path)
-            answer = _answer(corpus, **question)
+            answer = (_answer if "limit" in question else _download)(corpus, **question)
         except Exception as error:
             # After some errors DuckDB refuses all further work on the database.
             corpus = None

@@ -77,6 +77,7 @@ export function toast(message, kind = "") {
 }
 
 export const clamp = (value, low, high) => Math.max(low, Math.min(high, value));
+export const isNumeric = (value) => ["number", "bigint"].includes(typeof value);
 export const count = (number) => number.toLocaleString("en-US");
 export const plural = (number, noun) => `${count(number)} ${noun}${number === 1 ? "" : "s"}`;
 export const milliseconds = (span) => `${Math.round((span.end_s - span.start_s) * 1000)} ms`;

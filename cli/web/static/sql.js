@@ -1,13 +1,15 @@
 // The SQL page: an editor, the schema, the cookbook, and results that can be heard.
 
-import { api } from "./api.js";
+import { api, request } from "./api.js";
 import { playPlace, widened } from "./audio.js";
+import { chart } from "./chart.js";
 import { button, clamp, empty, failure, fill, h, markCurrent, placeAddress } from "./dom.js";
-import { plural, recall, remember, table } from "./dom.js";
+import { isNumeric, plural, recall, remember, table, toast } from "./dom.js";
 
 const SHOWN_ROWS = 1000;
 const CONTEXT_S = 0.3;
 const MAX_CELL_CHARS = 400;
+const KEPT_DOWNLOAD_MS = 60_000;
 const FIRST_QUERY = `-- The longest vowels. A row with utterance_id, start_s and end_s can be played.
 SELECT p.utterance_id, p.start_s, p.end_s, p.phone, w.word, p.stress, p.duration_s, p.f0
 FROM phones p JOIN words w ON w.id = p.word_id
@@ -24,7 +26,10 @@ export async function show(page) {
     onkeydown: (event) => event.key === "Enter" && (event.ctrlKey || event.metaKey) && run(),
   });
   const [outcome, results, side] = [h("span.muted", { role: "status" }), h(".scroll"), h(".list")];
-  let [rows, places, current, latest] = [[], [], -1, 0];
+  const drawing = h(".chart", { hidden: true });
+  const charting = button("Chart", () => showChart(drawing.hidden), "", { disabled: true });
+  const saving = button("Download CSV", download, "", { disabled: true, title: "Every row of the result" });
+  let [rows, places, current, latest, ran] = [[], [], -1, 0, null];
 
   async function run() {
     const [query, turn] = [editor.value, ++latest];
@@ -34,6 +39,10 @@ export async function show(page) {
     const answer = await api("sql", { query, limit: SHOWN_ROWS }).catch((error) => error);
     if (turn !== latest) return;
     [rows, places, current] = [[], [], -1];
+    ran = answer instanceof Error ? null : { query, answer };
+    saving.disabled = !ran;
+    charting.disabled = !answer.rows?.length;
+    showChart(!drawing.hidden && !charting.disabled);
     if (answer instanceof Error) return fill(outcome), fill(results, failure(answer));
     const size = `${answer.truncated ? "The first " : ""}${plural(answer.rows.length, "row")}`;
     fill(outcome, `${size} · ${Math.round(answer.elapsed_s * 1000)} ms`);
@@ -51,6 +60,32 @@ export async function show(page) {
     );
     const headings = answer.columns.map((name, n) => (isNumber[n] ? `>${name}` : ` ${name}`));
     fill(results, table(hasUnits ? ["", ...headings] : headings, rows)).scrollTo(0, 0);
+  }
+
+  async function showChart(isWanted) {
+    [drawing.hidden, results.hidden] = [!isWanted, isWanted];
+    fill(charting, isWanted ? "Table" : "Chart");
+    if (!isWanted) return;
+    const own = ran;
+    if (!own.chart) {
+      fill(drawing);
+      // A chart has room for more rows than the table shows.
+      const answer = own.answer.truncated ? await api("sql", { query: own.query }).catch((error) => error) : own.answer;
+      own.chart = answer instanceof Error ? failure(answer) : chart(answer);
+    }
+    if (own === ran) fill(drawing, own.chart);
+  }
+
+  async function download() {
+    saving.disabled = true;
+    try {
+      const href = URL.createObjectURL(await (await request("api/sql/download", { query: ran.query })).blob());
+      h("a", { href, download: "result.csv" }).click();
+      setTimeout(() => URL.revokeObjectURL(href), KEPT_DOWNLOAD_MS);
+    } catch (error) {
+      toast(error.message, "bad");
+    }
+    saving.disabled = !ran;
   }
 
   async function hear(index, context_s = 0) {
@@ -72,11 +107,12 @@ export async function show(page) {
   };
   const load = (query) => ((editor.value = query), run());
 
-  const controls = h(".toolbar", {}, button("Run", run, ".primary"), h("kbd", {}, "Ctrl+Enter"), outcome);
+  const running = [button("Run", run, ".primary"), h("kbd", {}, "Ctrl+Enter"), outcome];
+  const controls = h(".toolbar", {}, running, h("span.last"), charting, saving);
   fill(
     page.root,
     h("aside.card", {}, side),
-    h(".stage", {}, h(".card", {}, editor, controls), h(".card.grow.results", {}, results)),
+    h(".stage", {}, h(".card", {}, editor, controls), h(".card.grow.results", {}, results, drawing)),
   );
   page.keys([
     ["row", { ArrowUp: () => step(-1), ArrowDown: () => step(1) }],
@@ -105,8 +141,6 @@ function describe({ name, columns }, insert, load) {
   const sample = button("Show rows", () => load(`FROM ${name} LIMIT 100`), ".quiet");
   return h("details", {}, h("summary", {}, name), sample, columns.map(column));
 }
-
-const isNumeric = (value) => ["number", "bigint"].includes(typeof value);
 
 function cell(value, isNumber) {
   if (value === null) return h(isNumber ? "td.number.null" : "td.null", {}, "NULL");

@@ -154,6 +154,26 @@ def test_sql_shows_markup_as_text_and_errors_as_they_are(page):
     page.find(".results tbody tr")
 
 
+def test_sql_downloads_and_draws_more_rows_than_it_shows(page, tmp_path):
+    wanted = {"behavior": "allow", "downloadPath": str(tmp_path)}
+    page.driver.execute_cdp_cmd("Browser.setDownloadBehavior", wanted)
+    query = "SELECT '<b>' || range % 2 AS kind, range AS a, nullif(a, 7) AS b FROM range(1200)"
+    page.open(f"sql?query={quote(query)}")
+    page.find("[role=status]", "The first 1,000 rows")
+    page.find("button", "Download CSV").click()
+    page.until((tmp_path / "result.csv").exists)
+    lines = (tmp_path / "result.csv").read_text().splitlines()
+    assert (len(lines), lines[-1]) == (1201, "<b>1,1199,1199")
+
+    page.find("button", "Chart").click()
+    page.find(".chart .toolbar", "1 without a number")
+    assert len(page.all(".chart circle")) == 1199
+    assert page.find(".chart .legend").text.split() == ["<b>0", "<b>1"]
+    for kind, marks in {"bars": 60, "line": 2, "histogram": 24}.items():
+        Select(page.find(".chart [name=kind]")).select_by_value(kind)
+        assert len(page.all(".chart .mark")) == marks
+
+
 def test_dragging_a_boundary_and_relabelling_are_saved_and_undone(page, client):
     editing = Editing(page, client, 5)
     phones, before = editing.phones, editing.everything()

@@ -1,6 +1,9 @@
+import io
+
 import pytest
 
 from corpusdb.errors import CorpusError
+from corpusdb.queries import sandbox as limits
 from corpusdb.queries.cookbook import recipes
 from corpusdb.queries.sandbox import Sandbox
 
@@ -46,6 +49,21 @@ def test_rows_and_bytes_are_limited(sandbox):
     assert many.truncated and len(many.rows) == 10_000
     wide = sandbox.run("SELECT repeat('x', 1000000) FROM range(20)")
     assert wide.truncated and len(wide.rows) == 8
+
+
+def test_a_download_is_whole_or_refused(sandbox, monkeypatch):
+    sandbox.download("SELECT range AS n, '=é' AS text FROM range(30000)", file := io.BytesIO())
+    assert file.getvalue().decode() == "n,text\n" + "".join(f"{n},'=é\n" for n in range(30000))
+    monkeypatch.setattr(limits, "MAX_DOWNLOAD_BYTES", 2**20)
+    refusals = {
+        "FROM read_text('x')": "not allowed",
+        "SELECT if(range < 200000, '', error('late')) FROM range(200001)": "late",
+        "FROM range(1000000000)": "larger than 1 MiB",
+    }
+    for query, cause in refusals.items():
+        with pytest.raises(CorpusError, match=cause):
+            sandbox.download(query, io.BytesIO())
+        assert sandbox.run("SELECT 7").rows == [[7]]
 
 
 def test_a_greedy_query_fails_alone(sandbox):

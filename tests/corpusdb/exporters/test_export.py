@@ -12,12 +12,13 @@ from praatio import textgrid as praatio
 from speech import SENTENCES
 
 from corpusdb import CorpusError
-from corpusdb.exporters.formats import FORMATS
+from corpusdb.exporters.formats import CLIPS, FORMATS
 from corpusdb.exporters.textgrid import write_textgrid
 from corpusdb.formats.records import Interval
 
+OF_UTTERANCES = [name for name in FORMATS.built_in if name != CLIPS]
 FEW = "name IN ('u01', 'u02')"
-LABELLED = [name for name in FORMATS.built_in if name != "ljspeech"]
+LABELLED = [name for name in OF_UTTERANCES if name != "ljspeech"]
 TEXTS = "SELECT speaker, name, text FROM utterances ORDER BY ALL"
 SPANS = (
     "SELECT u.name, {}, round(t.start_s, 7), round(t.end_s, 7) FROM {} t "
@@ -69,14 +70,14 @@ def test_export_then_ingest_returns_the_same_labels(format, shared_db, tmp_path)
         assert rows(db, query) == rows(shared_db, query)
 
 
-@pytest.mark.parametrize("format", FORMATS.built_in)
+@pytest.mark.parametrize("format", OF_UTTERANCES)
 def test_an_untouched_export_changes_nothing(format, db, tmp_path):
     before = files(db)
     assert add(export(db, format, tmp_path / "out"), db) == (0, 0, len(SENTENCES), 0)
     assert files(db) == before
 
 
-@pytest.mark.parametrize("format", FORMATS.built_in)
+@pytest.mark.parametrize("format", OF_UTTERANCES)
 def test_odd_names_stay_safe_and_distinct_and_come_back(format, odd_db, tmp_path):
     out = export(odd_db, format, tmp_path / "deep" / "out")
     assert list(tmp_path.iterdir()) == [tmp_path / "deep"]

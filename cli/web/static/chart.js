@@ -1,0 +1,205 @@
+// A simple chart of a query's result: bars, points, a line or a histogram.
+
+import { choice, count, empty, field, fill, h, isNumeric, plural, roundStep, svg } from "./dom.js";
+
+const [WIDTH, HEIGHT] = [900, 440];
+const AREA = { left: 70, right: WIDTH - 20, top: 14, bottom: HEIGHT - 56 };
+const [MOST_BARS, MOST_SERIES, BINS, LABEL_CHARS] = [60, 20, 40, 9];
+const NO_COLUMN = -1;
+const KINDS = { bars, points, line, histogram };
+
+export function chart({ columns, rows, truncated }) {
+  const all = columns.map((_, n) => n);
+  const numeric = all.filter((n) => rows.some((row) => isNumeric(row[n])));
+  if (!numeric.length) return empty("Nothing to draw", "A chart needs a column of numbers.");
+  const chosen = firstChoice(columns, rows, numeric);
+  const [controls, plot, legend] = [h(".toolbar"), svg("svg", { role: "img" }), h(".legend")];
+  plot.setAttribute("viewBox", `0 0 ${WIDTH} ${HEIGHT}`);
+
+  const named = (places) => places.map((n) => [n, columns[n] ?? "none"]);
+  function menu(title, key, options) {
+    const onchange = ({ target }) => {
+      chosen[key] = key === "kind" ? target.value : Number(target.value);
+      draw();
+      controls.querySelector(`[name=${key}]`).focus();
+    };
+    return field(title, choice(options, chosen[key], { name: key, onchange }));
+  }
+
+  function draw() {
+    if (chosen.kind !== "bars" && !numeric.includes(chosen.x)) chosen.x = numeric[0];
+    const { kind, x, y, colour } = chosen;
+    const [hasY, hasNumericX] = [kind !== "histogram", kind !== "bars"];
+    const data = rows
+      .filter((row) => (!hasNumericX || isNumeric(row[x])) && (!hasY || isNumeric(row[y])))
+      .map((row) => ({
+        x: hasNumericX ? Number(row[x]) : text(row[x]),
+        y: Number(row[y]),
+        series: hasY && colour !== NO_COLUMN ? text(row[colour]) : "",
+      }));
+    const drawn = kind === "bars" ? data.slice(0, MOST_BARS) : data;
+    const colours = coloursOf(drawn);
+    const names = { x: columns[x], y: hasY ? columns[y] : "rows" };
+    fill(plot, KINDS[kind](drawn, names, (series) => colours.get(series) ?? "var(--edge)"));
+    plot.setAttribute("aria-label", `${names.y} by ${names.x}`);
+    const keys = [...colours].map(([name, own]) => h("span", {}, painted(h("i"), own), name));
+    const hasOthers = drawn.some(({ series }) => !colours.has(series));
+    fill(legend, colours.size > 1 && keys, hasOthers && h("span", {}, painted(h("i"), "var(--edge)"), "others"));
+    const remarks = [
+      truncated && `The first ${plural(rows.length, "row")} of the result`,
+      data.length < rows.length && `${count(rows.length - data.length)} without a number left out`,
+      drawn.length < data.length && `Only the first ${MOST_BARS} bars`,
+    ];
+    fill(
+      controls,
+      menu("Chart", "kind", Object.keys(KINDS)),
+      menu("X", "x", named(hasNumericX ? numeric : all)),
+      hasY && [menu("Y", "y", named(numeric)), menu("Colour", "colour", named([NO_COLUMN, ...all]))],
+      h("span.muted", {}, remarks.filter(Boolean).join(" · ")),
+    );
+  }
+
+  draw();
+  return [controls, plot, legend];
+}
+
+// Ids and the edges of units are seldom what a query is about.
+function firstChoice(columns, rows, numeric) {
+  const meant = numeric.filter((n) => !/(^|_)id$|^(start|end)_s$/.test(columns[n]));
+  const measures = meant.length ? meant : numeric;
+  const label = columns.findIndex((_, n) => rows.some((row) => typeof row[n] === "string"));
+  const labels = new Set(rows.map((row) => row[label])).size;
+  const [time, f1, f2] = ["time_s", "f1", "f2"].map((name) => numeric.find((n) => columns[n] === name));
+  const others = measures.filter((n) => n !== time);
+  const colour = labels <= MOST_SERIES ? label : NO_COLUMN;
+  if (f1 !== undefined && f2 !== undefined) return { kind: "points", x: f2, y: f1, colour };
+  if (time !== undefined && others.length) return { kind: "line", x: time, y: others[0], colour };
+  if (label !== NO_COLUMN && labels === rows.length) {
+    return { kind: "bars", x: label, y: measures[0], colour: NO_COLUMN };
+  }
+  if (measures.length === 1) return { kind: "histogram", x: measures[0], y: measures[0], colour };
+  return { kind: "points", x: measures.at(-2), y: measures.at(-1), colour };
+}
+
+function bars(data, names, colourOf) {
+  const y = scale([0, ...data.map((own) => own.y)], AREA.bottom, AREA.top);
+  const width = (AREA.right - AREA.left) / data.length;
+  const marks = data.map((own, place) => {
+    const [middle, half] = [AREA.left + (place + 0.5) * width, Math.min(0.4 * width, 40)];
+    const name = own.x.length > LABEL_CHARS && width < 150 ? `${own.x.slice(0, LABEL_CHARS - 1)}…` : own.x;
+    const isCrowded = data.some(({ x }) => 7 * Math.min(x.length, LABEL_CHARS) > width);
+    const turned = { transform: `rotate(-45 ${middle} ${AREA.bottom + 10})`, "text-anchor": "end" };
+    return [
+      mark(bar(middle - half, middle + half, y(0), y(own.y)), colourOf(own.series), `${own.x}: ${short(own.y)}`),
+      label(middle, AREA.bottom + 15, name, isCrowded ? turned : {}),
+    ];
+  });
+  return [axes(null, y, names), marks];
+}
+
+function points(data, names, colourOf) {
+  // A vowel chart has its origin at the top right.
+  const isVowels = names.x === "f2" && names.y === "f1";
+  const [x, y] = scales(data, isVowels);
+  const radius = data.length > 1000 ? 2 : 3.5;
+  const marks = data.map((own) => {
+    const circle = svg("circle", { cx: x(own.x), cy: y(own.y), r: radius });
+    return mark(circle, colourOf(own.series), `${own.series} ${short(own.x)}, ${short(own.y)}`.trim());
+  });
+  return [axes(x, y, names), marks];
+}
+
+function line(data, names, colourOf) {
+  const [x, y] = scales(data, false);
+  const paths = new Map();
+  for (const own of [...data].sort((a, b) => a.x - b.x)) {
+    paths.set(own.series, `${paths.get(own.series) ?? `M${x(own.x)} ${y(own.y)}`}L${x(own.x)} ${y(own.y)}`);
+  }
+  const marks = [...paths].map(([series, d]) =>
+    mark(svg("path", { d, "stroke-linecap": "round" }), colourOf(series), series),
+  );
+  return [axes(x, y, names), marks];
+}
+
+function histogram(data, names, colourOf) {
+  const values = data.map((own) => own.x);
+  const [low, high] = extent(values);
+  const width = Math.max(roundStep((high - low) / BINS), values.every(Number.isInteger) ? 1 : 0);
+  const counts = new Map();
+  for (const value of values) {
+    // A value on an edge must not fall below it by rounding.
+    const bin = Math.floor(value / width + 1e-6);
+    counts.set(bin, (counts.get(bin) ?? 0) + 1);
+  }
+  const edges = [...counts.keys()].flatMap((bin) => [bin * width, (bin + 1) * width]);
+  const [x, y] = [scale(edges, AREA.left, AREA.right), scale([0, ...counts.values()], AREA.bottom, AREA.top)];
+  const marks = [...counts].map(([bin, number]) => {
+    const [from, to] = [bin * width, (bin + 1) * width];
+    const hint = `${short(from)}–${short(to)}: ${count(number)}`;
+    return mark(bar(x(from), x(to) - 1, y(0), y(number)), colourOf(""), hint);
+  });
+  return [axes(x, y, names), marks];
+}
+
+function scales(data, isReversed) {
+  const ends = (from, to) => (isReversed ? [to, from] : [from, to]);
+  return [
+    scale(data.map((own) => own.x), ...ends(AREA.left, AREA.right)),
+    scale(data.map((own) => own.y), ...ends(AREA.bottom, AREA.top)),
+  ];
+}
+
+// A function from values to places between two ends, with its round `ticks`.
+function scale(values, from, to) {
+  const [low, high] = extent(values);
+  const step = roundStep((high - low) / 8);
+  const [first, last] = [Math.floor(low / step), Math.ceil(high / step)];
+  const place = (value) => from + ((value / step - first) / (last - first)) * (to - from);
+  return Object.assign(place, { ticks: Array.from({ length: last - first + 1 }, (_, n) => (first + n) * step) });
+}
+
+// Never of no width.
+function extent(values) {
+  const [low, high] = values.length ? [Math.min(...values), Math.max(...values)] : [0, 0];
+  const margin = Math.abs(low) / 10 || 1;
+  return high - low > Math.abs(low) * 1e-9 ? [low, high] : [low - margin, high + margin];
+}
+
+function axes(x, y, names) {
+  const { left, right, top, bottom } = AREA;
+  const rule = (d) => svg("path", { class: "rule", d });
+  return [
+    x?.ticks.map((tick) => [rule(`M${x(tick)} ${top}V${bottom}`), label(x(tick), bottom + 15, short(tick))]),
+    y.ticks.map((tick) => [
+      rule(`M${left} ${y(tick)}H${right}`),
+      label(left - 6, y(tick) + 4, short(tick), { "text-anchor": "end" }),
+    ]),
+    label((left + right) / 2, HEIGHT - 4, names.x, { class: "name" }),
+    label(-(top + bottom) / 2, 14, names.y, { class: "name", transform: "rotate(-90)" }),
+  ];
+}
+
+// The commonest series get a colour each, in the order of their names.
+function coloursOf(data) {
+  const sizes = new Map();
+  for (const { series } of data) sizes.set(series, (sizes.get(series) ?? 0) + 1);
+  const kept = [...sizes.keys()].sort((a, b) => sizes.get(b) - sizes.get(a)).slice(0, MOST_SERIES);
+  const hue = (place) => `oklch(${place % 2 ? 0.72 : 0.55} 0.15 ${220 + (place * 360) / kept.length})`;
+  return new Map(kept.sort().map((name, place) => [name, kept.length > 1 ? hue(place) : "var(--accent)"]));
+}
+
+function painted(element, colour) {
+  element.style.setProperty("--series", colour);
+  return element;
+}
+
+function mark(shape, colour, hint) {
+  shape.classList.add("mark");
+  return fill(painted(shape, colour), svg("title", {}, hint));
+}
+
+const bar = (left, right, base, end) =>
+  svg("rect", { x: left, y: Math.min(base, end), width: right - left, height: Math.abs(end - base) });
+const label = (x, y, content, more = {}) => svg("text", { x, y, "text-anchor": "middle", ...more }, content);
+const text = (value) => String(value ?? "NULL");
+const short = (value) => String(Number(value.toPrecision(7)));
