@@ -30,17 +30,19 @@ export function chart({ columns, rows, truncated }) {
     if (chosen.kind !== "bars" && !numeric.includes(chosen.x)) chosen.x = numeric[0];
     const { kind, x, y, colour } = chosen;
     const [hasY, hasNumericX] = [kind !== "histogram", kind !== "bars"];
-    const data = rows
-      .filter((row) => (!hasNumericX || isNumeric(row[x])) && (!hasY || isNumeric(row[y])))
+    const placed = rows
+      .filter((row) => !hasNumericX || isNumeric(row[x]))
       .map((row) => ({
         x: hasNumericX ? Number(row[x]) : text(row[x]),
-        y: Number(row[y]),
+        y: isNumeric(row[y]) ? Number(row[y]) : null,
         series: hasY && colour !== NO_COLUMN ? text(row[colour]) : "",
       }));
+    const data = placed.filter((own) => !hasY || own.y !== null);
     const drawn = kind === "bars" ? data.slice(0, MOST_BARS) : data;
     const colours = coloursOf(drawn);
     const names = { x: columns[x], y: hasY ? columns[y] : "rows" };
-    fill(plot, KINDS[kind](drawn, names, (series) => colours.get(series) ?? "var(--edge)"));
+    const colourOf = (series) => colours.get(series) ?? "var(--edge)";
+    fill(plot, KINDS[kind](kind === "line" ? placed : drawn, names, colourOf));
     plot.setAttribute("aria-label", `${names.y} by ${names.x}`);
     const keys = [...colours].map(([name, own]) => h("span", {}, painted(h("i"), own), name));
     const hasOthers = drawn.some(({ series }) => !colours.has(series));
@@ -109,11 +111,19 @@ function points(data, names, colourOf) {
   return [axes(x, y, names), marks];
 }
 
+// It breaks where a value is missing, as F0 is in a voiceless sound.
 function line(data, names, colourOf) {
-  const [x, y] = scales(data, false);
-  const paths = new Map();
+  const [x, y] = scales(data.filter((own) => own.y !== null), false);
+  const [paths, unbroken] = [new Map(), new Set()];
   for (const own of [...data].sort((a, b) => a.x - b.x)) {
-    paths.set(own.series, `${paths.get(own.series) ?? `M${x(own.x)} ${y(own.y)}`}L${x(own.x)} ${y(own.y)}`);
+    if (own.y === null) {
+      unbroken.delete(own.series);
+      continue;
+    }
+    const point = `${x(own.x)} ${y(own.y)}`;
+    const step = unbroken.has(own.series) ? `L${point}` : `M${point}h0`;
+    paths.set(own.series, (paths.get(own.series) ?? "") + step);
+    unbroken.add(own.series);
   }
   const marks = [...paths].map(([series, d]) =>
     mark(svg("path", { d, "stroke-linecap": "round" }), colourOf(series), series),

@@ -169,9 +169,11 @@ def test_sql_downloads_and_draws_more_rows_than_it_shows(page, tmp_path):
     page.find(".chart .toolbar", "1 without a number")
     assert len(page.all(".chart circle")) == 1199
     assert page.find(".chart .legend").text.split() == ["<b>0", "<b>1"]
-    for kind, marks in {"bars": 60, "line": 2, "histogram": 24}.items():
+    for kind, marks in {"bars": 60, "histogram": 24}.items():
         Select(page.find(".chart [name=kind]")).select_by_value(kind)
         assert len(page.all(".chart .mark")) == marks
+    Select(page.find(".chart [name=kind]")).select_by_value("line")
+    assert [path.get_attribute("d").count("M") for path in page.all(".chart .mark")] == [1, 2]
 
 
 def test_dragging_a_boundary_and_relabelling_are_saved_and_undone(page, client):
