@@ -50,8 +50,8 @@ def test_a_result_is_saved_whole_or_not_at_all(run, shared_db, tmp_path):
         before = {path: path.read_bytes() for path in (table, text)}
         late = "SELECT if(range < 200000, '', error('late')) FROM range(200001)"
         for own, path, cause in [
-            (late, table, "late"),
-            (late, text, "late"),
+            (late, table, "query failed"),
+            (late, text, "query failed"),
             (f"FROM '{table}'", table, "overwrite the input"),
             (query, shared_db / "a.csv", "inside the corpus"),
             ("CREATE TABLE t (a INT)", text, "read-only"),

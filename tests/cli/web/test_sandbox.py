@@ -57,7 +57,7 @@ def test_a_download_is_whole_or_refused(sandbox, monkeypatch):
     monkeypatch.setattr(limits, "MAX_DOWNLOAD_BYTES", 2**20)
     refusals = {
         "FROM read_text('x')": "not allowed",
-        "SELECT if(range < 200000, '', error('late')) FROM range(200001)": "late",
+        "SELECT if(range < 200000, '', error('late')) FROM range(200001)": "query failed",
         "FROM range(1000000000)": "larger than 1 MiB",
     }
     for query, cause in refusals.items():
