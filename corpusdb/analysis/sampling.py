@@ -33,5 +33,16 @@ def windows(signal: np.ndarray, length: int) -> np.ndarray:
     return np.lib.stride_tricks.sliding_window_view(padded, length)[::HOP][:frames]
 
 
+def centred_windows(
+    signal: np.ndarray, rate: int, reach: int, times_s: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """For any rate: a view with `reach` samples either side of every sample, silent past the
+    ends, and the row of each time."""
+    view = np.lib.stride_tricks.sliding_window_view(
+        np.pad(signal, (reach, reach + 1)), 2 * reach + 1
+    )
+    return view, np.rint(times_s * rate).astype(int).clip(0, len(signal))
+
+
 def chunks(count: int, size: int) -> Iterator[slice]:
     return (slice(start, min(start + size, count)) for start in range(0, count, size))
