@@ -19,6 +19,7 @@ COMMANDS = {
     "demo": "start",
     "fetch": "start",
     "ingest": "ingest",
+    "measure": "measure",
     "sql": "sql",
     "stats": "query",
     "synth": "speak",

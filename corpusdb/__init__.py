@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from corpusdb.api.history import rollback as rollback
     from corpusdb.api.history import versions as versions
     from corpusdb.api.ingesting import ingest as ingest
+    from corpusdb.api.measuring import measure as measure
     from corpusdb.api.unit_coverage import CoverageReport as CoverageReport
     from corpusdb.api.unit_coverage import coverage as coverage
     from corpusdb.errors import CorpusError as CorpusError
@@ -54,6 +55,7 @@ _MODULES = {
     "export": "api.exporting",
     "flag": "api.flagging",
     "ingest": "api.ingesting",
+    "measure": "api.measuring",
     "register_export_format": "exporters.formats",
     "register_label_format": "formats.labels.format_table",
     "remove": "api.history",

@@ -27,7 +27,9 @@ COOKBOOK_HEAD = """# Cookbook
 
 Run a query with `corpus sql "QUERY"`, or pick it in the workbench (`corpus serve`), which plays any
 row that has `utterance_id`, `start_s` and `end_s`. [schema.md](schema.md) lists the columns, and
-[curation.md](curation.md) shows how to act on what you find.
+[curation.md](curation.md) shows how to act on what you find. Most start from `segments`, which has
+one row for each phone. Formants and centres of gravity are NULL until you run
+[`corpus measure`](phonetics.md).
 """
 Entry = dict[str, Any]
 
@@ -62,7 +64,8 @@ def schema_page(corpus: Corpus, folder: Path) -> str:
         parameters, kind = next(macro[1:] for macro in macros if macro[0] == name)
         title = f"{name}({', '.join(parameters)})"
         if kind == "table_macro" and "columns" in entry:
-            call = f"{name}({literals(str(manifest) for _ in parameters)})"
+            arguments = entry.get("arguments") or literals(str(manifest) for _ in parameters)
+            call = f"{name}({arguments})"
             lines += _section(corpus, title, call, entry, set())
         else:
             lines += [f"### `{title}`", "", entry["about"], ""]

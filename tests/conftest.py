@@ -81,3 +81,13 @@ def source(shared_source, tmp_path):
 @pytest.fixture
 def db(shared_db, tmp_path):
     return shutil.copytree(shared_db, tmp_path / "corpus.db")
+
+
+@pytest.fixture(scope="session")
+def measured_db(shared_db, tmp_path_factory):
+    """The corpus after `corpus measure`. Do not change it."""
+    import corpusdb
+
+    db = shutil.copytree(shared_db, tmp_path_factory.mktemp("measured") / "corpus.db")
+    corpusdb.measure(db, jobs=1)
+    return db

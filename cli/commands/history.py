@@ -86,14 +86,15 @@ def check(format: Format = TableFormat.table, db: Db = DEFAULT_DB) -> None:
             note(f"Version {newest}, the newest, is whole. `compact` discards the damaged history.")
         else:
             note(
-                "`corpus repair` makes models again, and mends a file that DuckDB wrote to. "
-                "`rollback N` returns to a whole version, and `compact` discards damaged history."
+                "`corpus repair` makes models and formants again, and mends a file that DuckDB "
+                "wrote to. `rollback N` returns to a whole version, and `compact` discards "
+                "damaged history."
             )
         raise CorpusError(f"{db} has {counted(len(faults), 'fault')}")
 
 
 def repair(jobs: Jobs = None, db: Db = DEFAULT_DB) -> None:
-    """Make damaged models again, and store anew a file that another program wrote to."""
+    """Make damaged models and formants again, and store anew a file that DuckDB wrote to."""
     from corpusdb.ingestion.repair import repair as mend
     from corpusdb.workers import Workers
 

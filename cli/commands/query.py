@@ -12,7 +12,9 @@ from ..output import print_records, print_rows
 def stats(
     plot: Annotated[
         Path | None,
-        typer.Option(metavar="FILE", help="Also draw durations, F0 and diphones: PNG, SVG or PDF."),
+        typer.Option(
+            metavar="FILE", help="Also draw durations, F0, vowels and diphones: PNG, SVG or PDF."
+        ),
     ] = None,
     speaker: Annotated[str | None, typer.Option(metavar="NAME", help="Whose to draw.")] = None,
     format: Format = TableFormat.table,

@@ -38,9 +38,11 @@ def _queries(cursor: duckdb.DuckDBPyConnection) -> dict[str, str]:
         "offset_s, file FROM utterances t JOIN chosen ON chosen_id = t.id ORDER BY t.id",
         "speakers": "FROM speakers WHERE name IN "
         "(SELECT speaker FROM utterances JOIN chosen ON chosen_id = id) ORDER BY name",
+        "formant_ceilings": "FROM formant_ceilings WHERE speaker IN "
+        "(SELECT speaker FROM utterances JOIN chosen ON chosen_id = id) ORDER BY speaker",
     }
-    orders = {f"{level}s": "t.id" for level in UNIT_NAMES}
-    orders |= dict.fromkeys(("frames", "pitchmarks"), "t.utterance_id, t.time_s")
+    orders = {f"{level}s": "t.id" for level in UNIT_NAMES} | {"segments": "t.id"}
+    orders |= dict.fromkeys(("frames", "pitchmarks", "tracks"), "t.utterance_id, t.time_s")
     for table, order in orders.items():
         queries[table] = f"SELECT t.* {_shifted(cursor, table)} {of_chosen(table)} ORDER BY {order}"
     for table in ("flags", "lessemes"):

@@ -16,6 +16,7 @@ from corpusdb.ingestion.aligners import prepare_aligners
 from corpusdb.ingestion.analysing import analyse, f0_ranges, is_little
 from corpusdb.ingestion.decisions import Action, Decision, Plan
 from corpusdb.ingestion.labelling import LabelledJobs, label
+from corpusdb.ingestion.measuring import is_all_measured, measure_ingested
 from corpusdb.ingestion.plan import PlanOptions, plan_ingest
 from corpusdb.ingestion.repair import remake_models
 from corpusdb.ingestion.reporting import list_rejects, preview_rows, rejects_of, warn_of
@@ -83,7 +84,9 @@ def run_ingest(
             workers.expect_little()
 
         has_trained = remake_models(draft, plan.stored, workers, progress)
+        was_all_measured = is_all_measured(draft)
         labelled = _make_rows(draft, plan, options, workers, progress)
+        has_trained |= measure_ingested(draft, was_all_measured, workers, progress)
         rejects += labelled.rejects
         taken = _taken(plan, labelled)
         warn_of(plan, [decision for decision, _ in taken], progress)

@@ -1,10 +1,11 @@
-"""Making damaged models again, and storing anew a file that another program wrote to."""
+"""Making damaged models and tracks again, and storing anew a file that another program wrote to."""
 
 from pathlib import Path
 
 from corpusdb.curation.automatic_flags import fit_missing_models
 from corpusdb.errors import CorpusError
 from corpusdb.ingestion.aligners import train_missing_aligners
+from corpusdb.ingestion.measuring import update_tracks
 from corpusdb.ingestion.stored_utterances import StoredUtterances
 from corpusdb.progress import SILENT, Progress
 from corpusdb.store import versions
@@ -14,6 +15,7 @@ from corpusdb.store.constants import PARTS
 from corpusdb.store.draft import Draft, change
 from corpusdb.store.integrity import drop_damaged_models
 from corpusdb.store.rewrite import rewrite_catalog, rewrite_notes
+from corpusdb.store.tracks import drop_damaged_tracks
 from corpusdb.workers import Workers
 
 
@@ -22,6 +24,9 @@ def repair(root: Path, workers: Workers, progress: Progress = SILENT) -> ChangeR
         done = [f"the {part} stored anew" for part in _store_altered_parts(draft)]
         if remake_models(draft, StoredUtterances(draft), workers, progress):
             done.append("models made again")
+        drop_damaged_tracks(draft, progress, is_remade=True)
+        if update_tracks(draft, workers, progress):
+            done.append("formants measured again")
         if not done:
             return ChangeReport(draft.version, "nothing to repair")
         return ChangeReport(draft.commit(", ".join(done), incidental=True), ", ".join(done))

@@ -62,7 +62,7 @@ def add_speakers(draft: Draft, ranges: Mapping[str, F0Range]) -> None:
 
 
 def inherit_speakers(draft: Draft, moved: Mapping[Utterance, Key]) -> None:
-    """A new name for a stored speaker has that speaker's F0 range and models."""
+    """A new name for a stored speaker has that speaker's F0 range, formant ceiling and models."""
     stored = {row["name"]: row for row in draft.records("FROM speakers")}
     for utterance, (speaker, _) in moved.items():
         if speaker not in stored:
@@ -70,6 +70,8 @@ def inherit_speakers(draft: Draft, moved: Mapping[Utterance, Key]) -> None:
             draft.insert("speakers", pa.Table.from_pylist([stored[speaker]]))
             models = draft.manifest.models
             draft.update(models=models | {speaker: models.get(old, {})})
+            if old in (ceilings := draft.manifest.ceilings):
+                draft.update(ceilings=ceilings | {speaker: ceilings[old]})
 
 
 def remember_files(draft: Draft, plan: Plan, taken: Sequence[tuple[Decision, int]]) -> None:

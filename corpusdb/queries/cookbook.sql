@@ -1,30 +1,76 @@
 -- The longest vowels
 SELECT phone_id, phone, word, utterance, duration_s, utterance_id, start_s, end_s
-FROM units WHERE is_vowel AND halfphone_id % 2 = 0
-ORDER BY duration_s DESC, phone_id LIMIT 20
+FROM segments WHERE is_vowel ORDER BY duration_s DESC, phone_id LIMIT 20
 
--- Every instance of a word
-SELECT w.word, w.pronunciation, w.duration_s, w.f0, u.name, w.utterance_id, w.start_s, w.end_s
-FROM words w JOIN utterances u ON u.id = w.utterance_id
-WHERE w.word = 'the' ORDER BY w.id LIMIT 50
+-- A phone in a context: vowels between a stop and a nasal
+SELECT previous_phone, phone, next_phone, word, duration_s, f1, f2, utterance_id, start_s, end_s
+FROM segments WHERE is_vowel AND previous_manner = 'stop' AND next_manner = 'nasal'
+ORDER BY phone_id LIMIT 50
+
+-- The vowel space
+SELECT speaker, base_phone, count(*) AS count, median(f1) AS f1, median(f2) AS f2, median(f3) AS f3
+FROM segments WHERE is_vowel AND stress = 1 AND NOT flagged GROUP BY ALL ORDER BY ALL
+
+-- Formants as z-scores, to compare speakers
+SELECT speaker, phone, word,
+    round((f1 - avg(f1) OVER own) / stddev(f1) OVER own, 2) AS f1_z,
+    round((f2 - avg(f2) OVER own) / stddev(f2) OVER own, 2) AS f2_z, utterance_id, start_s, end_s
+FROM segments WHERE is_vowel AND stress = 1 AND NOT flagged
+WINDOW own AS (PARTITION BY speaker) ORDER BY phone_id LIMIT 100
+
+-- Vowels whose F2 is far from their type's, to check
+SELECT phone, word, f1, f2, f2 - median(f2) OVER (PARTITION BY speaker, base_phone) AS off_hz,
+    utterance_id, start_s, end_s
+FROM segments WHERE is_vowel AND stress = 1 ORDER BY abs(off_hz) DESC, phone_id LIMIT 20
+
+-- How diphthongs move
+SELECT speaker, label, point, median(f1) AS f1, median(f2) AS f2
+FROM contours('phone', 5) WHERE label IN ('ay', 'aw', 'oy') GROUP BY ALL ORDER BY ALL
+
+-- Fricatives by their spectra
+SELECT speaker, base_phone, count(*) AS count, median(cog) AS cog, median(spread) AS spread,
+    round(avg(voicing), 2) AS voicing
+FROM segments WHERE manner = 'fricative' AND NOT flagged
+GROUP BY ALL ORDER BY speaker, cog, base_phone
+
+-- The centre of gravity of s, by the sound after it
+SELECT speaker, next_manner, next_place, count(*) AS count, median(cog) AS cog
+FROM segments WHERE base_phone = 's' GROUP BY ALL ORDER BY ALL
 
 -- Vowel duration by prominence
 SELECT base_phone, prominence, count(*) AS count, round(1000 * median(duration_s)) AS median_ms
-FROM phones WHERE is_vowel GROUP BY ALL ORDER BY ALL
+FROM segments WHERE is_vowel GROUP BY ALL ORDER BY ALL
+
+-- Vowel duration by speech rate
+SELECT round(speech_rate) AS syllables_per_s, count(*) AS vowels,
+    round(1000 * median(duration_s)) AS median_ms
+FROM segments WHERE is_vowel AND stress = 1 GROUP BY ALL ORDER BY ALL
 
 -- Lengthening at the end of a phrase
 SELECT syllable_in_phrase = phrase_syllables - 1 AS is_final, stress > 0 AS is_stressed,
     count(*) AS vowels, round(1000 * avg(duration_s)) AS mean_ms
-FROM phones WHERE is_vowel GROUP BY ALL ORDER BY ALL
+FROM segments WHERE is_vowel GROUP BY ALL ORDER BY ALL
+
+-- How questions and statements end
+SELECT phrase_type, count(*) AS vowels, round(avg(f0_slope), 2) AS mean_rise_semitones
+FROM segments WHERE is_vowel AND syllable_in_phrase = phrase_syllables - 1
+GROUP BY ALL ORDER BY ALL
+
+-- The pitch of the last syllables of sentences, at ten points
+SELECT phrase_type, point, round(median(c.f0)) AS f0
+FROM contours('syllable', 10) c JOIN segments s ON s.syllable_id = c.unit_id
+WHERE syllable_part = 'nucleus' AND syllable_in_phrase = phrase_syllables - 1
+    AND sentence_phrases_left = 0
+GROUP BY ALL ORDER BY ALL
 
 -- The pitch contour of the first utterance
 SELECT time_s, f0, energy FROM frames
 WHERE utterance_id = (SELECT min(id) FROM utterances) AND f0 > 0 ORDER BY time_s
 
--- How questions and statements end
-SELECT phrase_type, count(*) AS vowels, round(avg(f0_slope), 2) AS mean_rise_semitones
-FROM phones WHERE is_vowel AND syllable_in_phrase = phrase_syllables - 1
-GROUP BY ALL ORDER BY ALL
+-- Every instance of a word
+SELECT w.word, w.pronunciation, w.duration_s, w.f0, u.name, w.utterance_id, w.start_s, w.end_s
+FROM words w JOIN utterances u ON u.id = w.utterance_id
+WHERE w.word = 'the' ORDER BY w.id LIMIT 50
 
 -- The fastest utterances
 SELECT u.name, round(count(*) / sum(s.duration_s), 2) AS syllables_per_s, u.text,
@@ -38,10 +84,10 @@ SELECT kind, source, count(*) AS phones,
 FROM flags GROUP BY kind, source ORDER BY phones DESC, kind
 
 -- The worst flagged phones of each kind, to listen to
-SELECT f.kind, f.score, p.id AS phone_id, p.phone, w.word, p.utterance_id, p.start_s, p.end_s
-FROM flags f JOIN phones p ON p.id = f.phone_id LEFT JOIN words w ON w.id = p.word_id
-QUALIFY row_number() OVER (PARTITION BY f.kind ORDER BY f.score DESC, p.id) <= 10
-ORDER BY f.kind, f.score DESC
+SELECT kind, f.score, phone_id, phone, word, utterance_id, start_s, end_s
+FROM flags f JOIN segments USING (phone_id)
+QUALIFY row_number() OVER (PARTITION BY kind ORDER BY f.score DESC, phone_id) <= 10
+ORDER BY kind, f.score DESC
 
 -- Utterances to record again
 SELECT u.name, count(DISTINCT f.phone_id) AS flagged_phones, u.score, u.text,

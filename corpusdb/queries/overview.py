@@ -3,6 +3,7 @@
 from typing import Any
 
 from corpusdb.queries.summary import summarize
+from corpusdb.queries.vowel_space import vowel_space
 from corpusdb.store.corpus import Corpus
 from corpusdb.store.sql import literal
 from corpusdb.text.ipa import MANNERS
@@ -36,6 +37,7 @@ def survey(corpus: Corpus, speaker: str | None = None) -> dict[str, Any]:
             f"FROM phones WHERE {own} GROUP BY 1 ORDER BY list_position(?, min(manner)), 1",
             [list(MANNERS)],
         ),
+        "vowels": vowel_space(corpus, speaker),
         "diphones": corpus.records(
             f"SELECT left_phone, right_phone, count(*) AS count FROM diphones WHERE {own} "
             "GROUP BY ALL ORDER BY ALL"

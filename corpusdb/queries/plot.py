@@ -1,4 +1,4 @@
-"""A picture of one speaker's phone durations, F0 and diphones."""
+"""A picture of one speaker's phone durations, F0, vowel space and diphones."""
 
 from pathlib import Path
 from typing import Any
@@ -7,6 +7,7 @@ import numpy as np
 
 from corpusdb.errors import CorpusError, import_extra
 from corpusdb.overwriting import check_outputs
+from corpusdb.queries.vowel_space import vowel_space
 from corpusdb.store.corpus import Corpus
 from corpusdb.text.ipa import MANNERS
 from corpusdb.whole_files import whole_file
@@ -20,8 +21,10 @@ def plot_corpus(corpus: Corpus, speaker: str, path: Path) -> None:
     if path.suffix.lower() not in SUFFIXES:
         raise CorpusError(f"cannot draw {path}: its name must end in {', '.join(SUFFIXES)}")
     check_outputs([path])
-    figure = import_extra("matplotlib.figure", "plot").Figure((15, 8.5), layout="constrained")
-    axes = figure.subplot_mosaic([["durations", "diphones"], ["f0", "diphones"]])
+    figure = import_extra("matplotlib.figure", "plot").Figure((15, 12), layout="constrained")
+    axes = figure.subplot_mosaic(
+        [["durations", "f0"], ["vowels", "diphones"]], height_ratios=[1, 2]
+    )
     phones = corpus.records(
         "SELECT base_phone, any_value(manner) AS manner, "
         "quantile_cont(1000 * duration_s, [0.05, 0.25, 0.5, 0.75, 0.95]) AS ms "
@@ -31,6 +34,7 @@ def plot_corpus(corpus: Corpus, speaker: str, path: Path) -> None:
     phones.sort(key=lambda phone: (MANNERS.index(phone["manner"]), phone["base_phone"]))
     _durations(axes["durations"], [phone for phone in phones if phone["manner"] != "pause"])
     _f0(axes["f0"], corpus, speaker)
+    _vowels(axes["vowels"], vowel_space(corpus, speaker))
     _diphones(axes["diphones"], corpus, speaker, [phone["base_phone"] for phone in phones])
     figure.suptitle(f"{corpus.path.name}, speaker {speaker}", parse_math=False)
     with whole_file(path) as partial:
@@ -62,6 +66,26 @@ def _f0(axes: Any, corpus: Corpus, speaker: str) -> None:
     low, high = 2 ** ((bins["step"] - 0.5) / 24), 2 ** ((bins["step"] + 0.5) / 24)
     axes.bar(low, bins["count"], high - low, align="edge", color=VOWEL, edgecolor="white")
     axes.set(title="F0 of the vowels, in quarter tones", xlabel="Hz", ylabel="vowels")
+
+
+def _vowels(axes: Any, vowels: list[dict[str, Any]]) -> None:
+    if not vowels:
+        advice = "No vowel of this speaker has been measured.\nRun: corpus measure"
+        axes.text(0.5, 0.5, advice, ha="center", va="center", transform=axes.transAxes)
+        axes.set(title="Vowel space", xticks=[], yticks=[])
+        return
+    turn = np.linspace(0, 2 * np.pi, 60)
+    for number, vowel in enumerate(vowels):
+        colour, (f1, f2) = f"C{number % 10}", (vowel["f1_quartiles"], vowel["f2_quartiles"])
+        x, y = (
+            (low + high + (high - low) * wave) / 2
+            for (low, _, high), wave in ((f2, np.cos(turn)), (f1, np.sin(turn)))
+        )
+        axes.fill(x, y, facecolor=(colour, 0.18), edgecolor=colour)
+        axes.text(f2[1], f1[1], vowel["phone"], ha="center", va="center", size=13, parse_math=False)
+    axes.set(title="Vowel space: medians and quartiles", xlabel="F2 in Hz", ylabel="F1 in Hz")
+    axes.invert_xaxis()
+    axes.invert_yaxis()
 
 
 def _diphones(axes: Any, corpus: Corpus, speaker: str, names: list[str]) -> None:

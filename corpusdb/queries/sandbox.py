@@ -176,7 +176,7 @@ def _open_confined(path: Path) -> Corpus:
         "memory_limit": f"{MEMORY_LIMIT_BYTES}B",
         "temp_directory": "",
         "autoload_known_extensions": False,
-        "allowed_directories": [str(path / "shards")],
+        "allowed_directories": [str(path / "shards"), str(path / "tracks")],
         "enable_external_access": False,
         "lock_configuration": True,
     }

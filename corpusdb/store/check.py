@@ -17,6 +17,7 @@ from corpusdb.store.integrity import Verifier
 from corpusdb.store.notes import NOTE_KEYS, UNIT_NAMES
 from corpusdb.store.shards import read_index
 from corpusdb.store.stored_conditions import refusal
+from corpusdb.store.tracks import outdated_shards
 from corpusdb.store.versions import Manifest
 from corpusdb.store.voices import stored_voices
 from corpusdb.timing import FRAMES_PER_S
@@ -70,6 +71,8 @@ def check(root: Path, progress: Progress = SILENT) -> list[Fault]:
     if (current := history.get(stored[-1])) is not None:
         bad = {file for file, _ in spoilt}
         faults += [Fault(stored[-1:], *fault) for fault in table_faults(root, current, bad)]
+        if current.ceilings and not any(current.version in fault.versions for fault in faults):
+            faults += _missing_tracks(root, current.version)
         faults += [Fault(stored[-1:], "voices", fault) for fault in _voice_faults(root, progress)]
     return faults
 
@@ -85,6 +88,14 @@ def _voice_faults(root: Path, progress: Progress) -> Iterator[str]:
                 yield f"the condition of {voice.name!r} is refused, and {advice}: {cause}"
             elif voice.speaker not in speakers:
                 progress.warn(f"the voice {voice.name!r} is of {voice.speaker}, who has no speech")
+
+
+def _missing_tracks(root: Path, version: int) -> list[Fault]:
+    with Corpus(root, version) as corpus:
+        return [
+            Fault([version], "tracks", f"those of shard {shard} are missing; run `corpus repair`")
+            for shard in outdated_shards(corpus)
+        ]
 
 
 def table_faults(root: Path, manifest: Manifest, bad: set[str]) -> Iterator[tuple[str, str]]:

@@ -14,9 +14,11 @@ from corpusdb.store.folder import clear_work
 from corpusdb.store.integrity import Verifier, drop_damaged_models
 from corpusdb.store.rewrite import keep_what_is_used, rewrite_catalog, rewrite_notes
 from corpusdb.store.shards import Entry, read_index, repack_shard, shard_folders
+from corpusdb.store.tracks import drop_damaged_tracks, repack_tracks
 
 # Whatever else a user keeps in these folders is left alone.
 _OUR_FILE = re.compile(r"v\d{6,}_[0-9a-f]{12}\.(duckdb(\.wal)?|npz|\w+\.parquet)")
+_OUR_TRACKS = re.compile(r"[0-9a-f]{16}_[0-9a-f]{16}\.parquet")
 _OUR_MANIFEST = re.compile(r"\d{6,}\.json(\.partial)?")
 
 
@@ -30,6 +32,7 @@ class Compaction:
 def compact(root: Path, progress: Progress = SILENT) -> Compaction:
     with change(root, "compact", progress, migrate=False) as draft:
         is_mended = bool(drop_damaged_models(draft, progress))
+        is_mended |= drop_damaged_tracks(draft, progress)
         # History may hold the only good copy of what is damaged.
         Verifier(root).require_whole(draft.manifest)
         size, earlier = _size(root), len(versions.stored_versions(root)) - 1
@@ -58,7 +61,8 @@ def _repack(draft: Draft, progress: Progress) -> bool:
         return False
     moved: list[Entry] = []
     for folder in progress.track(holed, "Repacking", len(holed)):
-        moved += repack_shard(draft.path, folder.name, live)
+        moved += (entries := repack_shard(draft.path, folder.name, live))
+        repack_tracks(draft, folder.name, entries)
     rows = [{"id": e.id, "shard": e.shard, "audio_offset": e.audio_offset} for e in moved]
     draft.edit("catalog")
     draft.assign("utterances", "id", pa.Table.from_pylist(rows))
@@ -78,6 +82,9 @@ def _delete_unused(draft: Draft) -> None:
         for path in (root / folder).iterdir():
             if _OUR_FILE.fullmatch(path.name) and path not in kept:
                 versions.delete(path)
+    for path in (root / "tracks").iterdir():
+        if _OUR_TRACKS.fullmatch(path.name) and path not in kept:
+            versions.delete(path)
     clear_work(root)
     for path in shard_folders(root):
         if path.name not in manifest.shards:

@@ -16,10 +16,11 @@ from corpusdb.store.changes import Changes
 from corpusdb.store.constants import PARTS
 from corpusdb.store.links import refuse_links, refuse_links_in
 from corpusdb.store.sql import literal, read_parquet
+from corpusdb.store.track_views import NO_TRACKS, measured_views
 from corpusdb.store.versions import Manifest, unique_name
 
 VIEWS = Path(__file__).parents[1] / "queries"
-VIEW_FILES = ("curation.sql", "units.sql", "backoff.sql", "statistics.sql")
+VIEW_FILES = ("curation.sql", "units.sql", "backoff.sql", "statistics.sql", "phonetics.sql")
 SHARD_COLUMNS = {
     "frames": "0::BIGINT utterance_id, 0::DOUBLE time_s, 0::FLOAT f0, 0::FLOAT energy, "
     "[]::FLOAT[] mcep",
@@ -70,6 +71,7 @@ def databases(manifest: Manifest) -> dict[str, str]:
 def definitions(root: Path, manifest: Manifest, shards: Collection[str] | None = None) -> str:
     """SQL that makes every view and macro, given a view of each stored table."""
     views = "".join((VIEWS / file).read_text("utf-8") for file in VIEW_FILES)
+    views = NO_TRACKS + views + measured_views(root, manifest)
     return shard_views(root, manifest.shards if shards is None else shards) + views
 
 

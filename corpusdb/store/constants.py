@@ -6,7 +6,7 @@ FORMAT_REVISIONS = ("0001", "0002")
 PARTS = ("catalog", "notes")
 """The DuckDB files of a version."""
 
-STORED_FOLDERS = ("versions", *PARTS, "changes", "models", "shards")
+STORED_FOLDERS = ("versions", *PARTS, "changes", "models", "shards", "tracks")
 
 SHARD_NAME = r"\d{8,}-\d{8,}(-[0-9a-f]{12})?"
 
@@ -16,6 +16,10 @@ MOST_CHANGED_ROWS = 20_000
 CEPSTRA = ("mcep_start", "mcep_mean", "mcep_end")
 UNIT_MCEP_SIZE = 24
 """A half-phone keeps mel-cepstra c1 to this."""
+
+TRACK_COLUMNS = ("f1", "f2", "f3", "cog", "spread")
+TRACK_BLOCK_FRAMES = 20
+"""In a row of a file of tracks. queries/phonetics.sql counts on it."""
 
 LOOKUP_DEPTH = 300
 """Half-phones up to this `diphone_rank` are stored first, so a lookup reads a bounded part."""

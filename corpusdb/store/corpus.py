@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Sequence
 from functools import cached_property, lru_cache, partial
+from operator import attrgetter
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
@@ -99,11 +100,8 @@ class Corpus:
         """Become that version, if it differs only by changes and models, which is far quicker
         than opening it. No other thread may be reading."""
         own = self.manifest
-        if (own.catalog, own.notes, own.shards) != (
-            manifest.catalog,
-            manifest.notes,
-            manifest.shards,
-        ):
+        fixed = attrgetter("catalog", "notes", "shards", "tracks", "ceilings")
+        if fixed(own) != fixed(manifest):
             return False
         with damage_reported(self.path):
             self.changes.load(manifest)

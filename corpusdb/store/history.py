@@ -21,6 +21,7 @@ from corpusdb.store.links import LinkError, is_link
 from corpusdb.store.removal import remove_utterances
 from corpusdb.store.rewrite import COUNTERS
 from corpusdb.store.sql import read_parquet
+from corpusdb.store.tracks import drop_damaged_tracks
 from corpusdb.store.utterance_filters import matching_utterances, named_utterances
 from corpusdb.store.versions import Manifest
 
@@ -48,6 +49,7 @@ def rollback(root: Path, version: int | None = None, progress: Progress = SILENT
         next_ids = _unused_ids(path, history, newest.version)
         draft = Draft(path, "rollback", replace(target, version=newest.version, next_ids=next_ids))
         drop_damaged_models(draft, progress)
+        drop_damaged_tracks(draft, progress)
         Verifier(root).require_whole(replace(draft.manifest, version=version))
         with opened(draft, migrate=False):
             _keep_ratings(draft, history, progress)

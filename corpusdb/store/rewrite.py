@@ -69,14 +69,18 @@ def fold_if_large(draft: Draft) -> None:
 
 
 def keep_what_is_used(draft: Draft) -> None:
-    """Make the shards, speakers and models those of the utterances that there are now."""
+    """Make the shards, speakers, models and tracks those of the utterances that there are now."""
     ((shards, speakers),) = draft.rows(
         "SELECT list(DISTINCT shard ORDER BY shard), list(DISTINCT speaker) FROM utterances"
     )
     shards = [shard_folder(draft.path, shard).name for shard in shards or ()]
     draft.delete("speakers", "name NOT IN (SELECT speaker FROM utterances)")
     models = {who: own for who, own in draft.manifest.models.items() if who in (speakers or ())}
-    draft.update(shards=shards, models=models)
+    ceilings = {who: own for who, own in draft.manifest.ceilings.items() if who in (speakers or ())}
+    tracks = {
+        shard: draft.manifest.tracks[shard] for shard in shards if shard in draft.manifest.tracks
+    }
+    draft.update(shards=shards, models=models, ceilings=ceilings, tracks=tracks)
     draft.connection.execute(shard_views(draft.path, shards))
 
 

@@ -36,10 +36,13 @@ def among(column: str, ids: Iterable[int]) -> str:
     return f"{column} IN ({', '.join(listed)})" if listed else "false"
 
 
+def file_list(paths: Collection[Path]) -> str:
+    return f"[{literals(glob.escape(str(path)) for path in paths)}]"
+
+
 def read_parquet(paths: Collection[Path]) -> str:
     """SQL for these very files, whatever `*` or `=` their folders' names hold."""
-    files = literals(glob.escape(str(path)) for path in paths)
-    return f"read_parquet([{files}], hive_partitioning = false)"
+    return f"read_parquet({file_list(paths)}, hive_partitioning = false)"
 
 
 @contextmanager
@@ -65,7 +68,7 @@ def side_by_side(jobs: Sequence[Callable[[], Result]]) -> list[Result]:
 
 
 def with_advice(error: Exception) -> str:
-    is_damage = re.search(r"\.duckdb\b|Corrupt", str(error))
+    is_damage = re.search(r"\.duckdb\b|Corrupt|tracks[/\\]\w+\.parquet", str(error))
     return f"{error}; run `corpus check`" if is_damage else str(error)
 
 

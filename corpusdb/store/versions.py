@@ -8,6 +8,7 @@ import uuid
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import TypedDict
 
 from corpusdb.errors import CorpusError
 from corpusdb.store.constants import FORMAT_REVISIONS, SHARD_NAME, STORED_FOLDERS
@@ -15,12 +16,19 @@ from corpusdb.store.links import LinkError, is_link, refuse_links, write_anew
 
 POINTER = "CURRENT"
 _STORED_FILE = re.compile(
-    rf"(catalog|notes|changes|models)/\w[\w.]*|shards/{SHARD_NAME}/index.json"
+    rf"(catalog|notes|changes|models|tracks)/\w[\w.]*|shards/{SHARD_NAME}/index.json"
 )
 
 
 class NewerFormatError(CorpusError):
     """Not damage: nothing may try to mend it."""
+
+
+class Ceiling(TypedDict):
+    """A speaker has five formants below `hz`. The `source` is fitted, guessed or user."""
+
+    hz: int
+    source: str
 
 
 @dataclass(frozen=True)
@@ -46,13 +54,17 @@ class Manifest:
     """For each table that differs from its DuckDB file, the files that say how."""
     incidental: bool = False
     """It came with something else that the user did, so `rollback` passes over it."""
+    ceilings: dict[str, Ceiling] = field(default_factory=dict)
+    """Of the speakers that `corpus measure` has measured."""
+    tracks: dict[str, str] = field(default_factory=dict)
+    """For each shard with such a speaker, the file of their formants and spectral moments."""
 
     def files(self) -> list[str]:
         """The files that it names. A shard's index names the rest of that shard."""
         models = [file for named in self.models.values() for file in named.values()]
         indexes = [f"shards/{shard}/index.json" for shard in self.shards]
         changes = [file for files in self.changes.values() for file in files]
-        return [self.catalog, self.notes, *changes, *models, *indexes]
+        return [self.catalog, self.notes, *changes, *models, *self.tracks.values(), *indexes]
 
 
 def exists(root: Path) -> bool:
@@ -135,7 +147,7 @@ def publish(root: Path, manifest: Manifest) -> None:
     fields = dict(vars(manifest))
     if manifest.format == "0001":
         # The release that wrote it can then go on reading it.
-        del fields["changes"], fields["incidental"]
+        del fields["changes"], fields["incidental"], fields["ceilings"], fields["tracks"]
     # The pointer is written first, which tells an interrupted first commit from a lost pointer.
     texts = {
         root / POINTER: f"{manifest.version}\n",
@@ -163,6 +175,9 @@ def _validate(manifest: Manifest, version: int) -> None:
         raise ValueError(f"it describes version {manifest.version}")
     if not all(type(id) is int for id in manifest.next_ids.values()):
         raise ValueError("an id is not a number")
+    for speaker, own in manifest.ceilings.items():
+        if not (type(own["hz"]) is int and own["hz"] > 0 and isinstance(own["source"], str)):
+            raise ValueError(f"{speaker} has the formant ceiling {own}")
     for file in manifest.files():
         # People share corpora.
         if not _STORED_FILE.fullmatch(file):

@@ -5,6 +5,7 @@ import pytest
 
 from corpusdb import Corpus
 from corpusdb.queries.cookbook import recipes
+from corpusdb.queries.plot import plot_corpus
 
 SCRIPT = Path(__file__).parents[3] / "scripts" / "sql_reference.py"
 MAY_FIND_NOTHING = ("Words that were said in more than one way",)
@@ -42,8 +43,12 @@ def test_a_batch_can_be_queried_beside_the_corpus(run, shared_db, corpus, tmp_pa
     assert {row["uses"] for row in usage if row["name"] == "ow_L"} == {2}
 
 
-def test_stats_draws_a_picture(run, shared_db, tmp_path):
+def test_stats_draws_a_picture(run, shared_db, measured_db, tmp_path):
     pytest.importorskip("matplotlib")
     run("stats", "--plot", tmp_path / "a.svg", "--db", shared_db)
-    assert "Diphones: " in (tmp_path / "a.svg").read_text(encoding="utf-8")
+    assert "Diphones: " in (drawn := (tmp_path / "a.svg").read_text(encoding="utf-8"))
+    assert "corpus measure" in drawn and "F2 in Hz" not in drawn
+    with Corpus(measured_db) as corpus:
+        plot_corpus(corpus, "default", tmp_path / "a.svg")
+    assert "F2 in Hz" in (tmp_path / "a.svg").read_text(encoding="utf-8")
     assert ".png" in run("stats", "--plot", tmp_path / "a.txt", "--db", shared_db, status=1).stderr
