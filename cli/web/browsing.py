@@ -123,8 +123,8 @@ def list_versions(bench: Bench) -> list[Version]:
 
 @router.get("/overview")
 def overview(bench: Bench, speaker: str | None = None) -> dict[str, Any]:
-    """`summary` and `rejects` of the corpus; `flags`, `histograms`, `phones` and `diphones` of
-    one speaker, or of all."""
+    """`summary` and `rejects` of the corpus; `flags`, `histograms`, `phones`, `vowels` and
+    `diphones` of one speaker, or of all."""
     return dict(to_json(survey(bench.corpus(), speaker)))
 
 

@@ -55,6 +55,11 @@ class Utterance(BaseModel):
     pitchmarks_s: list[float] = Field(description="The voiced ones")
 
 
+class Formants(BaseModel):
+    ceiling_hz: int | None = Field(description="Null if the speaker has not been measured")
+    tracks: list[list[float | None]] = Field(description="F1 to F3 in Hz, at the frames of `f0`")
+
+
 class Place(BaseModel):
     utterance_id: int
     start_s: float
@@ -106,6 +111,16 @@ def list_utterances(
 def get_utterance(id: Id, bench: Bench) -> Utterance:
     """An utterance with its tiers, F0 and pitchmarks. Times are those of the tables."""
     return _describe(bench.corpus(), id)
+
+
+@router.get("/utterances/{id}/formants")
+def get_formants(id: Id, bench: Bench) -> Formants:
+    """What `corpus measure` has stored. A correction does not change it."""
+    corpus = bench.corpus()
+    if (ceiling := corpus.manifest.ceilings.get(_find(corpus, id)["speaker"])) is None:
+        return Formants(ceiling_hz=None, tracks=[])
+    rows = corpus.sql(f"SELECT f1, f2, f3 FROM tracks WHERE utterance_id = {id} ORDER BY time_s")
+    return Formants(ceiling_hz=ceiling["hz"], tracks=list(rows.to_pydict().values()))
 
 
 @router.get("/utterances/{id}/audio", **RETURNS_WAV)

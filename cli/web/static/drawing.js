@@ -1,10 +1,14 @@
 // The lanes of a signal view. `scene` has the pen, the colours, `x(time)`, `left` and `right`.
 
 import { roundStep } from "./dom.js";
+import { sonorants } from "./recording.js";
 import { spectrogram } from "./spectrogram.js";
 
 const TOP_HZ = 8000;
+const DOT_PX = 3;
 const ROOMY_PX_PER_S = 1500;
+
+const topOf = (sound) => Math.min(TOP_HZ, sound.rate / 2);
 
 function text({ pen, colours }, words, x, y, align, colour = colours.muted, size = 11) {
   Object.assign(pen, { fillStyle: colour, textAlign: align, textBaseline: "middle" });
@@ -77,7 +81,7 @@ export function drawWave(scene, lane, { sound, pitchmarks_s = [] }, peak) {
 
 export function drawSpectrum(scene, lane, { sound }) {
   const { pen, view, left, right, colours } = scene;
-  const topHz = Math.min(TOP_HZ, sound.rate / 2);
+  const topHz = topOf(sound);
   const image = spectrogram(sound, view, Math.round(right - left), topHz);
   const ink = image.getContext("2d");
   Object.assign(ink, { globalCompositeOperation: "source-in", fillStyle: colours.ink });
@@ -113,6 +117,24 @@ export function drawPitch(scene, lane, { sound, f0, frame_s }) {
   for (let hz = Math.ceil(low / step) * step; hz < high; hz += step) {
     if (y(hz) < lane.top + 6 || y(hz) > lane.bottom - 6) continue;
     text(scene, `${hz} Hz`, scene.right + 6, y(hz), "left", colours.pitch);
+  }
+}
+
+export function drawFormants(scene, lane, data) {
+  const { view, colours } = scene;
+  const { sound, formants, frame_s } = data;
+  const frame = (time) => Math.ceil((time - sound.start_s) / frame_s);
+  const step = Math.ceil((DOT_PX - 1) / (scene.x(frame_s) - scene.x(0)));
+  const dots = [];
+  for (const { start_s, end_s } of sonorants(data)) {
+    const [first, end] = [frame(Math.max(start_s, view.start_s)), frame(Math.min(end_s, view.end_s))];
+    for (let n = Math.ceil(first / step) * step; n < end; n += step) {
+      const x = scene.x(sound.start_s + n * frame_s);
+      for (const { [n]: hz } of formants) if (hz) dots.push([x, lane.bottom - (hz / topOf(sound)) * lane.height]);
+    }
+  }
+  for (const [colour, size] of [[colours.card, DOT_PX + 1.5], [colours.formant, DOT_PX]]) {
+    for (const [x, y] of dots) box(scene, colour, x - size / 2, y - size / 2, size, size);
   }
 }
 

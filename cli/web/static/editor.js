@@ -23,8 +23,10 @@ export class Editor {
   // One that is being inserted exists only in `preview(phones)`.
   naming = null;
 
-  constructor(page, stage, { sound, ...utterance }) {
+  constructor(page, stage, { sound, formants, ...utterance }) {
     Object.assign(this, { page, sound, index: -1, history: History.of(utterance) });
+    this.formants = formants.tracks;
+    const measured = formants.ceiling_hz ? `formants below ${count(formants.ceiling_hz)} Hz` : ["for formants, run ", h("code", {}, "corpus measure")];
     this.view = new SignalView(page, {
       onPick: (tier, index, time) => (tier.isEditable ? this.choose(index, time) : this.choose(-1)),
       onPoint: (time) => this.choose(this.indexAt(time), time),
@@ -59,7 +61,7 @@ export class Editor {
         ".heading",
         {},
         h("h1", {}, name),
-        h("span.muted", {}, `${speaker} · ${count(sample_rate)} Hz`),
+        h("span.muted", {}, `${speaker} · ${count(sample_rate)} Hz · `, measured),
         h(
           ".group",
           {},
@@ -165,7 +167,7 @@ export class Editor {
     if (naming?.preview) phones = naming.preview(phones);
     this.phones = phones;
     this.index = Math.min(this.index, phones.length - 1);
-    this.view.show(withTiers({ ...utterance, phones, sound: this.sound }, true));
+    this.view.show(withTiers({ ...utterance, phones, sound: this.sound, formants: this.formants }, true));
     const phone = phones[naming?.index ?? this.index];
     if (phone) this.view.select(phone);
     this.inspector.show(phone);

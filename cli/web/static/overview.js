@@ -1,4 +1,4 @@
-// The Overview page: size, distributions, faults and diphone coverage.
+// The Overview page: size, distributions, the vowel space, faults and diphone coverage.
 
 import { api } from "./api.js";
 import { address, bar, card, choice, clamp, count, empty, field, fill, h, literal } from "./dom.js";
@@ -23,6 +23,13 @@ export async function show(page) {
   const diphones = (left, right) =>
     units("diphones", `left_phone = ${literal(left)} AND right_phone = ${literal(right)}`, "t.name");
   const ofPhone = (phone) => units("phones", `base_phone = ${literal(phone)}`, "t.phone, t.stress");
+  const ofVowel = (phone) =>
+    address("sql", {
+      query:
+        "SELECT phone_id, phone, word, stress, f1, f2, f3, duration_s, utterance_id, start_s, end_s\n" +
+        `FROM segments u WHERE base_phone = ${literal(phone)}${only}`,
+    });
+  const vowels = vowelSpace(survey.vowels, !speaker && summary.speakers > 1, ofVowel);
   const speakers = [["", "All"], ...page.status.speakers];
   const onchange = ({ target }) => (location.hash = address("overview", { speaker: target.value }));
   const plots = summary.utterances > 0 && [
@@ -43,7 +50,7 @@ export async function show(page) {
       ".halves",
       {},
       plots && coverage(phones, survey.diphones, diphones),
-      h(".stack", {}, plots && durations(phones, ofPhone), flags(survey.flags), rejects(survey)),
+      h(".stack", {}, plots && [vowels, durations(phones, ofPhone)], flags(survey.flags), rejects(survey)),
     ),
   );
 }
@@ -111,6 +118,44 @@ function durations(phones, link) {
   });
   const plot = svg("svg", { class: "plot", viewBox: "0 0 640 206" }, rules, boxes);
   return card("Duration by phone", "ms: median, quartiles, 5% and 95%", plot);
+}
+
+// As phoneticians draw it: F2 falls to the right, and F1 rises downward.
+function vowelSpace(vowels, isPooled, link) {
+  if (!vowels.length) {
+    return card("Vowel space", "", empty("No formants yet", h("code", {}, "corpus measure"), " finds them."));
+  }
+  const axis = (key, from, to) => {
+    const values = vowels.flatMap((vowel) => vowel[key]);
+    const [low, high] = [Math.min(...values) * 0.94, Math.max(...values) * 1.03];
+    const [step, ticks] = [roundStep((high - low) / 8), []];
+    for (let hz = Math.ceil(low / step) * step; hz <= high; hz += step) ticks.push(hz);
+    return [(hz) => from + ((hz - low) / (high - low)) * (to - from), ticks];
+  };
+  const [[x, across], [y, down]] = [axis("f2_quartiles", 630, 44), axis("f1_quartiles", 6, 300)];
+  const rules = [
+    across.map((hz) => [svg("path", { class: "rule", d: `M${x(hz)} 6V300` }), label(x(hz), 316, hz)]),
+    down.map((hz) => [svg("path", { class: "rule", d: `M44 ${y(hz)}H630` }), label(38, y(hz) + 4, hz, "end")]),
+  ];
+  const written = [];
+  const apart = (across, down) => {
+    while (written.some(([x, y]) => Math.abs(x - across) < 20 && Math.abs(y - down) < 13)) down += 2;
+    written.push([across, down]);
+    return [across, down];
+  };
+  const marks = vowels.map(({ phone, count: number, f1_quartiles: f1, f2_quartiles: f2 }) => {
+    const [[right, midX, left], [top, midY, bottom]] = [f2.map(x), f1.map(y)];
+    return svg(
+      "a",
+      { class: "vowel", href: link(phone), tabindex: -1 },
+      svg("title", {}, `${phone}: ${count(number)}, median F1 ${Math.round(f1[1])} Hz, F2 ${Math.round(f2[1])} Hz`),
+      svg("ellipse", { cx: (left + right) / 2, cy: (top + bottom) / 2, rx: (right - left) / 2, ry: (bottom - top) / 2 }),
+      label(...apart(midX, midY + 5), phone),
+    );
+  });
+  const plot = svg("svg", { class: "plot", viewBox: "0 0 640 326" }, rules, marks);
+  const about = `Hz: F2 across, F1 down; medians and quartiles${isPooled ? " of all measured speakers" : ""}`;
+  return card("Vowel space", about, plot);
 }
 
 function commonest(phones, most) {

@@ -4,6 +4,7 @@ import { api } from "./api.js";
 import { loadSound } from "./audio.js";
 
 const STRESS_MARKS = ["", "ˈ", "ˌ"];
+const SONORANTS = ["vowel", "glide", "liquid", "nasal"];
 
 export async function loadRecording(id) {
   const path = `utterances/${encodeURIComponent(id)}`;
@@ -13,6 +14,9 @@ export async function loadRecording(id) {
 
 // The stored phone whose word and syllable a phone is in. Only an unsaved one has a `home_id`.
 export const homeId = (phone) => phone.home_id ?? phone.id;
+
+// The phones in which formants mean something, as in the view `segments`.
+export const sonorants = ({ phones }) => phones.filter(({ manner }) => SONORANTS.includes(manner));
 
 // For each word or syllable, the phones that it has now.
 export function membersOf(units, phones) {

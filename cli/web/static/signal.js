@@ -2,11 +2,12 @@
 
 import { play, position, toggle } from "./audio.js";
 import { button, clamp, h, milliseconds } from "./dom.js";
-import { box, clipped, drawPitch, drawRuler, drawSpectrum, drawTier, drawWave } from "./drawing.js";
+import { box, clipped, drawFormants, drawPitch, drawRuler, drawSpectrum, drawTier, drawWave } from "./drawing.js";
+import { sonorants } from "./recording.js";
 
 const [LEFT_PX, RIGHT_PX, RULER_PX, TIER_PX, SCROLL_PX, GRIP_PX] = [68, 52, 22, 28, 14, 5];
 const SHORTEST_VIEW_S = 0.02;
-const COLOURS = "ink muted rule edge card accent wave pitch bad good font".split(" ");
+const COLOURS = "ink muted rule edge card accent wave pitch formant bad good font".split(" ");
 
 export class SignalView {
   // A time to mark with a line.
@@ -39,7 +40,8 @@ export class SignalView {
     };
   }
 
-  // `data` has a sound and tiers, and may have f0, frame_s, pitchmarks_s and `joins_s`.
+  // `data` has a sound and tiers, and may have f0, frame_s, pitchmarks_s, `joins_s`, and
+  // `formants` with `phones`.
   show(data, view) {
     if (data.sound !== this.data?.sound) {
       this.peak = data.sound.samples.reduce((most, x) => Math.max(most, Math.abs(x)), 1e-3);
@@ -208,9 +210,12 @@ export class SignalView {
     const { selection, data } = this;
     let parts = [];
     if (pointer) {
-      const hz = data.f0?.[Math.round((pointer.time - data.sound.start_s) / data.frame_s)];
+      const frame = Math.round((pointer.time - data.sound.start_s) / data.frame_s);
+      const isShown = data.formants && sonorants(data).some((p) => p.start_s <= pointer.time && pointer.time < p.end_s);
+      const tracks = [data.f0, ...(isShown ? data.formants : [])];
+      const values = tracks.map((track, n) => track?.[frame] && `F${n} ${Math.round(track[frame])} Hz`);
       const label = pointer.tier?.items[pointer.index]?.label;
-      parts = [label, `${pointer.time.toFixed(3)} s`, hz && `F0 ${Math.round(hz)} Hz`];
+      parts = [label, `${pointer.time.toFixed(3)} s`, ...values];
     } else if (selection) {
       const { start_s, end_s } = selection;
       parts = [`${start_s.toFixed(3)}–${end_s.toFixed(3)} s`, milliseconds(selection)];
@@ -255,6 +260,7 @@ export class SignalView {
     const scene = this.scene(this.canvas);
     const { pen, colours, left } = scene;
     pen.drawImage(this.backdrop, 0, 0, this.element.clientWidth, this.element.clientHeight);
+    if (data.formants) drawFormants(scene, lanes.spectrum, data);
     for (const lane of lanes.tiers) drawTier(scene, lane);
     const [top, height] = [lanes.wave.top, lanes.scroll.top - lanes.wave.top];
     const heard = position(data.sound);

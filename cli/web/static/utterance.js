@@ -1,7 +1,7 @@
 // The Utterance page: one recording to look at, hear and correct.
 
 import { api } from "./api.js";
-import { address, button, empty, failure, fill, h, plural, recall, remember } from "./dom.js";
+import { address, button, empty, failure, fill, h, plural, recall, remember, toast } from "./dom.js";
 import { Editor } from "./editor.js";
 import { loadRecording } from "./recording.js";
 
@@ -16,8 +16,12 @@ export async function show(page) {
   if (id === undefined) {
     return fill(stage, empty("No utterances yet", "Add some with ", h("code", {}, "corpus ingest")));
   }
-  await loadRecording(id).then(
-    (recording) => new Editor(page, stage, recording),
+  const formants = api(`utterances/${encodeURIComponent(id)}/formants`).catch((error) => error);
+  await Promise.all([loadRecording(id), formants]).then(
+    ([recording, measured]) => {
+      if (measured instanceof Error) toast(`The formants cannot be shown: ${measured.message}`);
+      new Editor(page, stage, { ...recording, formants: measured });
+    },
     (error) => fill(stage, failure(error)),
   );
   finder.mark(id);

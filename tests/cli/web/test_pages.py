@@ -5,6 +5,8 @@ from selenium.common.exceptions import StaleElementReferenceException
 from selenium.webdriver import ActionChains, Keys
 from selenium.webdriver.support.ui import Select, WebDriverWait
 
+import corpusdb
+
 COUNT_SOUNDS = "window.sounds = 0; addEventListener('playing', () => window.sounds++)"
 USER_FLAGS = "SELECT phone_id FROM flags WHERE kind = '{}' ORDER BY 1"
 # The page's changes wait at `gate`, and fail if it rejects.
@@ -23,6 +25,11 @@ return import("/static/signal.js").then(({ SignalView: { prototype } }) => {
         show.apply(this, arguments);
     };
 });
+"""
+FORMANT_PIXELS = """
+const canvas = document.querySelector(".signal canvas");
+const { data } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
+return data.filter((red, n) => n % 4 === 0 && red === 0xd0 && data[n + 1] === 0x14).length;
 """
 MARGIN_PX, MARGINS_PX, PHONE_TIER_PX = 68, 120, 126
 
@@ -142,6 +149,38 @@ def test_a_coverage_cell_leads_to_units_that_play_and_open(page, client):
     assert len(page.all(".results tbody tr")) == len(units)
     page.find(".results button", "Open").click()
     assert page.find(".inspector input").get_property("value") in ("dh", "ax")
+
+
+def test_measuring_brings_the_vowel_space_and_tracks_that_outlast_a_save(chromium, serving, db):
+    with serving(db) as client:
+        page = Page(chromium, client.link)
+        page.open("overview")
+        page.find(".empty", "corpus measure")
+        page.open("utterance?id=1")
+        page.find(".heading", "corpus measure")
+        assert client.call("utterances/1/formants") == {"ceiling_hz": None, "tracks": []}
+        client.call("utterances/999/formants", 404)
+
+        corpusdb.measure(db, ceiling=5000, jobs=1)
+        page.open("overview")
+        iy, aa = (page.find(".vowel text", phone).location for phone in ("iy", "aa"))
+        assert iy["x"] < aa["x"] and iy["y"] < aa["y"]
+        ActionChains(page.driver).click(page.find(".vowel text", "iy")).perform()
+        page.find(".results tbody tr", "cheese")
+
+        editing = Editing(page, client, 1)
+        page.find(".heading", "formants below 5,000 Hz")
+        editing.choose(editing.word())
+        page.press(".")
+        editing.saved()
+        assert page.driver.execute_script(FORMANT_PIXELS) > 1000
+        ((middle_s, f1),) = client.rows(
+            "SELECT (start_s + end_s) / 2, f1 FROM segments WHERE utterance_id = 1 AND is_vowel "
+            "ORDER BY duration_s DESC LIMIT 1"
+        )
+        editing.point_at(middle_s, 300)[0].perform()
+        shown = page.find(".readout", "F3").text.partition("F1 ")[2].split()[0]
+        assert int(shown) == pytest.approx(f1, rel=0.1)
 
 
 def test_sql_shows_markup_as_text_and_errors_as_they_are(page):
