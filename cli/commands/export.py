@@ -20,6 +20,9 @@ def export(
     out: Annotated[Path | None, typer.Option(metavar="DIR", help="The same, by name.")] = None,
     where: UtteranceWhere = None,
     speaker: UtteranceSpeaker = None,
+    voice: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Only those that this named voice draws on.")
+    ] = None,
     query: Annotated[
         str | None,
         typer.Option(
@@ -46,6 +49,7 @@ def export(
             target,
             where=where,
             speaker=speaker,
+            voice=voice,
             version=at,
             query=query,
             context=context,

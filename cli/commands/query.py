@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from ..options import DEFAULT_DB, At, Db, Format, TableFormat
+from ..options import DEFAULT_DB, At, Db, Format, TableFormat, VoiceName
 from ..output import print_records, print_rows
 
 
@@ -17,6 +17,7 @@ def stats(
         ),
     ] = None,
     speaker: Annotated[str | None, typer.Option(metavar="NAME", help="Whose to draw.")] = None,
+    voice: VoiceName = None,
     format: Format = TableFormat.table,
     at: At = None,
     db: Db = DEFAULT_DB,
@@ -25,14 +26,17 @@ def stats(
     from corpusdb.queries.summary import summarize
     from corpusdb.store.corpus import Corpus
 
-    if speaker is not None and plot is None:
-        raise typer.BadParameter("--speaker is for --plot; the table counts every speaker")
+    if (speaker, voice) != (None, None) and plot is None:
+        option = "--speaker" if voice is None else "--voice"
+        raise typer.BadParameter(f"{option} is for --plot; the table counts every speaker")
     with Corpus(db, at) as corpus:
         summary = summarize(corpus)
         if plot is not None:
             from corpusdb.queries.plot import plot_corpus
+            from corpusdb.store.subset import choose_speech
 
-            plot_corpus(corpus, corpus.choose_speaker(speaker), plot)
+            speaker, subset = choose_speech(corpus, speaker, voice)
+            plot_corpus(corpus, speaker, plot, subset)
     if format == TableFormat.table:
         print_rows(["measure", "value"], summary.items(), format)
     else:

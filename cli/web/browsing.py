@@ -122,10 +122,10 @@ def list_versions(bench: Bench) -> list[Version]:
 
 
 @router.get("/overview")
-def overview(bench: Bench, speaker: str | None = None) -> dict[str, Any]:
+def overview(bench: Bench, speaker: str | None = None, voice: str | None = None) -> dict[str, Any]:
     """`summary` and `rejects` of the corpus; `flags`, `histograms`, `phones`, `vowels` and
-    `diphones` of one speaker, or of all."""
-    return dict(to_json(survey(bench.corpus(), speaker)))
+    `diphones` of one speaker or named voice, or of all."""
+    return dict(to_json(survey(bench.corpus(), speaker, voice)))
 
 
 @router.get("/schema")

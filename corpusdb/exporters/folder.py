@@ -26,10 +26,11 @@ def export_corpus(
     where: str | None = None,
     speaker: str | None = None,
     progress: Progress = SILENT,
+    voice: str | None = None,
 ) -> int:
     """Returns the number of utterances that were written."""
     check_outputs([folder])
-    utterances = _utterances(corpus, format, matching_utterances(corpus, where, speaker))
+    utterances = _utterances(corpus, format, matching_utterances(corpus, where, speaker, voice))
     destination = Path(os.path.realpath(folder))
     try:
         with staged(destination) as hidden, interruptible():

@@ -6,6 +6,7 @@ from corpusdb.queries.summary import summarize
 from corpusdb.queries.vowel_space import vowel_space
 from corpusdb.store.corpus import Corpus
 from corpusdb.store.sql import literal
+from corpusdb.store.subset import choose_speech, within
 from corpusdb.text.ipa import MANNERS
 
 LISTED_REJECTS = 100
@@ -14,9 +15,13 @@ BIN_WIDTHS = [step * 10.0**power for power in range(-2, 3) for step in (1, 2, 5)
 """From 10 ms, because aligned durations come in steps."""
 
 
-def survey(corpus: Corpus, speaker: str | None = None) -> dict[str, Any]:
-    who = "true" if speaker is None else f"speaker = {literal(corpus.choose_speaker(speaker))}"
-    own = f"utterance_id IN (SELECT id FROM utterances WHERE {who})"
+def survey(corpus: Corpus, speaker: str | None = None, voice: str | None = None) -> dict[str, Any]:
+    subset = None
+    if speaker is not None or voice is not None:
+        speaker, subset = choose_speech(corpus, speaker, voice)
+    who = "true" if speaker is None else f"speaker = {literal(speaker)}"
+    who = subset.has_part_of("id") if subset else who
+    own = f"utterance_id IN (SELECT id FROM utterances WHERE {who}) AND {within(subset, 'id')}"
     spoken = f"phones WHERE {own} AND NOT is_pause"
     return {
         "summary": summarize(corpus),
@@ -37,10 +42,10 @@ def survey(corpus: Corpus, speaker: str | None = None) -> dict[str, Any]:
             f"FROM phones WHERE {own} GROUP BY 1 ORDER BY list_position(?, min(manner)), 1",
             [list(MANNERS)],
         ),
-        "vowels": vowel_space(corpus, speaker),
+        "vowels": vowel_space(corpus, speaker, subset),
         "diphones": corpus.records(
             f"SELECT left_phone, right_phone, count(*) AS count FROM diphones WHERE {own} "
-            "GROUP BY ALL ORDER BY ALL"
+            f"AND {within(subset, 'id + 1')} GROUP BY ALL ORDER BY ALL"
         ),
     }
 

@@ -9,6 +9,7 @@ from corpusdb.errors import CorpusError, import_extra
 from corpusdb.overwriting import check_outputs
 from corpusdb.queries.vowel_space import vowel_space
 from corpusdb.store.corpus import Corpus
+from corpusdb.store.subset import Subset, within
 from corpusdb.text.ipa import MANNERS
 from corpusdb.whole_files import whole_file
 
@@ -17,7 +18,7 @@ VOWEL, CONSONANT = "#d95f02", "#1f6fa8"
 _OWN = "utterance_id IN (SELECT id FROM utterances WHERE speaker = ?)"
 
 
-def plot_corpus(corpus: Corpus, speaker: str, path: Path) -> None:
+def plot_corpus(corpus: Corpus, speaker: str, path: Path, subset: Subset | None = None) -> None:
     if path.suffix.lower() not in SUFFIXES:
         raise CorpusError(f"cannot draw {path}: its name must end in {', '.join(SUFFIXES)}")
     check_outputs([path])
@@ -28,15 +29,16 @@ def plot_corpus(corpus: Corpus, speaker: str, path: Path) -> None:
     phones = corpus.records(
         "SELECT base_phone, any_value(manner) AS manner, "
         "quantile_cont(1000 * duration_s, [0.05, 0.25, 0.5, 0.75, 0.95]) AS ms "
-        f"FROM phones WHERE {_OWN} GROUP BY 1",
+        f"FROM phones WHERE {_OWN} AND {within(subset, 'id')} GROUP BY 1",
         [speaker],
     )
     phones.sort(key=lambda phone: (MANNERS.index(phone["manner"]), phone["base_phone"]))
     _durations(axes["durations"], [phone for phone in phones if phone["manner"] != "pause"])
-    _f0(axes["f0"], corpus, speaker)
-    _vowels(axes["vowels"], vowel_space(corpus, speaker))
-    _diphones(axes["diphones"], corpus, speaker, [phone["base_phone"] for phone in phones])
-    figure.suptitle(f"{corpus.path.name}, speaker {speaker}", parse_math=False)
+    _f0(axes["f0"], corpus, speaker, subset)
+    _vowels(axes["vowels"], vowel_space(corpus, speaker, subset))
+    _diphones(axes["diphones"], corpus, speaker, subset, [phone["base_phone"] for phone in phones])
+    whose = f"voice {subset.voice.name}" if subset else f"speaker {speaker}"
+    figure.suptitle(f"{corpus.path.name}, {whose}", parse_math=False)
     with whole_file(path) as partial:
         figure.savefig(partial, format=path.suffix[1:].lower(), dpi=110)
 
@@ -57,10 +59,10 @@ def _durations(axes: Any, phones: list[dict[str, Any]]) -> None:
     axes.set(title="Duration: median, quartiles, 5% to 95%", ylabel="ms", ylim=(0, None))
 
 
-def _f0(axes: Any, corpus: Corpus, speaker: str) -> None:
+def _f0(axes: Any, corpus: Corpus, speaker: str, subset: Subset | None) -> None:
     bins = corpus.arrays(
         "SELECT round(24 * log2(f0)) AS step, count(*) AS count FROM phones "
-        f"WHERE is_vowel AND f0 > 0 AND {_OWN} GROUP BY 1",
+        f"WHERE is_vowel AND f0 > 0 AND {_OWN} AND {within(subset, 'id')} GROUP BY 1",
         [speaker],
     )
     low, high = 2 ** ((bins["step"] - 0.5) / 24), 2 ** ((bins["step"] + 0.5) / 24)
@@ -88,10 +90,13 @@ def _vowels(axes: Any, vowels: list[dict[str, Any]]) -> None:
     axes.invert_yaxis()
 
 
-def _diphones(axes: Any, corpus: Corpus, speaker: str, names: list[str]) -> None:
+def _diphones(
+    axes: Any, corpus: Corpus, speaker: str, subset: Subset | None, names: list[str]
+) -> None:
     counts, place = np.full((len(names), len(names)), np.nan), {n: i for i, n in enumerate(names)}
     for left, right, count in corpus.rows(
-        f"SELECT left_phone, right_phone, count(*) FROM diphones WHERE {_OWN} GROUP BY ALL",
+        f"SELECT left_phone, right_phone, count(*) FROM diphones WHERE {_OWN} "
+        f"AND {within(subset, 'id', 'id + 1')} GROUP BY ALL",
         [speaker],
     ):
         counts[place[left], place[right]] = count

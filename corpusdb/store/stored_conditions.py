@@ -123,7 +123,8 @@ class _Functions:
         if _CLOCK.fullmatch(name):
             return UNSTEADY
         for kind, stability, body in self._overloads(name):
-            if stability not in (None, "CONSISTENT"):
+            # DuckDB marks error() as changing only to keep it from being run ahead of time.
+            if stability not in (None, "CONSISTENT") and name != "error":
                 return UNSTEADY
             if kind == "macro" and (advice := self._advice_in(body or "", name)):
                 return advice
@@ -131,7 +132,9 @@ class _Functions:
 
     def _advice_in(self, macro: str, own_name: str) -> str | None:
         """A macro is as good as what it calls. Some of ours read a batch's files."""
-        for name in sorted(set(re.findall(r'(\w+)"?\(', macro.lower())) - {own_name}):
+        # One of ours that takes a table's name reads no file when that is a fixed, plain word.
+        calls = re.sub(r"\b_\w+\('\w+'\)", "", macro.lower())
+        for name in sorted(set(re.findall(r'(\w+)"?\(', calls)) - {own_name}):
             kinds = {kind for kind, _, _ in self._overloads(name)}
             if kinds & {"table", "table_macro"} and not self.makes_rows(name):
                 return OUTSIDE

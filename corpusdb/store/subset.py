@@ -1,7 +1,5 @@
 """The speech that a named voice's condition picks, in one version of a corpus."""
 
-import numpy as np
-
 from corpusdb.arguments import optional_text
 from corpusdb.errors import CorpusError
 from corpusdb.store.corpus import Corpus
@@ -28,7 +26,9 @@ class Subset:
             if not corpus.rows("FROM speakers WHERE name = ?", [voice.speaker]):
                 cause = f"its speaker {voice.speaker} has no utterances any more"
             raise CorpusError(f"the voice {voice.name!r} has no speech: {cause}")
-        self.utterance_ids = np.unique(self.phones["utterance_id"][~self.phones["is_pause"]])
+        self.utterance_ids = sorted(
+            set(self.phones["utterance_id"][~self.phones["is_pause"]].tolist())
+        )
         """Of those in which it has more than pauses."""
 
     def has(self, phone_id: str) -> str:
@@ -37,7 +37,7 @@ class Subset:
 
     def has_part_of(self, utterance_id: str) -> str:
         """SQL for whether this is one of `utterance_ids`."""
-        return among(utterance_id, self.utterance_ids.tolist())
+        return among(utterance_id, self.utterance_ids)
 
 
 def checked(corpus: Corpus, voice: NamedVoice) -> str:
@@ -45,6 +45,11 @@ def checked(corpus: Corpus, voice: NamedVoice) -> str:
     if cause := refusal(corpus, voice.condition):
         raise CorpusError(f"the condition of the voice {voice.name!r} is refused: {cause}")
     return f"(\n{voice.condition}\n)"
+
+
+def within(subset: Subset | None, *phone_ids: str) -> str:
+    """SQL for whether all these phones are in the subset, if there is one."""
+    return " AND ".join(map(subset.has, phone_ids)) if subset else "true"
 
 
 def choose_speech(

@@ -1,4 +1,4 @@
-"""Choosing utterances by name, speaker or condition."""
+"""Choosing utterances by name, speaker, voice or condition."""
 
 from collections.abc import Sequence
 from contextlib import suppress
@@ -6,19 +6,20 @@ from unicodedata import normalize
 
 from corpusdb.errors import CorpusError
 from corpusdb.store.corpus import Corpus
-from corpusdb.store.sql import condition
+from corpusdb.store.sql import condition, literal
+from corpusdb.store.subset import choose_speech
 
 
 def matching_utterances(
-    corpus: Corpus, where: str | None = None, speaker: str | None = None
+    corpus: Corpus, where: str | None = None, speaker: str | None = None, voice: str | None = None
 ) -> list[int]:
     """Ids, in order. None at all is an error."""
     tests = ["true" if where is None else _utterance_condition(corpus, where)]
-    if speaker is not None:
-        tests.append("speaker = ?")
+    if speaker is not None or voice is not None:
+        speaker, subset = choose_speech(corpus, speaker, voice)
+        tests.append(subset.has_part_of("id") if subset else f"speaker = {literal(speaker)}")
     query = f"SELECT id FROM utterances WHERE {' AND '.join(tests)} ORDER BY id"
-    parameters = [] if speaker is None else [corpus.choose_speaker(speaker)]
-    with corpus.run_query(query, parameters) as cursor:
+    with corpus.run_query(query) as cursor:
         ids = [id for (id,) in cursor.fetchall()]
     if not ids:
         cause = "has no utterances" if where is None else f"has nothing that matches {where!r}"

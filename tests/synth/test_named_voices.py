@@ -7,6 +7,8 @@ from corpora import column, files, flip_byte, other_takes, write
 import corpusdb
 from corpusdb import Corpus, CorpusError
 from corpusdb.progress import SILENT
+from corpusdb.queries.overview import survey
+from corpusdb.queries.plot import plot_corpus
 from corpusdb.store.check import check
 from corpusdb.store.compaction import compact
 from corpusdb.store.signals import Signals
@@ -286,6 +288,19 @@ def test_coverage_counts_units_that_lie_wholly_in_it(db):
     gaps = corpusdb.coverage(db, level="word", voice="a").gaps.to_pylist()
     assert {gap["unit"] for gap in gaps if gap["count"] + gap["flagged"]} == {"quick"}
     assert "fox" in {gap["unit"] for gap in gaps}
+
+
+def test_export_and_plots_keep_to_it(db, tmp_path):
+    add_voice(db, "a", where="word IN ('fox', 'cheese')")
+    corpusdb.export(db, "textgrid", tmp_path / "out", voice="a")
+    assert sorted(path.stem for path in (tmp_path / "out").glob("*.wav")) == ["u00", "u01"]
+    with Corpus(db) as corpus:
+        found = survey(corpus, voice="a")
+        assert [sum(row["count"] for row in found[key]) for key in ("phones", "diphones")] == [7, 5]
+        pytest.importorskip("matplotlib")
+        speaker, subset = choose_speech(corpus, None, "a")
+        plot_corpus(corpus, speaker, tmp_path / "a.svg", subset)
+    assert "Diphones: 5 types" in (tmp_path / "a.svg").read_text(encoding="utf-8")
 
 
 def test_from_select_to_a_voice_by_commands(run, db, tmp_path):

@@ -17,6 +17,7 @@ def corpus(shared_db):
         "text != 'read_csv(''a.csv''); random()'",
         "annotation('style', halfphone_id) = ''",
         "halfphone_id NOT IN (SELECT halfphone_id FROM annotated('style'))",
+        "phone_id IN (SELECT phone_id FROM segments) AND EXISTS (FROM contours('phone', 2))",
         "md5_number('seed' || utterance) % 100 < 50",
         "utterance_id IN (WITH long AS (FROM utterances ORDER BY duration_s, id LIMIT 3) "
         "SELECT id FROM long)",
@@ -37,6 +38,7 @@ def test_a_condition_on_the_corpus_is_let_through(corpus, condition):
         ('EXISTS (WITH "a.csv" AS (SELECT 1) FROM "a.csv")', "a.csv"),
         ("utterance IN (FROM \"READ_CSV\" /* */ ('names.csv'))", "read_csv()"),
         ("EXISTS (FROM words JOIN glob('*') ON true)", "glob()"),
+        ("EXISTS (FROM _with_measures('names.csv'))", "_with_measures()"),
         ("EXISTS (FROM query('FROM words'))", "query()"),
         ("EXISTS (FROM histogram('names.csv', name))", "histogram()"),
         ("word IN (SELECT word FROM batch_units('out'))", "batch_units()"),
