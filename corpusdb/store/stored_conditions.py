@@ -111,35 +111,34 @@ class _Functions:
 
     def makes_rows(self, name: str) -> bool:
         """Whether it may follow FROM."""
-        kinds = [(kind, body) for kind, _, body in self._overloads(name) if "table" in kind]
-        return name in ROW_MAKERS or (
-            bool(kinds) and all(body and not self._advice_in(body, name) for _, body in kinds)
-        )
+        bodies = [body for kind, _, body in self._overloads(name) if "table" in kind]
+        return name in ROW_MAKERS or (bool(bodies) and all(bodies) and not self._advice_in(bodies))
 
     def advice_against(self, name: str) -> str | None:
         """Of a function that gives a value."""
+        bodies = [body for kind, _, body in self._overloads(name) if kind == "macro"]
+        return self._own_advice(name) or self._advice_in(bodies)
+
+    def _own_advice(self, name: str) -> str | None:
         if _OF_THE_SYSTEM.fullmatch(name):
             return OUTSIDE
-        if _CLOCK.fullmatch(name):
-            return UNSTEADY
-        for kind, stability, body in self._overloads(name):
-            # DuckDB marks error() as changing only to keep it from being run ahead of time.
-            if stability not in (None, "CONSISTENT") and name != "error":
-                return UNSTEADY
-            if kind == "macro" and (advice := self._advice_in(body or "", name)):
-                return advice
-        return None
+        # DuckDB marks error() as changing only to keep it from being run ahead of time.
+        varies = any(own not in (None, "CONSISTENT") for _, own, _ in self._overloads(name))
+        return UNSTEADY if _CLOCK.fullmatch(name) or (varies and name != "error") else None
 
-    def _advice_in(self, macro: str, own_name: str) -> str | None:
-        """A macro is as good as what it calls. Some of ours read a batch's files."""
-        # One of ours that takes a table's name reads no file when that is a fixed, plain word.
-        calls = re.sub(r"\b_\w+\('\w+'\)", "", macro.lower())
-        for name in sorted(set(re.findall(r'(\w+)"?\(', calls)) - {own_name}):
-            kinds = {kind for kind, _, _ in self._overloads(name)}
-            if kinds & {"table", "table_macro"} and not self.makes_rows(name):
-                return OUTSIDE
-            if advice := self.advice_against(name):
-                return advice
+    def _advice_in(self, macros: list[str | None]) -> str | None:
+        """A macro is as good as all that it calls. Some of ours read a batch's files."""
+        waiting, seen = list(macros), set(ROW_MAKERS)
+        while waiting:
+            # One of ours that takes a table's name reads no file when that is a fixed, plain word.
+            body = re.sub(r"\b_\w+\('\w+'\)", "", (waiting.pop() or "").lower())
+            for name in sorted(set(re.findall(r'(\w+)"?\(', body)) - seen):
+                seen.add(name)
+                if any(kind == "table" for kind, _, _ in self._overloads(name)):
+                    return OUTSIDE
+                if advice := self._own_advice(name):
+                    return advice
+                waiting += [own for _, _, own in self._overloads(name)]
         return None
 
     def _overloads(self, name: str) -> list[tuple[str, str | None, str | None]]:
