@@ -152,7 +152,7 @@ def _prefetch(voice: Voice) -> None:
     if corpus.rows("SELECT count(*) FROM halfphones")[0][0] <= PREFETCHED_HALFPHONES:
         for level in (DIPHONE, HALFPHONE):
             keys = corpus.rows(
-                f"SELECT DISTINCT {', '.join(level.keys)} FROM halfphones "
+                f"SELECT DISTINCT {', '.join(level.kind.keys)} FROM halfphones "
                 "WHERE speaker = ? AND diphone IS NOT NULL",
                 [voice.speaker],
             )

@@ -1,4 +1,4 @@
-"""Making damaged models and tracks again, and storing anew a file that another program wrote to."""
+"""Making damaged models, tracks and indexes again, and storing anew a file that was written to."""
 
 from pathlib import Path
 
@@ -13,7 +13,7 @@ from corpusdb.store.change_report import ChangeReport
 from corpusdb.store.check import table_faults
 from corpusdb.store.constants import PARTS
 from corpusdb.store.draft import Draft, change
-from corpusdb.store.integrity import drop_damaged_models
+from corpusdb.store.integrity import drop_damaged_index, drop_damaged_models
 from corpusdb.store.rewrite import rewrite_catalog, rewrite_notes
 from corpusdb.store.tracks import drop_damaged_tracks
 from corpusdb.workers import Workers
@@ -22,6 +22,8 @@ from corpusdb.workers import Workers
 def repair(root: Path, workers: Workers, progress: Progress = SILENT) -> ChangeReport:
     with change(root, "repair", progress, migrate=False) as draft:
         done = [f"the {part} stored anew" for part in _store_altered_parts(draft)]
+        if drop_damaged_index(draft):
+            done.append("the index written again")
         if remake_models(draft, StoredUtterances(draft), workers, progress):
             done.append("models made again")
         drop_damaged_tracks(draft, progress, is_remade=True)

@@ -46,7 +46,7 @@ def store_rows(draft: Draft, plan: Plan, labelled: LabelledJobs, progress: Progr
         tracked = progress.track(added, "Writing the catalog", len(added))
         rewrite_catalog(draft, filter(None, (batch.tables() for batch in tracked)))
         draft.edit("notes")
-    fold_if_large(draft)
+    fold_if_large(draft, rank=new_s > 0)
     keep_what_is_used(draft)
     return revision
 

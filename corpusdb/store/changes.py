@@ -74,6 +74,15 @@ class Changes:
             f"UNION ALL SELECT * EXCLUDE ({hidden}) FROM changes.{table} WHERE NOT _deleted"
         )
 
+    def differences(self, table: str) -> tuple[str, str]:
+        """For a table with changes, `FROM ...` for the rows that were added, and for those of its
+        DuckDB file that were deleted."""
+        deleted = f"SELECT _row FROM changes.{table} WHERE _row >= 0"
+        return (
+            f"FROM changes.{table} WHERE NOT _deleted",
+            f"FROM {self.parts[table]}.{table} WHERE rowid IN ({deleted})",
+        )
+
     def size(self, table: str) -> int:
         """How many rows its changes have."""
         return self.open_layer(table).rows_in_all

@@ -11,13 +11,13 @@ from corpusdb.store import versions
 from corpusdb.store.constants import PARTS
 from corpusdb.store.draft import Draft, change
 from corpusdb.store.folder import clear_work
-from corpusdb.store.integrity import Verifier, drop_damaged_models
+from corpusdb.store.integrity import Verifier, drop_damaged_index, drop_damaged_models
 from corpusdb.store.rewrite import keep_what_is_used, rewrite_catalog, rewrite_notes
 from corpusdb.store.shards import Entry, read_index, repack_shard, shard_folders
 from corpusdb.store.tracks import drop_damaged_tracks, repack_tracks
 
 # Whatever else a user keeps in these folders is left alone.
-_OUR_FILE = re.compile(r"v\d{6,}_[0-9a-f]{12}\.(duckdb(\.wal)?|npz|\w+\.parquet)")
+_OUR_FILE = re.compile(r"v\d{6,}_[0-9a-f]{12}\.(duckdb(\.wal)?|npz|\w+\.npy|\w+\.parquet)")
 _OUR_TRACKS = re.compile(r"[0-9a-f]{16}_[0-9a-f]{16}\.parquet")
 _OUR_MANIFEST = re.compile(r"\d{6,}\.json(\.partial)?")
 
@@ -33,6 +33,7 @@ def compact(root: Path, progress: Progress = SILENT) -> Compaction:
     with change(root, "compact", progress, migrate=False) as draft:
         is_mended = bool(drop_damaged_models(draft, progress))
         is_mended |= drop_damaged_tracks(draft, progress)
+        is_mended |= drop_damaged_index(draft)
         # History may hold the only good copy of what is damaged.
         Verifier(root).require_whole(draft.manifest)
         size, earlier = _size(root), len(versions.stored_versions(root)) - 1
@@ -78,7 +79,7 @@ def _delete_unused(draft: Draft) -> None:
         if _OUR_MANIFEST.fullmatch(path.name) and path not in kept:
             path.unlink()
     versions.flush(root / "versions")
-    for folder in (*PARTS, "changes", "models"):
+    for folder in (*PARTS, "changes", "index", "models"):
         for path in (root / folder).iterdir():
             if _OUR_FILE.fullmatch(path.name) and path not in kept:
                 versions.delete(path)

@@ -75,19 +75,10 @@ def definitions(root: Path, manifest: Manifest, shards: Collection[str] | None =
     return shard_views(root, manifest.shards if shards is None else shards) + views
 
 
-def attach(
-    connection: duckdb.DuckDBPyConnection,
-    path: Path,
-    alias: str,
-    writable: bool,
-    row_group_size: int | None = None,
-) -> None:
+def attach(connection: duckdb.DuckDBPyConnection, path: Path, alias: str, writable: bool) -> None:
     refuse_links([path, path.with_name(f"{path.name}.wal")])
-    if writable and alias == "catalog":
-        # A checkpoint would merge the small row groups that keep lookups fast.
-        connection.execute("SET max_vacuum_tasks = 0")
     try:
-        connection.execute(attachment(path, alias, writable, row_group_size))
+        connection.execute(attachment(path, alias, writable))
     except duckdb.IOException as error:
         if writable or "Could not set lock" not in str(error):
             raise
@@ -97,11 +88,8 @@ def attach(
             connection.execute(attachment(copy, alias))
 
 
-def attachment(
-    path: Path, alias: str, writable: bool = False, row_group_size: int | None = None
-) -> str:
+def attachment(path: Path, alias: str, writable: bool = False) -> str:
     options = "TYPE duckdb" if writable else "TYPE duckdb, READ_ONLY"
-    options += f", ROW_GROUP_SIZE {row_group_size}" if row_group_size else ""
     return f"ATTACH {literal(str(path))} AS {alias} ({options});"
 
 

@@ -6,7 +6,10 @@ FORMAT_REVISIONS = ("0001", "0002")
 PARTS = ("catalog", "notes")
 """The DuckDB files of a version."""
 
-STORED_FOLDERS = ("versions", *PARTS, "changes", "models", "shards", "tracks")
+STORED_FOLDERS = ("versions", *PARTS, "changes", "index", "models", "shards", "tracks")
+
+STORAGE_VERSION = "v1.5.0"
+"""Of DuckDB's own file format."""
 
 SHARD_NAME = r"\d{8,}-\d{8,}(-[0-9a-f]{12})?"
 
@@ -16,10 +19,11 @@ MOST_CHANGED_ROWS = 20_000
 CEPSTRA = ("mcep_start", "mcep_mean", "mcep_end")
 UNIT_MCEP_SIZE = 24
 """A half-phone keeps mel-cepstra c1 to this."""
+CEPSTRUM_DECIMALS = 2
 
 TRACK_COLUMNS = ("f1", "f2", "f3", "cog", "spread")
 TRACK_BLOCK_FRAMES = 20
 """In a row of a file of tracks. queries/phonetics.sql counts on it."""
 
-LOOKUP_DEPTH = 300
-"""Half-phones up to this `diphone_rank` are stored first, so a lookup reads a bounded part."""
+LOOKUP_DEPTH, HALFPHONE_DEPTH = 300, 1000
+"""The most candidates of a type that a lookup takes; of a half-phone from any context."""

@@ -100,7 +100,7 @@ class Corpus:
         """Become that version, if it differs only by changes and models, which is far quicker
         than opening it. No other thread may be reading."""
         own = self.manifest
-        fixed = attrgetter("catalog", "notes", "shards", "tracks", "ceilings")
+        fixed = attrgetter("catalog", "notes", "index", "shards", "tracks", "ceilings")
         if fixed(own) != fixed(manifest):
             return False
         with damage_reported(self.path):

@@ -43,6 +43,7 @@ class Draft(Corpus):
         self._migrated: Manifest | None = None
         self._new_files: list[str] = []
         self._writable: set[str] = set()
+        self._indexed_lessemes: list[tuple[Any, ...]] | None = None
         self.is_closed = True
 
     def open(self) -> None:
@@ -50,8 +51,7 @@ class Draft(Corpus):
         self.close()
         self.connection, self.changes = connect(self.path, self.manifest, self._writable)
         self.is_closed = False
-        self.connection.execute(f"SET memory_limit = '{MEMORY_LIMIT}'")
-        self.connection.execute("SET temp_directory = ?", [str(self.path / "work" / "spill")])
+        self._limit_memory(self.connection)
         self.__dict__.pop("signals", None)
 
     def close(self) -> None:
@@ -133,7 +133,7 @@ class Draft(Corpus):
         """Make the `catalog` or the `notes` writable, by copying its file with its changes."""
         if part not in self._writable:
             copy = shutil.copyfile(self._verified(part), self._new_part(part))
-            self.connection.execute(f"DETACH {part}")
+            self._detach(part)
             attach(self.connection, copy, part, writable=True)
             self.changes.apply(part)
 
@@ -149,7 +149,7 @@ class Draft(Corpus):
         """Empty the tables of a part. Gives, for each, SQL for the rows that it had."""
         self._checkpoint()
         previous = self._verified(part)
-        self.connection.execute(f"DETACH {part}")
+        self._detach(part)
         attach(self.connection, previous, "previous", writable=False)
         attach(self.connection, self.create(part), part, writable=True)
         found = self.connection.execute(f"SHOW TABLES FROM {part}").fetchall()
@@ -159,11 +159,6 @@ class Draft(Corpus):
             self.changes.forget(table)
         self.connection.execute("DETACH previous")
         self._reload_signals()
-
-    def group_rows(self, size: int | None) -> None:
-        """What the catalog is given from now on goes in row groups of this size, or the usual."""
-        self.connection.execute("CHECKPOINT catalog; DETACH catalog")
-        attach(self.connection, self.path / self.manifest.catalog, "catalog", True, size)
 
     def put_model(self, speaker: str, name: str, arrays: Mapping[str, Any]) -> None:
         file = self._new_file("models", "npz")
@@ -211,6 +206,8 @@ class Draft(Corpus):
         self.update(changes=dict(self.changes.layers))
         if self._writable:
             self._checkpoint()
+            if self._indexed_lessemes not in (None, self._lessemes_digest()):
+                self.update(index={})
             self.close()
         self._seal()
         self.commit_migration(incidental=True)
@@ -236,7 +233,11 @@ class Draft(Corpus):
         return [table for table in self.changes.of_part(part) if table in self.changes.unsaved]
 
     def _seal(self) -> None:
-        """Force the new files to the disk, and note their checksums."""
+        """Write any index that is due, force the new files to the disk, and note their
+        checksums."""
+        if not self.manifest.index and self.manifest.format != "0001":
+            self._write_index()
+        self._indexed_lessemes = None
         known = self.manifest.checksums
         new = [file for file in dict.fromkeys(self.manifest.files()) if file not in known]
         for part in self._writable:
@@ -246,6 +247,29 @@ class Draft(Corpus):
             versions.flush(self.path / path)
         known = known | {file: versions.checksum(self.path / file) for file in new}
         self.update(checksums={file: known[file] for file in self.manifest.files()})
+
+    def _write_index(self) -> None:
+        from corpusdb.store.index.building import INDEX_FILES, write_index
+
+        files = {role: self._new_file("index", suffix) for role, suffix in INDEX_FILES.items()}
+        with connect(self.path, replace(self.manifest, changes={}), shards=())[0] as connection:
+            self._limit_memory(connection)
+            write_index(connection, {role: self.path / file for role, file in files.items()})
+        versions.protect(self.path / files["pages"])
+        self.update(index=files)
+
+    def _limit_memory(self, connection: duckdb.DuckDBPyConnection) -> None:
+        connection.execute(f"SET memory_limit = '{MEMORY_LIMIT}'")
+        connection.execute("SET temp_directory = ?", [str(self.path / "work" / "spill")])
+
+    def _detach(self, part: str) -> None:
+        """Of the notes, only the lessemes are in the index, and they seldom change."""
+        if part == "notes" and self.manifest.index and self._indexed_lessemes is None:
+            self._indexed_lessemes = self._lessemes_digest()
+        self.connection.execute(f"DETACH {part}")
+
+    def _lessemes_digest(self) -> list[tuple[Any, ...]]:
+        return self.rows("SELECT count(*), sum(hash(own)) FROM notes.lesseme_records own")
 
     def _publish(self, manifest: Manifest) -> Manifest:
         time = datetime.now(UTC).isoformat(timespec="seconds")
@@ -271,6 +295,8 @@ class Draft(Corpus):
     def _new_part(self, part: str) -> Path:
         file = self._new_file(part, "duckdb")
         self.update(**{part: file})
+        if part == "catalog":
+            self.update(index={})
         self._writable.add(part)
         return self.path / file
 

@@ -16,7 +16,7 @@ from corpusdb.store.change_report import ChangeReport, commit_if_any, counted
 from corpusdb.store.connection import attach
 from corpusdb.store.draft import Draft, change, opened
 from corpusdb.store.folder import locked
-from corpusdb.store.integrity import Verifier, drop_damaged_models
+from corpusdb.store.integrity import Verifier, drop_damaged_index, drop_damaged_models
 from corpusdb.store.links import LinkError, is_link
 from corpusdb.store.removal import remove_utterances
 from corpusdb.store.rewrite import COUNTERS
@@ -50,6 +50,7 @@ def rollback(root: Path, version: int | None = None, progress: Progress = SILENT
         draft = Draft(path, "rollback", replace(target, version=newest.version, next_ids=next_ids))
         drop_damaged_models(draft, progress)
         drop_damaged_tracks(draft, progress)
+        drop_damaged_index(draft)
         Verifier(root).require_whole(replace(draft.manifest, version=version))
         with opened(draft, migrate=False):
             _keep_ratings(draft, history, progress)

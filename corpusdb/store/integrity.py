@@ -78,3 +78,11 @@ def drop_damaged_models(draft: Draft, progress: Progress) -> list[tuple[str, str
     }
     draft.update(models=models)
     return dropped
+
+
+def drop_damaged_index(draft: Draft) -> bool:
+    """The draft's commit then writes it again. Says whether it was damaged."""
+    files, checksums = draft.manifest.index.values(), draft.manifest.checksums
+    if is_damaged := any(file_fault(draft.path / file, checksums[file]) for file in files):
+        draft.update(index={})
+    return is_damaged

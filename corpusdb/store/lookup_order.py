@@ -1,96 +1,71 @@
-"""Storing half-phones so that a lookup reads little, however many there are."""
+"""Ranking half-phones. A lookup takes the first few hundred of a type."""
 
-from collections.abc import Iterator, Sequence
-from itertools import chain, count
+from collections.abc import Sequence
 from typing import Any
 
-from corpusdb.store.constants import LOOKUP_DEPTH
+from corpusdb.store.constants import HALFPHONE_DEPTH, LOOKUP_DEPTH
 from corpusdb.store.draft import Draft
-from corpusdb.store.sql import among, literals
-
-LOOKUP_ROW_GROUP = 2048
-"""The smallest that DuckDB allows. A lookup decodes the cepstra of each group that it touches."""
+from corpusdb.store.sql import literals
 
 RANKED_WITHIN = {"diphone_rank": ("speaker", "name", "diphone"), "name_rank": ("speaker", "name")}
-DEEPEST_GAP = 1000
-"""No lookup reaches a gap in the ranks beyond this, so it is not worth filling."""
-FULL_SHARE = 0.9
+DEPTHS = {"diphone_rank": LOOKUP_DEPTH, "name_rank": HALFPHONE_DEPTH}
 
-# A lookup takes the first few hundred units of a type. Ranking them by turns among their wider
-# contexts makes those few hundred as varied as all of them.
-_RANKS = """
-WITH turns AS (
-    SELECT a.id, a.speaker, a.diphone, row_number() OVER (
+LOTS, GOLDEN_STEP = 2**20, 648_055
+"""An utterance's lot is its id times this step, modulo LOTS. The golden ratio spreads any run of
+ids evenly, so old and new recordings have the same chance. The units of one utterance share their
+lot, which keeps whole stretches of speech within reach."""
+
+# Ranking a type's units by turns among their wider contexts makes the first few hundred as varied
+# as all of them.
+_RANKS = f"""
+WITH drawn AS NOT MATERIALIZED (
+    SELECT *, utterance_id * {GOLDEN_STEP} % {LOTS} AS lot FROM scratch.halfphones
+), turns AS (
+    SELECT a.id, a.lot, a.speaker, a.diphone, row_number() OVER (
         PARTITION BY a.speaker, a.diphone, a.previous_phone, b.next_phone, a.stress, b.stress,
             a.tone, b.tone, a.edges, b.edges
-        ORDER BY a.id
+        ORDER BY a.lot, a.id
     ) AS turn
-    FROM scratch.halfphones a JOIN scratch.halfphones b ON b.id = a.id + 1
+    FROM drawn a JOIN drawn b ON b.id = a.id + 1
     WHERE a.id % 2 = 1 AND a.diphone IS NOT NULL
 ), diphone_ranks AS (
-    SELECT id, row_number() OVER (PARTITION BY speaker, diphone ORDER BY turn, id) AS rank
+    SELECT id, row_number() OVER (PARTITION BY speaker, diphone ORDER BY turn, lot, id) AS rank
     FROM turns
 ), ranks AS (
-    SELECT h.id, h.speaker, h.name, coalesce(
-        d.rank, row_number() OVER (PARTITION BY h.speaker, h.name, h.diphone ORDER BY h.id)
+    SELECT h.id, h.lot, h.speaker, h.name, coalesce(
+        d.rank, row_number() OVER (PARTITION BY h.speaker, h.name, h.diphone ORDER BY h.lot, h.id)
     ) AS diphone_rank
-    FROM scratch.halfphones h LEFT JOIN diphone_ranks d ON d.id = h.id - 1 + h.id % 2
+    FROM drawn h LEFT JOIN diphone_ranks d ON d.id = h.id - 1 + h.id % 2
 )
 SELECT id, diphone_rank,
-    row_number() OVER (PARTITION BY speaker, name ORDER BY diphone_rank, id) AS name_rank
+    row_number() OVER (PARTITION BY speaker, name ORDER BY diphone_rank, lot, id) AS name_rank
 FROM ranks
 """
 
 
-def store_halfphones(draft: Draft, ranked: str | None = None) -> None:
-    """Fill the catalog's table, first with those that lookups take. The rows are those of the SQL
-    `ranked`, or else those of `scratch.halfphones`, which are ranked here."""
-    if ranked is None:
-        draft.execute(f"CREATE TABLE scratch.ranks AS {_RANKS}")
-        ranked = "scratch.halfphones JOIN scratch.ranks USING (id)"
-    for comparison, row_group in (("<=", LOOKUP_ROW_GROUP), (">", None)):
-        draft.group_rows(row_group)
-        draft.execute(
-            f"INSERT INTO catalog.halfphones BY NAME FROM {ranked} "
-            f"WHERE diphone_rank {comparison} {LOOKUP_DEPTH} ORDER BY speaker, diphone, id"
-        )
+def store_ranked(draft: Draft) -> None:
+    """Rank the rows of `scratch.halfphones`, and fill the catalog's table with them."""
+    draft.execute(f"CREATE TABLE scratch.ranks AS {_RANKS}")
+    draft.execute(
+        "INSERT INTO catalog.halfphones BY NAME "
+        "FROM scratch.halfphones JOIN scratch.ranks USING (id) ORDER BY id"
+    )
 
 
-def fill_ranks(draft: Draft, halves: Sequence[dict[str, Any]], leaving: Sequence[int]) -> None:
-    """Give the half-phones that lack a rank the lowest that their type has free, so that a new
-    take stands in for the old. The stored half-phones with the ids `leaving` hold none."""
+def fill_ranks(draft: Draft, halves: Sequence[dict[str, Any]]) -> None:
+    """Rank the half-phones that lack a rank, and change no other. While all of a type is within
+    reach they come last. After that each ties with a stored one, by its utterance's lot."""
     for rank, keys in RANKED_WITHIN.items():
         if not (unranked := [half for half in halves if half.get(rank) is None]):
             continue
         stored = draft.rows(
-            f"SELECT {', '.join(keys)}, max({rank}), list({rank}) FILTER ({rank} <= {DEEPEST_GAP}) "
-            f"FROM halfphones WHERE name IN ({literals({half['name'] for half in unranked})}) "
-            f"AND NOT {among('id', leaving)} GROUP BY ALL"
+            f"SELECT {', '.join(keys)}, max({rank}) FROM halfphones "
+            f"WHERE name IN ({literals({half['name'] for half in unranked})}) GROUP BY ALL"
         )
-        taken = {tuple(key): {last, *(low or ())} for *key, last, low in stored}
-        for half in halves:
-            if half.get(rank) is not None:
-                taken.setdefault(tuple(half[key] for key in keys), set()).add(half[rank])
-        free: dict[tuple[str, ...], Iterator[int]] = {}
+        highest = {tuple(key): last for *key, last in stored}
         for half in unranked:
-            kind = tuple(half[key] for key in keys)
-            if kind not in free:
-                free[kind] = _free_ranks(taken.get(kind, set()))
-            half[rank] = next(free[kind])
-
-
-def has_thinned(draft: Draft) -> bool:
-    """Whether removals have left a type short of candidates that it has out of reach."""
-    return bool(
-        draft.rows(
-            "SELECT 1 FROM halfphones GROUP BY speaker, name, diphone "
-            f"HAVING count(*) FILTER (diphone_rank <= {LOOKUP_DEPTH}) "
-            f"< {FULL_SHARE} * least(count(*), {LOOKUP_DEPTH}) LIMIT 1"
-        )
-    )
-
-
-def _free_ranks(taken: set[int]) -> Iterator[int]:
-    last = max(taken, default=0)
-    gaps = (rank for rank in range(1, min(last, DEEPEST_GAP)) if rank not in taken)
-    return chain(gaps, count(last + 1))
+            last = highest.get(kind := tuple(half[key] for key in keys), 0)
+            if last < DEPTHS[rank]:
+                half[rank] = highest[kind] = last + 1
+            else:
+                half[rank] = 1 + half["utterance_id"] * GOLDEN_STEP % LOTS * last // LOTS

@@ -10,11 +10,11 @@ from sqlalchemy import URL, NullPool, create_engine
 from sqlalchemy.exc import DBAPIError
 
 from corpusdb.errors import CorpusError
+from corpusdb.store.constants import STORAGE_VERSION
 from corpusdb.store.sql import literal
 
 # DuckDB's default of 256 kB makes a file of a few rows several megabytes long.
 BLOCK_BYTES = {"catalog": 65536, "notes": 16384}
-STORAGE_VERSION = "v1.5.0"
 SCRIPTS = str(files("corpusdb.migrations"))
 
 
@@ -39,7 +39,8 @@ def upgrade(path: Path, part: str, revision: str) -> None:
         URL.create("duckdb"),
         poolclass=NullPool,
         pool_reset_on_return=None,  # After a full disk the reset fails, and logs a traceback.
-        connect_args={"database": str(path)},
+        # Merging small row groups would leave a second copy of them in the file.
+        connect_args={"database": str(path), "config": {"max_vacuum_tasks": 0}},
     )
     config = Config()
     config.set_main_option("script_location", SCRIPTS.replace("%", "%%"))

@@ -3,10 +3,9 @@
 from collections.abc import Sequence
 
 from corpusdb.store.draft import Draft
-from corpusdb.store.lookup_order import has_thinned
 from corpusdb.store.notes import NOTE_KEYS, UNIT_NAMES
 from corpusdb.store.provenance import remember_takes
-from corpusdb.store.rewrite import fold_if_large, keep_what_is_used, rewrite_catalog
+from corpusdb.store.rewrite import fold_if_large, keep_what_is_used
 from corpusdb.store.sql import among
 from corpusdb.store.units import utterance_key
 
@@ -25,6 +24,4 @@ def remove_utterances(draft: Draft, ids: Sequence[int]) -> None:
     for table, where in own.items():
         draft.delete(table, where)
     keep_what_is_used(draft)
-    if has_thinned(draft):
-        rewrite_catalog(draft, ())
     fold_if_large(draft)

@@ -65,7 +65,7 @@ def store_units(
     copy_flags(draft, parts)
     revision.lost_notes = move_notes(draft, moves)
     stored = {name: [row for old in replaced.values() for row in old[name]] for name in plain}
-    fill_ranks(draft, plain["halfphones"], [row["id"] for row in stored["halfphones"]])
+    fill_ranks(draft, plain["halfphones"])
     draft.replace_each(
         {name: _differences(stored[name], rows, tables[name]) for name, rows in plain.items()}
     )

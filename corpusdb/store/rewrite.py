@@ -8,7 +8,7 @@ import pyarrow.compute as pc
 from corpusdb.store.connection import shard_views
 from corpusdb.store.constants import MOST_CHANGED_ROWS
 from corpusdb.store.draft import Draft
-from corpusdb.store.lookup_order import store_halfphones
+from corpusdb.store.lookup_order import store_ranked
 from corpusdb.store.shards import shard_folder
 from corpusdb.store.sql import literal
 
@@ -47,14 +47,12 @@ def rewrite_catalog(draft: Draft, added: Iterable[Tables] | None = None) -> None
     """With `added`, even if it is empty, the half-phones are ranked anew. Without, every row
     stays as it is."""
     with draft.starting_over("catalog") as previous:
-        halfphones = previous.pop("halfphones")
+        unranked = None if added is None else previous.pop("halfphones")
         for table, rows in previous.items():
             order = "id" if table in (*ID_COLUMNS, "utterances") else "ALL"
             draft.execute(f"INSERT INTO catalog.{table} FROM {rows} ORDER BY {order}")
-        if added is None:
-            store_halfphones(draft, halfphones)
-        else:
-            _add_and_rank(draft, halfphones, added)
+        if unranked:
+            _add_and_rank(draft, unranked, added or ())
 
 
 def rewrite_notes(draft: Draft) -> None:
@@ -63,9 +61,9 @@ def rewrite_notes(draft: Draft) -> None:
             draft.execute(f"INSERT INTO notes.{table} FROM {rows}")
 
 
-def fold_if_large(draft: Draft) -> None:
+def fold_if_large(draft: Draft, *, rank: bool = False) -> None:
     if any(draft.changes.size(t) > MOST_CHANGED_ROWS for t in draft.changes.of_part("catalog")):
-        rewrite_catalog(draft)
+        rewrite_catalog(draft, () if rank else None)
 
 
 def keep_what_is_used(draft: Draft) -> None:
@@ -98,7 +96,7 @@ def _add_and_rank(draft: Draft, halfphones: str, added: Iterable[Tables]) -> Non
         for name, rows in shift_ids(tables, counters).items():
             home = "scratch" if name == "halfphones" else "catalog"
             draft.execute(f"INSERT INTO {home}.{name} BY NAME FROM added", added=rows)
-    store_halfphones(draft)
+    store_ranked(draft)
     draft.execute("DETACH scratch")
     scratch.unlink()
     draft.update(next_ids=counters)

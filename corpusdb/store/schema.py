@@ -11,7 +11,6 @@ from sqlalchemy import (
     Boolean,
     Column,
     Double,
-    Index,
     Integer,
     MetaData,
     String,
@@ -256,10 +255,8 @@ Table(
     _column("mcep_start", MCEP, "Mel-cepstra from c1 on, at the start"),
     _column("mcep_mean", MCEP, "Their mean over the unit"),
     _column("mcep_end", MCEP, "At the end"),
-    _column("diphone_rank", Integer, "Order of lookup within its diphone type, from 1"),
-    _column("name_rank", Integer, "Order of lookup within its half-phone type, from 1"),
-    Index("halfphones_by_name", "name"),
-    Index("halfphones_by_diphone", "diphone"),
+    _column("diphone_rank", Integer, "Order of lookup within its diphone type, from 1; may tie"),
+    _column("name_rank", Integer, "Order of lookup within its half-phone type, from 1; may tie"),
 )
 
 Table(
@@ -275,7 +272,6 @@ Table(
     _column("right_stress", Integer, "Of the second phone's syllable"),
     _column("crosses_word", Boolean, "The two phones are not of one word"),
     *_edges(),
-    Index("diphones_by_name", "name"),
 )
 
 Table(

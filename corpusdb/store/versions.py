@@ -16,7 +16,7 @@ from corpusdb.store.links import LinkError, is_link, refuse_links, write_anew
 
 POINTER = "CURRENT"
 _STORED_FILE = re.compile(
-    rf"(catalog|notes|changes|models|tracks)/\w[\w.]*|shards/{SHARD_NAME}/index.json"
+    rf"(catalog|notes|changes|index|models|tracks)/\w[\w.]*|shards/{SHARD_NAME}/index.json"
 )
 
 
@@ -52,6 +52,8 @@ class Manifest:
     next_ids: dict[str, int] = field(default_factory=dict)
     changes: dict[str, list[str]] = field(default_factory=dict)
     """For each table that differs from its DuckDB file, the files that say how."""
+    index: dict[str, str] = field(default_factory=dict)
+    """By their roles, the files that lookups read. None in format 0001."""
     incidental: bool = False
     """It came with something else that the user did, so `rollback` passes over it."""
     ceilings: dict[str, Ceiling] = field(default_factory=dict)
@@ -64,7 +66,8 @@ class Manifest:
         models = [file for named in self.models.values() for file in named.values()]
         indexes = [f"shards/{shard}/index.json" for shard in self.shards]
         changes = [file for files in self.changes.values() for file in files]
-        return [self.catalog, self.notes, *changes, *models, *self.tracks.values(), *indexes]
+        derived = [*self.index.values(), *models, *self.tracks.values()]
+        return [self.catalog, self.notes, *changes, *derived, *indexes]
 
 
 def exists(root: Path) -> bool:
@@ -147,7 +150,8 @@ def publish(root: Path, manifest: Manifest) -> None:
     fields = dict(vars(manifest))
     if manifest.format == "0001":
         # The release that wrote it can then go on reading it.
-        del fields["changes"], fields["incidental"], fields["ceilings"], fields["tracks"]
+        for name in ("changes", "index", "incidental", "ceilings", "tracks"):
+            del fields[name]
     # The pointer is written first, which tells an interrupted first commit from a lost pointer.
     texts = {
         root / POINTER: f"{manifest.version}\n",

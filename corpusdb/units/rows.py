@@ -6,7 +6,7 @@ import numpy as np
 import pyarrow as pa
 
 from corpusdb.store.arrow import Arrays, to_table
-from corpusdb.store.constants import UNIT_MCEP_SIZE
+from corpusdb.store.constants import CEPSTRUM_DECIMALS, UNIT_MCEP_SIZE
 from corpusdb.store.shards import Entry
 from corpusdb.text.lexicon import format_pronunciation
 from corpusdb.text.records import Script
@@ -167,7 +167,9 @@ class UnitRows:
             **self._span_with_edges(start, end),
             **self._copied(copied, phones),
             **{
-                f"mcep_{place}": _rounded(measures.mcep(*frames)[:, 1 : UNIT_MCEP_SIZE + 1], 2)
+                f"mcep_{place}": _rounded(
+                    measures.mcep(*frames)[:, 1 : UNIT_MCEP_SIZE + 1], CEPSTRUM_DECIMALS
+                )
                 for place, frames in spans.items()
             },
             "name": [f"{phone}_{side}" for phone in self._context["base_phone"] for side in "LR"],

@@ -1,5 +1,7 @@
 """What the corpus remembers of the files that it was given, and of what they replaced; voices."""
 
+from alembic import op
+
 from corpusdb.migrations.tables import create_tables
 
 revision = "0002"
@@ -24,5 +26,7 @@ VOICES = "name:VARCHAR speaker:VARCHAR condition:VARCHAR method:VARCHAR? method_
 def upgrade(part: str) -> None:
     if part == "catalog":
         create_tables(TABLES)
+        for index in ("halfphones_by_diphone", "halfphones_by_name", "diphones_by_name"):
+            op.drop_index(index)  # No lookup used them.
     if part == "notes":
         create_tables({"voices": VOICES})

@@ -33,7 +33,7 @@ def report_candidates(
     inventory = voice.resources.inventory
     with inventory.traced() as trace:
         plans = voice.plan_together(requests)
-    queries = [{"query": n, "sql": inventory.standalone(own.sql)} for n, own in enumerate(trace, 1)]
+    queries = [{"query": n, "sql": own.sql} for n, own in enumerate(trace, 1)]
     answers = [np.concatenate([np.empty(0, np.int64), *own.found.values()]) for own in trace]
     units = []
     for plan in plans:

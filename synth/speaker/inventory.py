@@ -1,218 +1,151 @@
-"""The half-phones that queries have returned so far, for one version, speaker and filter."""
+"""The half-phones that lookups have returned so far, for one version, speaker and filter."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
-import pyarrow as pa
 
 from corpusdb.errors import CorpusError
+from corpusdb.queries.finder import NONE, Finder
 from corpusdb.queries.lookup import Key, Level
-from corpusdb.store.arrow import Arrays, to_arrays
-from corpusdb.store.constants import LOOKUP_DEPTH
+from corpusdb.store.arrow import Arrays
 from corpusdb.store.corpus import Corpus
-from corpusdb.store.sql import condition, literal, reported
-from corpusdb.store.versions import unique_name
+from corpusdb.store.index.records import RECORD, SYMBOLS
 from corpusdb.timing import FRAME_S
+from synth.records import POINT_SIZE
 from synth.speaker.gains import Gains
-from synth.speaker.points import POINT_COLUMNS, to_points
+from synth.speaker.points import to_points
 
-SYMBOLS = ("name", "previous_phone", "next_phone", "syllable", "word", "prominence")
-"""Text columns, held as codes."""
-NUMBERS = (
+COPIED = (
     *("id", "utterance_id", "start_sample", "end_sample", "duration_s"),
-    *("stress", "tone", "edges", "voicing", "score", "flagged"),
+    *("stress", "tone", "edges", "voicing", "score", *SYMBOLS),
 )
-COLUMNS = (*NUMBERS, *SYMBOLS, "points", "log_duration")
-ROWS_PER_COPY = 4096
-
-
-@dataclass(frozen=True)
-class Pool:
-    """Rows of the inventory, in order of id."""
-
-    usable: np.ndarray
-    flagged: np.ndarray
 
 
 @dataclass(frozen=True)
 class Lookup:
-    """A query that ran."""
+    """What one level was asked."""
 
     level: str
     sql: str
+    """Gives the same candidates by the views."""
+    index_queries: list[str]
+    """What read them from the index."""
     found: dict[str, np.ndarray]
-    """For each key that it asked for, the first half-phone ids of the units that it gave."""
-
-
-EMPTY = Pool(np.empty(0, np.int64), np.empty(0, np.int64))
+    """For each type that it asked for, the first half-phone ids of the units that it gave."""
 
 
 class Inventory:
-    """`inventory[column]` is a read-only array over its rows, for each of COLUMNS."""
+    """`inventory[column]` is a read-only array over its rows."""
 
     def __init__(
         self, corpus: Corpus, speaker: str, where: str | None = None, gains: Gains | None = None
     ) -> None:
         self.corpus, self.speaker = corpus, speaker
-        self.gains, self._where = gains or Gains(corpus), where
-        self.allowed = None if where is None else self._allow(where)
-        """SQL for the ids of the half-phones that --where lets through."""
+        self.gains = gains or Gains(corpus)
+        self.finder = Finder(corpus, speaker, where)
         self._trace: list[Lookup] | None = None
-        self.symbols: list[str] = []
-        self._codes: dict[str, int] = {}
-        self._columns: Arrays = {}
+        self._columns: Arrays = {name: np.empty(0, RECORD[name]) for name in COPIED} | {
+            "points": np.empty((0, 3, POINT_SIZE), np.float32),
+            "log_duration": np.empty(0, np.float32),
+        }
         self._views: Arrays = {}
         """Of the filled part of each column, which stages may only read."""
         self._size = 0
-        self._pools: dict[Level, dict[Key, Pool]] = {}
-        self._asked: dict[Level, set[str]] = {}
-        self._rows_by_id: dict[int, int] = {}
+        self._pools: dict[Level, dict[Key, np.ndarray]] = {}
+        self._fetched_ids, self._fetched_rows = NONE, NONE
+        """What `rows_of` has given, in order of id."""
 
     def __getitem__(self, column: str) -> np.ndarray:
         if column not in self._views:
-            if column not in COLUMNS:
-                raise CorpusError(f"the inventory has no {column!r}; it has {', '.join(COLUMNS)}")
+            if column not in self._columns:
+                known = ", ".join(self._columns)
+                raise CorpusError(f"the inventory has no {column!r}; it has {known}")
             self._views[column] = self._columns[column][: self._size]
             self._views[column].flags.writeable = False
         return self._views[column]
 
+    @property
+    def allowed(self) -> str | None:
+        return self.finder.allowed
+
+    @property
+    def symbols(self) -> list[str]:
+        return self.finder.vocabulary.symbols
+
     def code(self, symbol: str | None) -> int:
-        symbol = symbol or ""
-        if symbol not in self._codes:
-            self._codes[symbol] = len(self.symbols)
-            self.symbols.append(symbol)
-        return self._codes[symbol]
+        return self.finder.vocabulary.code(symbol)
 
     def codes(self, symbols: Iterable[str | None]) -> np.ndarray:
-        return np.array([self.code(symbol) for symbol in symbols], np.int32)
+        return self.finder.vocabulary.codes(symbols)
 
-    @cached_property
+    @property
     def names(self) -> frozenset[str]:
         """The half-phone types that exist."""
-        only = f"id IN ({self.allowed})" if self.allowed else f"diphone_rank <= {LOOKUP_DEPTH}"
-        query = f"SELECT DISTINCT name FROM halfphones WHERE speaker = ? AND {only}"
-        return frozenset(name for (name,) in self.corpus.rows(query, [self.speaker]))
+        return self.finder.halfphone_names
 
-    def pools(self, level: Level, keys: Sequence[Key]) -> list[Pool]:
-        """The candidates for each key, by one query for all that has not been asked before."""
-        pools, asked = self._pools.setdefault(level, {}), self._asked.setdefault(level, set())
-        if values := {str(key[0]) for key in keys} - asked:
-            found = self._query(level, values, exact=False)
-            # Flags may have used up most of a type's first few hundred units.
-            thinned = {
-                str(key[0])
-                for key, pool in found.items()
-                if len(pool.flagged) > max(len(pool.usable), level.depth // 4)
-            }
-            if thinned and level.rank and self.allowed is None:
-                found |= self._query(level, thinned, exact=True)
-            pools.update(found)
-            asked.update(values)
-        return [pools.get(key, EMPTY) for key in keys]
+    def find(self, level: Level, keys: Collection[Key]) -> dict[Key, np.ndarray]:
+        """The first half-phone ids of each key's candidates."""
+        found = self.finder.find(level, keys)
+        if self._trace is not None:
+            named: dict[str, list[np.ndarray]] = {}
+            for key, ids in found.items():
+                named.setdefault(str(key[0]), []).append(ids)
+            self.record(level, keys, {name: np.concatenate(own) for name, own in named.items()})
+        return found
+
+    def pools(self, level: Level, keys: Sequence[Key]) -> list[np.ndarray]:
+        """For a level of half-phones, the rows of each key's candidates, in order of id. All that
+        has not been asked before is asked together."""
+        pools = self._pools.setdefault(level, {})
+        if new := sorted(set(keys) - pools.keys()):
+            found, start = self.find(level, new), self._size
+            self._append(np.concatenate(list(found.values())))
+            for key, ids in found.items():
+                pools[key] = np.arange(start, start := start + len(ids))
+        return [pools[key] for key in keys]
 
     def rows_of(self, ids: np.ndarray) -> np.ndarray:
         """The rows of these half-phone ids, in the same shape, fetched if need be."""
-        flat = ids.ravel().tolist()
-        if missing := sorted(set(flat) - self._rows_by_id.keys()):
-            table = self.corpus.table(
-                f"SELECT {_columns()} FROM candidate_halfphones "
-                "WHERE id IN (SELECT unnest(string_split(?, ' ')::BIGINT[]))",
-                [" ".join(map(str, missing))],
-            )
-            rows = self._append(table)
-            self._rows_by_id.update(zip(self["id"][rows].tolist(), rows.tolist(), strict=True))
-        return np.array([self._rows_by_id[id] for id in flat], np.int64).reshape(ids.shape)
+        wanted, inverse = np.unique(ids, return_inverse=True)
+        places = self._fetched_ids.searchsorted(wanted)
+        is_new = np.append(self._fetched_ids, -1)[places] != wanted
+        if is_new.any():
+            rows = self._size + np.arange(is_new.sum())
+            self._append(wanted[is_new])
+            self._fetched_ids = np.insert(self._fetched_ids, places[is_new], wanted[is_new])
+            self._fetched_rows = np.insert(self._fetched_rows, places[is_new], rows)
+            places += np.cumsum(is_new) - is_new
+        return np.asarray(self._fetched_rows[places][inverse].reshape(ids.shape))
 
     @contextmanager
     def traced(self) -> Iterator[list[Lookup]]:
-        """A list to which each query for candidates is added meanwhile."""
+        """A list to which each lookup is added meanwhile."""
         self._trace = []
         try:
             yield self._trace
         finally:
             self._trace = None
 
-    def record(self, lookup: Lookup) -> None:
+    def record(self, level: Level, keys: Iterable[Key], found: Mapping[str, np.ndarray]) -> None:
         if self._trace is not None:
-            self._trace.append(lookup)
+            sql = self.finder.sql(level, list(keys))
+            self._trace.append(Lookup(level.name, sql, self.finder.index_queries, dict(found)))
 
-    def standalone(self, sql: str) -> str:
-        """A lookup's query, with --where written out in place of the table of its result."""
-        if self.allowed is None:
-            return sql
-        allowed = f"SELECT halfphone_id FROM units WHERE speaker = {literal(self.speaker)}"
-        return sql.replace(self.allowed, f"{allowed} AND (\n{self._where}\n)")
-
-    def _allow(self, where: str) -> str:
-        connection, table = self.corpus.connection, f"allowed_{unique_name()}"
-        checked = condition(connection, where, "units")
-        with reported("--where failed"):
-            connection.execute(
-                f"CREATE TABLE {table} AS SELECT halfphone_id, is_pause FROM units "
-                f"WHERE speaker = {literal(self.speaker)} AND {checked}"
-            )
-        if not self.corpus.rows(f"FROM {table} WHERE NOT is_pause LIMIT 1"):
-            raise CorpusError(f"--where {where!r} leaves no speech to select from")
-        return f"SELECT halfphone_id FROM {table}"
-
-    def _query(self, level: Level, values: set[str], exact: bool) -> dict[Key, Pool]:
-        keys = "".join(f", {key} AS key_{n}" for n, key in enumerate(level.keys))
-        sql = level.sql(self.speaker, values, _columns() + keys, self.allowed, exact=exact)
-        table = self.corpus.table(sql)
-        if self._trace is not None:
-            ids, names = table["id"].to_numpy(), table["key_0"].to_numpy()
-            self._trace.append(
-                Lookup(level.name, sql, {v: ids[names == v] for v in sorted(values)})
-            )
-        if not table.num_rows:
-            return {}
-        rows = self._append(table)
-        coded = [_factorize(table[f"key_{n}"]) for n in range(len(level.keys))]
-        order = np.lexsort([self["id"][rows], *(indices for _, indices in coded)])
-        changes = np.any([np.diff(indices[order]) for _, indices in coded], axis=0)
-        pools = {}
-        for group in np.split(order, np.flatnonzero(changes) + 1):
-            key = tuple(distinct[indices[group[0]]] for distinct, indices in coded)
-            flagged = self["flagged"][rows[group]]
-            pools[key] = Pool(rows[group[~flagged]], rows[group[flagged]])
-        return pools
-
-    def _append(self, table: pa.Table) -> np.ndarray:
-        start, self._size = self._size, self._size + table.num_rows
+    def _append(self, ids: np.ndarray) -> None:
+        start, end = self._size, self._size + len(ids)
+        for name, column in self._columns.items():
+            if len(column) < end:
+                # Room to spare costs no memory until it is written to.
+                self._columns[name] = np.empty((4 * end, *column.shape[1:]), column.dtype)
+                self._columns[name][:start] = column[:start]
+        new = {name: column[start:end] for name, column in self._columns.items()}
+        for part, halves in self.finder.halfphones(ids):
+            for name in COPIED:
+                new[name][part] = halves[name]
+            to_points(halves, self.gains.gain_db(halves["utterance_id"]), new["points"][part])
+        np.nan_to_num(new["score"], copy=False)
+        np.log(np.maximum(new["duration_s"], FRAME_S), out=new["log_duration"], dtype=np.float32)
+        self._size = end
         self._views.clear()
-        new = to_arrays(table.select(NUMBERS))
-        new["score"] = np.nan_to_num(new["score"])
-        new["log_duration"] = np.log(np.maximum(new["duration_s"], FRAME_S), dtype=np.float32)
-        for name in SYMBOLS:
-            distinct, indices = _factorize(table[name])
-            new[name] = self.codes(distinct)[indices]
-        for name, values in new.items():
-            self._write(name, start, values)
-        # In parts, since fresh memory for a whole copy costs more than the copying.
-        for first in range(0, table.num_rows, ROWS_PER_COPY):
-            part = table.select(POINT_COLUMNS).slice(first, ROWS_PER_COPY)
-            gain_db = self.gains.gain_db(new["utterance_id"][first : first + ROWS_PER_COPY])
-            self._write("points", start + first, to_points(to_arrays(part), gain_db))
-        return np.arange(start, self._size)
-
-    def _write(self, name: str, start: int, values: np.ndarray) -> None:
-        column = self._columns.get(name, values[:0])
-        if len(column) < self._size:
-            # Room to spare costs no memory until it is written to.
-            grown = np.empty((4 * self._size, *values.shape[1:]), values.dtype)
-            grown[:start] = column[:start]
-            column = self._columns[name] = grown
-        column[start : start + len(values)] = values
-
-
-def _columns() -> str:
-    return ", ".join((*NUMBERS, *SYMBOLS, *POINT_COLUMNS))
-
-
-def _factorize(column: pa.ChunkedArray) -> tuple[list[str], np.ndarray]:
-    """The distinct values, and each row's place among them."""
-    encoded = column.combine_chunks().dictionary_encode(null_encoding="encode")
-    return encoded.dictionary.to_pylist(), encoded.indices.to_numpy()

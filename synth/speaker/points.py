@@ -13,9 +13,9 @@ _PLACES = (
 POINT_COLUMNS = tuple(column for place in _PLACES for column in place)
 
 
-def to_points(halfphones: Arrays, gain_db: np.ndarray) -> np.ndarray:
+def to_points(halfphones: Arrays, gain_db: np.ndarray, out: np.ndarray | None = None) -> np.ndarray:
     """[rows, 3, POINT_SIZE] float32."""
-    points = np.empty((len(gain_db), len(_PLACES), POINT_SIZE), np.float32)
+    points = np.empty((len(gain_db), len(_PLACES), POINT_SIZE), np.float32) if out is None else out
     for place, (mcep, energy, f0) in enumerate(_PLACES):
         points[:, place, :ENERGY] = halfphones[mcep]
         points[:, place, ENERGY] = halfphones[energy] + gain_db

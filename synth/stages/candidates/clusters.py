@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from corpusdb.queries.backoff import CLUSTER, PHONE_CLUSTER
+from corpusdb.queries.lookup import CLUSTER, PHONE_CLUSTER
 from synth.models.clusters import type_name, unit_types
 from synth.models.symbols import Symbols, request_context
 from synth.models.tree import Forest

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from corpusdb.queries.backoff import DUAL_DIPHONE, WHOLE_DIPHONE
+from corpusdb.queries.lookup import DUAL_DIPHONE, WHOLE_DIPHONE
 from corpusdb.text.phonetics import phone_set
 from synth.records import Slot, Targets
 from synth.stages.candidates.halfphones import spoken_halves

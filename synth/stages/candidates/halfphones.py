@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from corpusdb.queries.lookup import DIPHONE, HALFPHONE, TONAL_SYLLABLE, TONELESS_SYLLABLE
+from corpusdb.queries.lookup import DIPHONE, FLAGGED, HALFPHONE, TONAL_SYLLABLE, TONELESS_SYLLABLE
 from corpusdb.store.arrow import Arrays
 from corpusdb.text.phonetics import phone_set
 from corpusdb.text.records import PAUSE
@@ -13,7 +13,7 @@ from synth.stages.kinds import CandidateFinder
 from synth.stages.resources import Resources
 from synth.stages.settings import Settings, setting
 
-NEAREST, FLAGGED, INITIAL_FINAL = "nearest-phone", "flagged", "initial-final"
+NEAREST, INITIAL_FINAL = "nearest-phone", "initial-final"
 Found = tuple[np.ndarray, np.ndarray]
 """`Slot.rows` and `Slot.levels`."""
 
@@ -74,7 +74,7 @@ class HalfphoneCandidates(CandidateFinder):
 
     def _look_up(self, keys: Sequence[tuple[str, str]]) -> None:
         inventory = self._inventory
-        exact = [pool.usable for pool in inventory.pools(DIPHONE, keys)]
+        exact = inventory.pools(DIPHONE, keys)
         thin = [
             name for (_, name), rows in zip(keys, exact, strict=True) if len(rows) < self._enough
         ]
@@ -82,11 +82,18 @@ class HalfphoneCandidates(CandidateFinder):
         for key, rows in zip(keys, exact, strict=True):
             groups = {DIPHONE.name: rows}
             if len(rows) < self._enough:
-                (pool,) = inventory.pools(HALFPHONE, [key[1:]])
-                groups[HALFPHONE.name] = pool.usable
-                if not len(rows) and not len(pool.usable):
-                    groups = {FLAGGED: pool.flagged} if len(pool.flagged) else self._nearest(key[1])
+                groups = groups | self._any_context(key[1])
+                if not any(map(len, groups.values())):
+                    groups = self._nearest(key[1])
             self._found[key] = self._merged(groups) if groups else None
+
+    def _any_context(self, name: str) -> dict[str, np.ndarray]:
+        """Flagged ones only where there is no other."""
+        for level in (HALFPHONE, FLAGGED):
+            (rows,) = self._inventory.pools(level, [(name,)])
+            if len(rows):
+                return {level.name: rows}
+        return {}
 
     def _nearest(self, name: str) -> dict[str, np.ndarray]:
         phone, side = name.rsplit("_", 1)
@@ -95,9 +102,8 @@ class HalfphoneCandidates(CandidateFinder):
         known = {other.rsplit("_", 1)[0] for other in self._inventory.names} - {PAUSE}
         for other in self._phones.nearest(phone, known):
             for own_side in sorted("LR", key=lambda s: s != side):
-                (pool,) = self._inventory.pools(HALFPHONE, [(f"{other}_{own_side}",)])
-                if len(pool.usable) or len(pool.flagged):
-                    return {NEAREST: pool.usable if len(pool.usable) else pool.flagged}
+                for rows in self._any_context(f"{other}_{own_side}").values():
+                    return {NEAREST: rows}
         return {}
 
     def _merged(self, groups: dict[str, np.ndarray]) -> Found:
@@ -121,10 +127,10 @@ class HalfphoneCandidates(CandidateFinder):
         refined = []
         for slot, key, with_tone, without in zip(slots, keys, tonal, toneless, strict=True):
             found: Found = slot.rows, slot.levels
-            if key[2] and len(with_tone.usable):
-                found = self._merged({TONAL_SYLLABLE.name: with_tone.usable})
-            elif key[2] and len(without.usable):
-                found = self._merged({TONELESS_SYLLABLE.name: without.usable})
+            if key[2] and len(with_tone):
+                found = self._merged({TONAL_SYLLABLE.name: with_tone})
+            elif key[2] and len(without):
+                found = self._merged({TONELESS_SYLLABLE.name: without})
             elif key[2]:
                 is_part = np.isin(slot.levels, parts)
                 found = slot.rows, np.where(is_part, inventory.code(INITIAL_FINAL), slot.levels)

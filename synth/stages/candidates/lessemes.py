@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from corpusdb.curation.lessemes import FIELDS, Lesseme
-from corpusdb.queries.lookup import Level
+from corpusdb.queries import lookup
 from synth.models.lessemes import WantedLessemes
 from synth.records import Slot, Targets
 from synth.stages.candidates.halfphones import HalfphoneCandidates, HalfphoneSettings
@@ -14,13 +14,12 @@ from synth.stages.kinds import CandidateFinder
 from synth.stages.resources import Resources
 from synth.stages.settings import setting
 
-_VIEW, _DEPTH = "candidate_lessemes()", 500
-BY_LABEL = Level("lesseme", ("label_key",), _VIEW, _DEPTH)
+BY_LABEL = lookup.LESSEME_LABEL
 BACK_OFF = {
     BY_LABEL: ("label",),
-    Level("lesseme", ("fields_key",), _VIEW, _DEPTH): FIELDS,
-    Level("lesseme-inflection", ("inflection_key",), _VIEW, _DEPTH): FIELDS[:2],
-    Level("lesseme-stress", ("stress_key",), _VIEW, _DEPTH): FIELDS[:1],
+    lookup.LESSEME_FIELDS: FIELDS,
+    lookup.LESSEME_INFLECTION: FIELDS[:2],
+    lookup.LESSEME_STRESS: FIELDS[:1],
 }
 """Each level, and the fields that its key holds after the half-phone's name."""
 
@@ -59,10 +58,10 @@ class LessemeCandidates(CandidateFinder):
             pools = inventory.pools(level, list(keys.values()))
             for (sentence, at), pool in zip(keys, pools, strict=True):
                 # What a text asks for by name is used even if there is only one.
-                if len(pool.usable) >= (1 if waiting[sentence, at].asked else self._enough):
-                    levels = np.full(len(pool.usable), inventory.code(level.name), np.int32)
+                if len(pool) >= (1 if waiting[sentence, at].asked else self._enough):
+                    levels = np.full(len(pool), inventory.code(level.name), np.int32)
                     slot = slots[sentence][at]
-                    slots[sentence][at] = replace(slot, rows=pool.usable[:, None], levels=levels)
+                    slots[sentence][at] = replace(slot, rows=pool[:, None], levels=levels)
                     del waiting[sentence, at]
         return slots
 

@@ -6,7 +6,7 @@ from itertools import groupby
 
 import numpy as np
 
-from corpusdb.queries.backoff import APPROXIMATE_SYLLABLE, SYLLABLE, SYLLABLE_RUN, frequent_word
+from corpusdb.queries.lookup import APPROXIMATE_SYLLABLE, SYLLABLE, SYLLABLE_RUN, frequent_word
 from corpusdb.store.arrow import Arrays
 from synth.records import Slot, Targets
 from synth.stages.candidates.halfphones import HalfphoneSettings

@@ -1,26 +1,23 @@
 """Finding units of several half-phones, and covering with half-phones what they leave."""
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from corpusdb.queries.backoff import UnitLevel
-from corpusdb.store.arrow import Arrays
+from corpusdb.queries.finder import NONE
+from corpusdb.queries.lookup import Level
 from synth.records import Slot, Targets
-from synth.speaker.inventory import Lookup
 from synth.stages.candidates.halfphones import HalfphoneCandidates, HalfphoneSettings
 from synth.stages.resources import Resources
 from synth.stages.settings import setting
-
-NONE = np.empty(0, np.int64)
 
 
 @dataclass(frozen=True)
 class Unit:
     """What a level would use for the target half-phones from `first` on."""
 
-    level: UnitLevel
+    level: Level
     name: str
     first: int
     length: int
@@ -44,8 +41,8 @@ class UnitFinder:
             resources.inventory,
             HalfphoneCandidates(resources, settings),
         )
-        self._ids: dict[UnitLevel, dict[str, np.ndarray]] = {}
-        self._rows: dict[tuple[UnitLevel, str], np.ndarray] = {}
+        self._ids: dict[Level, dict[str, np.ndarray]] = {}
+        self._rows: dict[tuple[Level, str], np.ndarray] = {}
 
     def count(self, unit: Unit) -> int:
         return len(self._ids[unit.level][unit.name])
@@ -54,29 +51,28 @@ class UnitFinder:
         return unit.name not in self._ids.get(unit.level, ())
 
     def look_up(self, units: Iterable[Unit]) -> None:
-        """By name, with one query for each level."""
-        wanted: dict[UnitLevel, set[str]] = {}
+        """By name, with one lookup for each level."""
+        wanted: dict[Level, set[str]] = {}
         for unit in filter(self.is_new, units):
             wanted.setdefault(unit.level, set()).add(unit.name)
         for level, names in wanted.items():
-            sql, rows = self._query(level, names)
-            keys, ids = rows[level.key], rows["first_halfphone_id"]
-            starts = np.flatnonzero(np.append(True, keys[1:] != keys[:-1])[: len(keys)])
-            found = dict(zip(keys[starts], np.split(ids, starts[1:]), strict=False))
-            self._keep(level, sql, {name: found.get(name, NONE) for name in sorted(names)})
+            found = self._inventory.find(level, [(name,) for name in sorted(names)])
+            self._ids.setdefault(level, {}).update({str(name): found[name,] for (name,) in found})
 
-    def look_up_members(
-        self, level: UnitLevel, members: Mapping[str, tuple[str, np.ndarray]]
-    ) -> None:
+    def look_up_members(self, level: Level, members: Mapping[str, tuple[str, np.ndarray]]) -> None:
         """For names that each stand for a phone and some ids of it, in rising order. A member
         that has since been relabelled is left out."""
-        if values := np.concatenate([NONE, *(ids for _, ids in members.values())]).tolist():
-            sql, rows = self._query(level, values)
-            found = {}
-            for name, (phone, ids) in members.items():
-                own = np.flatnonzero(np.isin(rows[level.key], ids))
-                found[name] = rows["first_halfphone_id"][own[rows["name"][own] == phone]]
-            self._keep(level, sql, found)
+        inventory = self._inventory
+        if not len(asked := np.concatenate([NONE, *(ids for _, ids in members.values())])):
+            self._ids.setdefault(level, {}).update(dict.fromkeys(members, NONE))
+            return
+        usable, names = inventory.finder.usable_phones(asked)
+        found = {
+            name: 2 * np.intersect1d(usable[names == inventory.code(f"{phone}_L")], ids)
+            for name, (phone, ids) in members.items()
+        }
+        self._ids.setdefault(level, {}).update(found)
+        inventory.record(level, ((id,) for id in asked.tolist()), found)
 
     def slots(
         self,
@@ -94,16 +90,6 @@ class UnitFinder:
             sorted([*map(self._slot, own), *halves], key=lambda slot: slot.first)
             for own, halves in zip(units, self._halfphones.slots(left), strict=True)
         ]
-
-    def _query(
-        self, level: UnitLevel, wanted: Collection[str] | Collection[int]
-    ) -> tuple[str, Arrays]:
-        sql = level.sql(self._inventory.speaker, wanted, self._inventory.allowed)
-        return sql, self._inventory.corpus.arrays(sql)
-
-    def _keep(self, level: UnitLevel, sql: str, found: dict[str, np.ndarray]) -> None:
-        self._ids.setdefault(level, {}).update(found)
-        self._inventory.record(Lookup(level.name, sql, found))
 
     def _fetch(self, units: Sequence[Unit]) -> None:
         new = {

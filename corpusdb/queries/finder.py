@@ -1,0 +1,191 @@
+"""Finding what `Level.sql` defines, by reading from the index only the types asked for."""
+
+import math
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from corpusdb.errors import CorpusError
+from corpusdb.queries.lookup import HALFPHONE, Key, Level
+from corpusdb.store.arrow import Arrays
+from corpusdb.store.corpus import Corpus
+from corpusdb.store.index.kinds import WORDS_HOWEVER_SAID, Kind, first_ids, halves_of
+from corpusdb.store.index.pages import page_key, page_start, pages_holding, pages_queries
+from corpusdb.store.index.reading import Index, open_index
+from corpusdb.store.index.records import RECORD, RECORD_COLUMNS, Vocabulary, to_columns, to_records
+from corpusdb.store.sql import among, condition, literal, reported
+from corpusdb.store.versions import unique_name
+
+EXCLUDED, FLAGGED = 1, 2
+"""What may bar a half-phone, as bits."""
+SPARE = 1.25
+"""How much more is read than should be needed, since a second query costs more than that."""
+RECORDS_PER_READ = 2048
+"""Few enough to stay in the processor's cache while they are copied."""
+NONE = np.empty(0, np.int64)
+
+
+@dataclass(frozen=True)
+class Bars:
+    """A unit passes if each of its half-phones has, of the bits `heeded`, just those `wanted`."""
+
+    heeded: int
+    wanted: int = 0
+
+
+class Finder:
+    """For one version, speaker and filter. It asks once which half-phones are flagged, and which
+    the filter lets through. Without an index it runs each level's own SQL."""
+
+    def __init__(self, corpus: Corpus, speaker: str, where: str | None = None) -> None:
+        self._corpus, self._speaker, self._where = corpus, speaker, where
+        self.allowed = None if where is None else self._allow(where)
+        """SQL for the ids of the half-phones that --where lets through."""
+        self._index = open_index(corpus)
+        self.vocabulary = self._index.vocabulary if self._index else Vocabulary()
+        self.index_queries: list[str] = []
+        """Those that the last `find` ran."""
+
+    def find(self, level: Level, keys: Collection[Key]) -> dict[Key, np.ndarray]:
+        """For each key, the first half-phone ids of its candidates, in rising order."""
+        self.index_queries = []
+        if self._index is None or level.kind.name not in self._index.kinds:
+            return dict.fromkeys(keys, NONE) | self._by_definition(level, keys)
+        asked = keys
+        if least := math.ceil(level.least_occurrences):
+            words = {key: (str(key[0]).partition(": ")[0],) for key in keys}
+            said = self._first(self._index, WORDS_HOWEVER_SAID, {*words.values()}, least, Bars(0))
+            asked = [key for key in keys if len(said[words[key]]) == least]
+        bars = Bars(EXCLUDED)
+        if level.flagged is not None:
+            bars = Bars(EXCLUDED | FLAGGED, FLAGGED * level.flagged)
+        found = self._first(self._index, level.kind, asked, level.depth, bars)
+        return dict.fromkeys(keys, NONE) | found
+
+    def usable_phones(self, phone_ids: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Those of them that the speaker has and nothing bars, and the code of each one's left
+        half-phone's name."""
+        self.index_queries = []
+        halves = _halves(phone_ids)
+        records = self._records(ids := halves[~self._marks.take(halves, mode="clip").any(1), 0])
+        records = records[["id", "utterance_id", "name"]][records["id"] == ids]
+        utterances = self._corpus.signals.utterances
+        speakers = utterances["speaker"][utterances["id"].searchsorted(records["utterance_id"])]
+        is_own = speakers == self._speaker
+        return records["id"][is_own] // 2, records["name"][is_own]
+
+    def halfphones(self, ids: np.ndarray) -> Iterator[tuple[slice, Arrays]]:
+        """The columns for a part of `ids` at a time."""
+        step = RECORDS_PER_READ if self._index else len(ids) + 1
+        for start in range(0, len(ids), step):
+            records = self._records(own := ids[start : start + step])
+            for id in own[records["id"] != own]:
+                raise CorpusError(f"there is no half-phone {id}; run `corpus check`")
+            yield slice(start, start + len(own)), to_columns(records)
+
+    def _records(self, ids: np.ndarray) -> np.ndarray:
+        """One for each id. Where there is no such half-phone, it has another id."""
+        if self._index:
+            return self._index.records(ids)
+        query = f"SELECT {RECORD_COLUMNS} FROM halfphones WHERE {among('id', ids.tolist())}"
+        found = to_records(self._corpus.table(query), self.vocabulary)
+        if not len(found):
+            return np.full(len(ids), -1, RECORD)
+        order = found["id"].argsort()
+        return found.take(order.take(found["id"][order].searchsorted(ids), mode="clip"))
+
+    @cached_property
+    def halfphone_names(self) -> frozenset[str]:
+        """The types that have a unit, be it flagged."""
+        if self._index is None:
+            only = f"AND id IN ({self.allowed})" if self.allowed else ""
+            query = f"SELECT DISTINCT name FROM halfphones WHERE speaker = ? {only}"
+            return frozenset(name for (name,) in self._corpus.rows(query, [self._speaker]))
+        keys = [(name,) for name in self._index.halfphone_names]
+        found = self._first(self._index, HALFPHONE.kind, keys, 1, Bars(EXCLUDED))
+        return frozenset(str(name) for (name,), ids in found.items() if len(ids))
+
+    def sql(self, level: Level, keys: Collection[Key]) -> str:
+        """A query that gives the same candidates on any connection to this version."""
+        return level.sql(self._speaker, keys, self._where and self._filtered(self._where))
+
+    def _filtered(self, where: str, columns: str = "halfphone_id") -> str:
+        speaker = literal(self._speaker)
+        return f"SELECT {columns} FROM units WHERE speaker = {speaker} AND (\n{where}\n)"
+
+    def _allow(self, where: str) -> str:
+        connection, table = self._corpus.connection, f"allowed_{unique_name()}"
+        condition(connection, where, "units")
+        with reported("--where failed"):
+            rows = self._filtered(where, "halfphone_id, is_pause")
+            connection.execute(f"CREATE TABLE {table} AS {rows}")
+        if not self._corpus.rows(f"FROM {table} WHERE NOT is_pause LIMIT 1"):
+            raise CorpusError(f"--where {where!r} leaves no speech to select from")
+        return f"SELECT halfphone_id FROM {table}"
+
+    @cached_property
+    def _marks(self) -> np.ndarray:
+        """By half-phone id, what bars it. The last element stands for any higher id."""
+        marks = np.zeros(self._corpus.manifest.next_ids["halfphones"] + 1, np.uint8)
+        if self.allowed:
+            marks.fill(EXCLUDED)
+            marks.put(self._corpus.arrays(self.allowed)["halfphone_id"], 0, mode="clip")
+        phones = self._corpus.arrays("SELECT phone_id FROM flags")["phone_id"]
+        marks[_halves(phones).clip(0, len(marks) - 1)] |= FLAGGED
+        return marks
+
+    def _first(
+        self, index: Index, kind: Kind, keys: Collection[Key], depth: int, bars: Bars
+    ) -> dict[Key, np.ndarray]:
+        """Reads a type's pages until they have given `depth` units that pass, or have ended."""
+        names = {key: kind.type_name(self._speaker, key) for key in keys}
+        outdated, edited = index.outdated(kind.tables), index.edited_units(kind)
+        kept = dict.fromkeys(keys, NONE)
+        wanted = dict.fromkeys(keys, range(pages_holding(SPARE * depth)))
+        while wanted:
+            page_keys = {k: [page_key(names[k], page) for page in own] for k, own in wanted.items()}
+            queries = pages_queries(key for own in page_keys.values() for key in own)
+            self.index_queries += queries
+            pages, asked, wanted = index.pages(queries), wanted, {}
+            for key, numbers in asked.items():
+                units = _joined([pages[own] for own in page_keys[key] if own in pages])
+                read = page_start(numbers.start) + len(units)
+                units = self._passing(units, bars)
+                if outdated is not None:
+                    units = units[~outdated.take(first_ids(units), mode="clip")]
+                kept[key] = units = _joined([kept[key], units])
+                if len(units) < depth and read == page_start(numbers.stop):
+                    needed = SPARE * read * depth / max(len(units), 0.5)
+                    wanted[key] = range(numbers.stop, pages_holding(needed))
+        for key, name in names.items():
+            if name in edited:
+                kept[key] = np.sort(np.append(kept[key], self._passing(edited[name], bars)))
+        return {key: np.sort(first_ids(units[:depth])) for key, units in kept.items()}
+
+    def _passing(self, units: np.ndarray, bars: Bars) -> np.ndarray:
+        def passes(ids: np.ndarray) -> np.ndarray:
+            return np.asarray(self._marks.take(ids, mode="clip") & bars.heeded == bars.wanted)
+
+        units = units[passes(first_ids(units))]
+        if len(units) and (halves := halves_of(units)).shape[1] > 1:
+            return np.asarray(units[passes(halves[:, 1:]).all(1)])
+        return units
+
+    def _by_definition(self, level: Level, keys: Collection[Key]) -> dict[Key, np.ndarray]:
+        kind, query = level.kind, level.sql(self._speaker, keys, self.allowed)
+        columns = ", ".join(kind.keys)
+        rows = self._corpus.rows(
+            f"SELECT {columns}, list({kind.first}) FROM ({query}) GROUP BY {columns}"
+        )
+        return {tuple(key): np.sort(np.array(ids, np.int64)) for *key, ids in rows}
+
+
+def _halves(phone_ids: np.ndarray) -> np.ndarray:
+    return np.column_stack([2 * phone_ids, 2 * phone_ids + 1])
+
+
+def _joined(parts: Sequence[np.ndarray]) -> np.ndarray:
+    filled = [part for part in parts if len(part)]
+    return np.concatenate(filled) if len(filled) > 1 else filled[0] if filled else NONE
