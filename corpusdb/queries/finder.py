@@ -12,7 +12,7 @@ from corpusdb.queries.lookup import HALFPHONE, Key, Level
 from corpusdb.store.arrow import Arrays
 from corpusdb.store.corpus import Corpus
 from corpusdb.store.index.kinds import WORDS_HOWEVER_SAID, Kind, first_ids, halves_of
-from corpusdb.store.index.pages import page_key, page_start, pages_holding, pages_queries
+from corpusdb.store.index.pages import page_key, page_start, pages_holding
 from corpusdb.store.index.reading import Index, open_index
 from corpusdb.store.index.records import RECORD, RECORD_COLUMNS, Vocabulary, to_columns, to_records
 from corpusdb.store.sql import among, condition, literal, reported
@@ -45,12 +45,9 @@ class Finder:
         """SQL for the ids of the half-phones that --where lets through."""
         self._index = open_index(corpus)
         self.vocabulary = self._index.vocabulary if self._index else Vocabulary()
-        self.index_queries: list[str] = []
-        """Those that the last `find` ran."""
 
     def find(self, level: Level, keys: Collection[Key]) -> dict[Key, np.ndarray]:
         """For each key, the first half-phone ids of its candidates, in rising order."""
-        self.index_queries = []
         if self._index is None or level.kind.name not in self._index.kinds:
             return dict.fromkeys(keys, NONE) | self._by_definition(level, keys)
         asked = keys
@@ -67,7 +64,6 @@ class Finder:
     def usable_phones(self, phone_ids: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Those of them that the speaker has and nothing bars, and the code of each one's left
         half-phone's name."""
-        self.index_queries = []
         halves = _halves(phone_ids)
         records = self._records(ids := halves[~self._marks.take(halves, mode="clip").any(1), 0])
         records = records[["id", "utterance_id", "name"]][records["id"] == ids]
@@ -146,9 +142,8 @@ class Finder:
         wanted = dict.fromkeys(keys, range(pages_holding(SPARE * depth)))
         while wanted:
             page_keys = {k: [page_key(names[k], page) for page in own] for k, own in wanted.items()}
-            queries = pages_queries(key for own in page_keys.values() for key in own)
-            self.index_queries += queries
-            pages, asked, wanted = index.pages(queries), wanted, {}
+            pages = index.pages([key for own in page_keys.values() for key in own])
+            asked, wanted = wanted, {}
             for key, numbers in asked.items():
                 units = _joined([pages[own] for own in page_keys[key] if own in pages])
                 read = page_start(numbers.start) + len(units)

@@ -29,9 +29,6 @@ class Lookup:
 
     level: str
     sql: str
-    """Gives the same candidates by the views."""
-    index_queries: list[str]
-    """What read them from the index."""
     found: dict[str, np.ndarray]
     """For each type that it asked for, the first half-phone ids of the units that it gave."""
 
@@ -131,7 +128,7 @@ class Inventory:
     def record(self, level: Level, keys: Iterable[Key], found: Mapping[str, np.ndarray]) -> None:
         if self._trace is not None:
             sql = self.finder.sql(level, list(keys))
-            self._trace.append(Lookup(level.name, sql, self.finder.index_queries, dict(found)))
+            self._trace.append(Lookup(level.name, sql, dict(found)))
 
     def _append(self, ids: np.ndarray) -> None:
         start, end = self._size, self._size + len(ids)

@@ -8,9 +8,12 @@ from praatio import textgrid as praatio
 
 import corpusdb
 from corpusdb import Corpus, ingest
+from corpusdb.ingestion.corrections import Phone, correct_phones, revision_of
 from corpusdb.progress import Progress
 from corpusdb.store.draft import change
+from corpusdb.store.units import read_units
 
+CORRECTED = 6
 TABLES = "speakers utterances words syllables phones halfphones diphones frames pitchmarks "
 TABLES += "flags lessemes annotations lexicon rejects flag_records kept_phones"
 PHONES = (
@@ -63,6 +66,18 @@ def write(db, part, *statements):
         for statement in statements:
             draft.execute(statement)
         return draft.commit("a test's change")
+
+
+def correct(db, change_phones, id=CORRECTED):
+    """Returns the version, and how many notes were lost."""
+    with change(db, "test") as draft:
+        stored = read_units(draft, [id])[id]
+        phones = [[p["id"], p["phone"], p["start_s"], p["end_s"]] for p in stored.phones]
+        change_phones(phones)
+        lost = correct_phones(
+            draft, stored, [Phone(*p) for p in phones], revision_of(stored.phones)
+        )
+        return draft.commit("corrected"), lost
 
 
 def add(source, db, **options):

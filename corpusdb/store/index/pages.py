@@ -1,19 +1,15 @@
 """A type's units in the order of lookup, cut into pages that DuckDB's index finds by their keys."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from itertools import count
 
 import numpy as np
 import pyarrow as pa
 
-from corpusdb.store.sql import literals
-
 FIRST_PAGE = 512
 GROWTH = 4
 """The pages up to each one hold this many times as much as those before it. So a lookup that must
 go deep reads few pages, and one that need not reads few units."""
-KEYS_PER_QUERY = 2000
-"""For more than 2,048 rows DuckDB scans the table instead."""
 
 
 def page_start(page: int) -> int:
@@ -40,11 +36,3 @@ def paged(types: Mapping[str, np.ndarray]) -> pa.Table:
     values = np.concatenate([np.empty(0, np.int64), *types.values()])
     lists = pa.LargeListArray.from_arrays([*starts, total], values)
     return pa.table({"key": pa.array(keys, pa.string()), "units": lists})
-
-
-def pages_queries(keys: Iterable[str]) -> list[str]:
-    listed = list(keys)
-    return [
-        f"FROM lookup.pages WHERE key IN ({literals(listed[first : first + KEYS_PER_QUERY])})"
-        for first in range(0, len(listed), KEYS_PER_QUERY)
-    ]

@@ -1,6 +1,6 @@
 """A version's index, open, and what its edits have outdated."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from functools import cache, cached_property
 
 import duckdb
@@ -12,7 +12,10 @@ from corpusdb.store.corpus import Corpus
 from corpusdb.store.index.kinds import Kind, named_lists
 from corpusdb.store.index.records import RECORD, RECORD_COLUMNS, Vocabulary, to_records
 from corpusdb.store.links import LinkError, refuse_links
-from corpusdb.store.sql import among, damage_reported
+from corpusdb.store.sql import among, damage_reported, literals
+
+KEYS_PER_QUERY = 2000
+"""For more than 2,048 rows DuckDB would scan the table instead of using its index."""
 
 
 class Index:
@@ -39,11 +42,12 @@ class Index:
         self.outdated = cache(self._outdated)
         self._edited_utterances = cache(self._find_edited_utterances)
 
-    def pages(self, queries: Iterable[str]) -> dict[str, np.ndarray]:
-        """The units of each page that these queries find, by its key."""
+    def pages(self, keys: Sequence[str]) -> dict[str, np.ndarray]:
+        """The units of each of these pages that exists."""
         found: dict[str, np.ndarray] = {}
-        for query in queries:
-            found |= named_lists(self._corpus.table(query))
+        for first in range(0, len(keys), KEYS_PER_QUERY):
+            listed = literals(keys[first : first + KEYS_PER_QUERY])
+            found |= named_lists(self._corpus.table(f"FROM lookup.pages WHERE key IN ({listed})"))
         return found
 
     @property

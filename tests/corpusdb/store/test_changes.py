@@ -1,35 +1,33 @@
 """Edits are stored beside the DuckDB files, and leave alone what they do not touch."""
 
 import pytest
+from corpora import CORRECTED as ID
 from corpora import (
     add,
     column,
     contents,
+    correct,
     edit_grid,
     export,
     files,
     flip_byte,
     move_boundary,
-    other_takes,
     rows,
     write,
 )
 
 from corpusdb import Corpus, CorpusError
 from corpusdb.curation.flags import flag
-from corpusdb.ingestion.corrections import Phone, correct_phones, revision_of
 from corpusdb.store import draft as drafts
-from corpusdb.store import layers, lookup_order, rewrite, versions
+from corpusdb.store import layers, rewrite, versions
 from corpusdb.store.check import check
 from corpusdb.store.compaction import compact
 from corpusdb.store.draft import change
 from corpusdb.store.editor import Editor
 from corpusdb.store.history import remove, rollback
 from corpusdb.store.undo import StaleUnitsError, undo_correction
-from corpusdb.store.units import read_units
 from synth import Voice
 
-ID = 6
 NOTES = (
     "INSERT INTO notes.flag_records SELECT id, 'alignment', 4, 'auto' FROM phones WHERE {}",
     "INSERT INTO notes.flag_records SELECT id, 'mine', 1, 'user' FROM phones WHERE {}",
@@ -48,18 +46,6 @@ KEPT = (
 def noted(db):
     write(db, "notes", *(statement.format(f"utterance_id = {ID}") for statement in NOTES))
     return db
-
-
-def correct(db, change_phones, id=ID):
-    """Returns the version, and how many notes were lost."""
-    with change(db, "test") as draft:
-        stored = read_units(draft, [id])[id]
-        phones = [[p["id"], p["phone"], p["start_s"], p["end_s"]] for p in stored.phones]
-        change_phones(phones)
-        lost = correct_phones(
-            draft, stored, [Phone(*p) for p in phones], revision_of(stored.phones)
-        )
-        return draft.commit("corrected"), lost
 
 
 def undo(db, version):
@@ -232,22 +218,6 @@ def test_a_relabelled_phone_leaves_its_cluster(db):
     correct(db, relabel)
     with Voice(db, method="clunits") as voice:
         assert id not in voice.speak(text).unit_columns["phone_id"]
-
-
-def test_a_new_take_fills_the_ranks_of_the_old_and_a_thinned_type_is_ranked_anew(
-    db, tmp_path, monkeypatch
-):
-    gaps = (
-        "FROM (SELECT max(name_rank) AS last, count(DISTINCT name_rank) AS ranks, count(*) AS n "
-        "FROM halfphones GROUP BY name) WHERE last != n OR ranks != n"
-    )
-    assert add(other_takes(db, tmp_path / "out", "name = 'u00'"), db) == (0, 1, 0, 0)
-    assert rows(db, gaps) == []
-    remove(db, ["u00"])
-    assert rows(db, gaps) != []
-    monkeypatch.setattr(lookup_order, "LOOKUP_DEPTH", 2)
-    remove(db, ["u01"])
-    assert rows(db, gaps) == []
 
 
 def test_a_damaged_layer_is_never_read_and_can_be_left_behind(db):

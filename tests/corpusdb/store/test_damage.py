@@ -45,7 +45,8 @@ def new_take(shared_db, tmp_path):
 @pytest.mark.parametrize(
     "pattern",
     [
-        *("work", "shards", "versions", "catalog", "notes", "changes", "models", "CURRENT"),
+        *("work", "shards", "versions", "catalog", "notes", "changes", "index", "models"),
+        "CURRENT",
         *("writer.lock", "shards/*", "shards/*/audio.pcm", "shards/*/index.json", "catalog/*"),
         "versions/*",
     ],
@@ -93,7 +94,7 @@ def test_a_shard_that_is_named_outside_the_corpus_is_not_read(db, outside):
 def test_the_duckdb_files_are_read_only(db):
     write(db, "notes")
     compact(db)
-    assert [path.stat().st_mode & 0o222 for path in db.glob("*/*.duckdb")] == [0, 0]
+    assert [path.stat().st_mode & 0o222 for path in db.glob("*/*.duckdb")] == [0, 0, 0]
 
 
 def test_a_program_that_holds_the_catalog_all_the_same_locks_no_one_out(db):
@@ -164,3 +165,25 @@ def test_a_catalog_that_is_cut_short_gives_a_plain_error(share, run, db, source,
     ):  # fmt: skip
         assert "corpus check" in run(*command, "--db", db, status=1).stderr
     assert check(db)
+
+
+@pytest.mark.parametrize(
+    "role, mend",
+    [
+        ("pages", lambda db: repair(db, Workers(1))),
+        ("records", compact),
+        ("places", lambda db: rollback(db, 1)),
+    ],
+)
+def test_a_damaged_index_costs_only_time_and_is_written_again(role, mend, db):
+    def spoken():
+        with Voice(db) as voice:
+            return voice.speak("A cup of water.").samples.tobytes()
+
+    before, file = spoken(), versions.read_manifest(db).index[role]
+    overwrite(db / file, (db / file).read_bytes()[:300])
+    assert ([fault.place for fault in check(db)], spoken()) == ([file], before)
+    mend(db)
+    version = versions.read_manifest(db)
+    assert version.index.keys() == {"pages", "records", "places"} and spoken() == before
+    assert all(version.version not in fault.versions for fault in check(db))
