@@ -17,15 +17,17 @@ from statistics import median
 
 import numpy as np
 
-from corpusdb import Corpus
+from corpusdb import Corpus, flag
 from corpusdb.queries import lookup
 from corpusdb.queries.finder import Finder
 from corpusdb.queries.lookup import Key, Level
 from corpusdb.store.draft import change
 from corpusdb.store.history import migrate
 from corpusdb.store.index.kinds import DIPHONE_HALVES
+from corpusdb.store.index.records import RECORD_COLUMNS
 from corpusdb.store.lookup_order import store_ranked
 from corpusdb.store.rewrite import ID_COLUMNS
+from corpusdb.store.sql import among
 from synth import Voice, add_voice
 from synth.methods.files import load_method
 from synth.speaker.inventory import Inventory
@@ -41,7 +43,7 @@ SENTENCES = (
 )
 METHODS = ("hybrid", "diphone", "trajectory", "clunits", "syllable", "lesseme-units")
 LEVELS = (
-    *(lookup.DIPHONE, lookup.HALFPHONE, lookup.FLAGGED),
+    *(lookup.DIPHONE, lookup.HALFPHONE),
     *(lookup.TONAL_SYLLABLE, lookup.TONELESS_SYLLABLE),
     *(lookup.LESSEME_LABEL, lookup.LESSEME_FIELDS),
     *(lookup.LESSEME_INFLECTION, lookup.LESSEME_STRESS),
@@ -49,11 +51,13 @@ LEVELS = (
     *(lookup.frequent_word(25), lookup.SYLLABLE_RUN, lookup.SYLLABLE),
 )
 VOICES = {
-    "half": "md5_number(utterance_id::VARCHAR) % 2 = 0",
-    "1-percent": "md5_number(utterance_id::VARCHAR) % 100 = 0",
-    "15-minutes": "md5_number(utterance_id::VARCHAR) % 600 = 0",
+    "half": "hash(utterance_id) % 2 = 0",
+    "1-percent": "hash(utterance_id) % 100 = 0",
+    "15-minutes": "hash(utterance_id) % 600 = 0",
     "stressed": "stress = 1 OR is_pause",
 }
+ALL_FLAGGED = "base_phone IN ('oy', 'zh')"
+"""The level `flagged` is asked only for a type that has no other unit."""
 STORED_SENTENCES = 12
 ROUNDS = 3
 
@@ -143,6 +147,13 @@ def look_up(level: Level, sizes: dict[Key, int], resources: Resources) -> None:
         inventory.rows_of(np.concatenate(halves))
 
 
+def from_the_table(job: Job, resources: Resources) -> None:
+    """What the records spare: the same half-phones, asked of DuckDB by their ids."""
+    job(resources)
+    ids = resources.inventory["id"].tolist()
+    resources.corpus.table(f"SELECT {RECORD_COLUMNS} FROM halfphones WHERE {among('id', ids)}")
+
+
 def opened(db: Path, name: str | None = None) -> tuple[Voice, float]:
     """With the seconds that it takes to open, and to ask for its flags and its units."""
     started = time.perf_counter()
@@ -175,8 +186,10 @@ def main() -> None:
     if not large_db.exists():
         migrate(shutil.copytree(args.db, small_db))
         repeat_catalog(shutil.copytree(small_db, large_db), args.hours)
-        for name, condition in VOICES.items():
-            add_voice(large_db, name, where=condition)
+    for db in (small_db, large_db):
+        flag(db, where=ALL_FLAGGED)
+    for name, condition in VOICES.items():
+        add_voice(large_db, name, where=condition)
     (small, small_s), (large, large_s) = opened(small_db), opened(large_db)
     methods = {name: method_jobs(small, name) for name in METHODS}
     # The simulated catalog has no sound to train on.
@@ -186,10 +199,16 @@ def main() -> None:
     print("| ms | the corpus | first time | simulated | first time |")
     for name, jobs in methods.items():
         print(f"| {name} | {timed(small.resources, jobs)} | {timed(resources, jobs)} |")
-    for level in LEVELS:
-        jobs = list(level_jobs(small.corpus, level))
-        name = f"{level.name} by {', '.join(level.kind.keys)}"
+    levels = {
+        f"{level.name} by {', '.join(level.kind.keys)}": list(level_jobs(small.corpus, level))
+        for level in LEVELS
+    }
+    halves = {(f"{phone}_{side}",): 1 for phone in ("oy", "zh") for side in "LR"}
+    levels["flagged"] = [partial(look_up, lookup.FLAGGED, halves)]
+    for name, jobs in levels.items():
         print(f"| {name} | {timed(small.resources, jobs)} | {timed(resources, jobs)} |")
+    jobs = [partial(from_the_table, job) for job in levels["syllable by name"][:2]]
+    print(f"| syllable, and again from the table | | | {timed(resources, jobs)} |")
     for name in VOICES:
         voice, open_s = opened(large_db, name)
         with voice:

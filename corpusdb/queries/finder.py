@@ -137,7 +137,7 @@ class Finder:
     ) -> dict[Key, np.ndarray]:
         """Reads a type's pages until they have given `depth` units that pass, or have ended."""
         names = {key: kind.type_name(self._speaker, key) for key in keys}
-        outdated, edited = index.outdated(kind.tables), index.edited_units(kind)
+        outdated, edited = index.edits(kind)
         kept = dict.fromkeys(keys, NONE)
         wanted = dict.fromkeys(keys, range(pages_holding(SPARE * depth)))
         while wanted:
@@ -147,7 +147,7 @@ class Finder:
             for key, numbers in asked.items():
                 units = _joined([pages[own] for own in page_keys[key] if own in pages])
                 read = page_start(numbers.start) + len(units)
-                units = self._passing(units, bars)
+                units = self._passing(kind, units, bars)
                 if outdated is not None:
                     units = units[~outdated.take(first_ids(units), mode="clip")]
                 kept[key] = units = _joined([kept[key], units])
@@ -156,17 +156,17 @@ class Finder:
                     wanted[key] = range(numbers.stop, pages_holding(needed))
         for key, name in names.items():
             if name in edited:
-                kept[key] = np.sort(np.append(kept[key], self._passing(edited[name], bars)))
+                kept[key] = np.sort(np.append(kept[key], self._passing(kind, edited[name], bars)))
         return {key: np.sort(first_ids(units[:depth])) for key, units in kept.items()}
 
-    def _passing(self, units: np.ndarray, bars: Bars) -> np.ndarray:
-        def passes(ids: np.ndarray) -> np.ndarray:
-            return np.asarray(self._marks.take(ids, mode="clip") & bars.heeded == bars.wanted)
+    def _passing(self, kind: Kind, units: np.ndarray, bars: Bars) -> np.ndarray:
+        units = units[self._passes(first_ids(units), bars)]
+        if kind.first == kind.last or not len(units):
+            return np.asarray(units)
+        return np.asarray(units[self._passes(halves_of(units)[:, 1:], bars).all(1)])
 
-        units = units[passes(first_ids(units))]
-        if len(units) and (halves := halves_of(units)).shape[1] > 1:
-            return np.asarray(units[passes(halves[:, 1:]).all(1)])
-        return units
+    def _passes(self, ids: np.ndarray, bars: Bars) -> np.ndarray:
+        return np.asarray(self._marks.take(ids, mode="clip") & bars.heeded == bars.wanted)
 
     def _by_definition(self, level: Level, keys: Collection[Key]) -> dict[Key, np.ndarray]:
         kind, query = level.kind, level.sql(self._speaker, keys, self.allowed)

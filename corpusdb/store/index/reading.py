@@ -1,7 +1,7 @@
 """A version's index, open, and what its edits have outdated."""
 
 from collections.abc import Sequence
-from functools import cache, cached_property
+from functools import cached_property
 
 import duckdb
 import numpy as np
@@ -38,9 +38,8 @@ class Index:
         self.kinds: list[str] = kinds
         self._names: list[str] = names or []
         self.vocabulary = Vocabulary(symbols)
-        self.edited_units = cache(self._edited_units)
-        self.outdated = cache(self._outdated)
-        self._edited_utterances = cache(self._find_edited_utterances)
+        self._edits: dict[tuple[str, ...], tuple[list[int], np.ndarray | None]] = {}
+        self._edited_units: dict[Kind, dict[str, np.ndarray]] = {}
 
     def pages(self, keys: Sequence[str]) -> dict[str, np.ndarray]:
         """The units of each of these pages that exists."""
@@ -80,23 +79,25 @@ class Index:
         ids = self._corpus.arrays(f"SELECT id {deleted}")["id"]
         return records[records["id"].argsort()], ids
 
-    def _edited_units(self, kind: Kind) -> dict[str, np.ndarray]:
-        """By type, the units that edited utterances have now."""
-        if not (ids := self._edited_utterances(kind.tables)):
-            return {}
-        with damage_reported(self._corpus.path), self._corpus.connection.cursor() as cursor:
-            return kind.units(cursor, among("utterance_id", ids))
+    def edits(self, kind: Kind) -> tuple[np.ndarray | None, dict[str, np.ndarray]]:
+        """The pages do not count for an utterance that has been edited. Gives, by half-phone id,
+        whether it is of one; and by type, the units that those utterances have now."""
+        if kind.tables not in self._edits:
+            ids = self._edited_utterances(kind.tables)
+            self._edits[kind.tables] = ids, self._halves_of(ids) if ids else None
+        ids, is_outdated = self._edits[kind.tables]
+        if ids and kind not in self._edited_units:
+            with damage_reported(self._corpus.path), self._corpus.connection.cursor() as cursor:
+                self._edited_units[kind] = kind.units(cursor, among("utterance_id", ids))
+        return is_outdated, self._edited_units.get(kind, {})
 
-    def _outdated(self, tables: tuple[str, ...]) -> np.ndarray | None:
-        """By half-phone id, whether its utterance is edited, so that the pages do not count."""
-        if not (ids := self._edited_utterances(tables)):
-            return None
-        query = f"SELECT id FROM catalog.halfphones WHERE {among('utterance_id', ids)}"
-        is_outdated = np.zeros(len(self._places), bool)
-        is_outdated.put(self._corpus.arrays(query)["id"], True, mode="clip")
-        return is_outdated
+    def _halves_of(self, utterance_ids: list[int]) -> np.ndarray:
+        query = f"SELECT id FROM catalog.halfphones WHERE {among('utterance_id', utterance_ids)}"
+        is_own = np.zeros(len(self._places), bool)
+        is_own.put(self._corpus.arrays(query)["id"], True, mode="clip")
+        return is_own
 
-    def _find_edited_utterances(self, tables: tuple[str, ...]) -> list[int]:
+    def _edited_utterances(self, tables: tuple[str, ...]) -> list[int]:
         changes = self._corpus.changes
         queries = [
             f"SELECT utterance_id FROM phones WHERE id IN (SELECT phone_id {rows})"

@@ -110,6 +110,8 @@ class HalfphoneCandidates(CandidateFinder):
         """In order of id. A unit that two levels found belongs to the first."""
         rows = np.concatenate(list(groups.values()))
         levels = self._inventory.codes(groups).repeat([len(own) for own in groups.values()])
+        if len(groups) == 1:
+            return rows[:, None], levels
         _, first = np.unique(self._inventory["id"][rows], return_index=True)
         return rows[first, None], levels[first]
 
