@@ -11,8 +11,10 @@ SELECT *, phone_id IN (SELECT phone_id FROM flags) AS flagged FROM halfphones;
 -- The same with the keys of the lesseme back-off. A macro costs nothing until it is used.
 CREATE MACRO candidate_lessemes() AS TABLE
 SELECT h.*,
-    concat_ws(' ', h.name, l.label) AS label_key,
-    concat_ws(' ', h.name, l.stress, l.inflection, l.dot_level, l.playability) AS fields_key,
-    concat_ws(' ', h.name, l.stress, l.inflection) AS inflection_key,
-    concat_ws(' ', h.name, l.stress) AS stress_key
-FROM candidate_halfphones h JOIN lessemes l USING (phone_id);
+    concat_ws(' ', h.name, l.lesseme) AS label_key,
+    concat_ws(' ', h.name, l.lesseme_stress, l.inflection, l.dot_level, l.playability) AS fields_key,
+    concat_ws(' ', h.name, l.lesseme_stress, l.inflection) AS inflection_key,
+    concat_ws(' ', h.name, l.lesseme_stress) AS stress_key
+FROM candidate_halfphones h
+JOIN _labelled_phones() l ON l.id = h.phone_id AND l.utterance_id = h.utterance_id
+WHERE l.lesseme_source IS NOT NULL;
