@@ -13,7 +13,6 @@ from corpusdb.queries.lookup import DIPHONE, HALFPHONE
 from corpusdb.store import versions
 from corpusdb.store.corpus import Corpus
 from corpusdb.store.subset import choose_speech
-from corpusdb.store.voices import qualified
 from synth.methods.files import built_in_methods, load_method
 from synth.methods.method import DEFAULT_METHOD
 from synth.voice import Voice
@@ -158,7 +157,7 @@ def _prefetch(voice: Voice) -> None:
             )
             voice.resources.inventory.pools(level, keys)
     # An untrained voice would train, and merely looking at a corpus must not change it.
-    models = corpus.manifest.models.get(voice.speaker)
-    if models and (voice.name is None or qualified("pauses", voice.name) in models):
+    # No ingest trains a named voice, so it may be untrained at any time.
+    if voice.name is None and voice.speaker in corpus.manifest.models:
         with suppress(CorpusError):
             voice.speak(corpus.rows("SELECT left(max(text), 60) FROM utterances")[0][0])
