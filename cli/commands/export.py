@@ -28,7 +28,7 @@ def export(
         typer.Option(
             metavar="SQL",
             help="For clips: rows with utterance_id, start_s and end_s, "
-            "or with halfphone_id or phone_id.",
+            "or with halfphone_id or phone_id. - reads it from standard input.",
         ),
     ] = None,
     context: Annotated[
@@ -42,6 +42,11 @@ def export(
         raise typer.BadParameter("name one folder to write to")
     from corpusdb.api import exporting
 
+    if query == "-":
+        from corpusdb.formats.textfile import read_standard_input
+        from corpusdb.store.versions import read_manifest
+
+        query = read_standard_input(read_manifest(db, at).lang)
     with usage_checked():
         count = exporting.export(
             db,

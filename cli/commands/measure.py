@@ -10,7 +10,7 @@ from ..options import DEFAULT_DB, Db, Jobs, Scheduler, UtteranceSpeaker, usage_c
 def measure(
     speaker: UtteranceSpeaker = None,
     ceiling: Annotated[
-        int | None,
+        float | None,
         typer.Option(
             metavar="HZ", help="Look for five formants below this, instead of fitting it."
         ),

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from ..options import DEFAULT_DB, At, Db, Format, TableFormat, VoiceName
-from ..output import print_records, print_rows
+from ..output import CONSOLE, print_records, print_rows
 
 
 def stats(
@@ -35,7 +35,10 @@ def stats(
             from corpusdb.queries.plot import plot_corpus
             from corpusdb.store.subset import choose_speech
 
+            is_guess = (speaker, voice) == (None, None) and summary["speakers"] > 1
             speaker, subset = choose_speech(corpus, speaker, voice)
+            if is_guess:
+                CONSOLE.warn(f"the plot is of {speaker} alone; --speaker chooses another")
             plot_corpus(corpus, speaker, plot, subset)
     if format == TableFormat.table:
         print_rows(["measure", "value"], summary.items(), format)

@@ -12,12 +12,15 @@ from corpusdb.errors import CorpusError, InputError, UsageError
 from corpusdb.paths import user_path
 
 from ..options import DEFAULT_DB, At, Db, Format, TableFormat, usage_checked
-from ..output import print_rows, print_saved
+from ..output import CONSOLE, print_rows, print_saved
 
 if TYPE_CHECKING:
     from corpusdb.store.corpus import Corpus
 
 _STARTS_WITH_COMMENT = re.compile(r"--(?!(file|out|db)=).*[\r\n]|--\s")
+_MEASURES = re.compile(
+    r"(?=.*\b(segments|contours|tracks)\b).*\b(f[123]|cog|spread|tracks)\b", re.I | re.S
+)
 
 
 class Parser(TyperCommand):
@@ -51,6 +54,8 @@ def sql(
 
     if (query is not None) + (file is not None) + setup > 1:
         raise typer.BadParameter("give only one of a query, --file and --setup")
+    if query and re.fullmatch(r"\S+\.sql", query.strip(), re.IGNORECASE):
+        raise typer.BadParameter(f"to run the query in a file, say --file {query.strip()}")
     if setup and (out or format != TableFormat.table):
         raise typer.BadParameter("--setup takes no --out or --format; save it with > setup.sql")
     if out and format != TableFormat.table and out.suffix.lower() != f".{format}":
@@ -93,6 +98,8 @@ def _run_file(corpus: "Corpus", file: Path | None, out: Path | None, format: Tab
 def _run(
     corpus: "Corpus", query: str, out: Path | None, format: TableFormat, source: Path | None = None
 ) -> None:
+    if not corpus.manifest.tracks and _MEASURES.match(query):
+        CONSOLE.warn("formants, cog and spread are NULL until you run `corpus measure`")
     if out is None:
         from corpusdb.queries.rows import plain_rows
 

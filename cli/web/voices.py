@@ -156,8 +156,7 @@ def _prefetch(voice: Voice) -> None:
                 [voice.speaker],
             )
             voice.resources.inventory.pools(level, keys)
-    # An untrained voice would train, and merely looking at a corpus must not change it.
-    # No ingest trains a named voice, so it may be untrained at any time.
-    if voice.name is None and voice.speaker in corpus.manifest.models:
-        with suppress(CorpusError):
-            voice.speak(corpus.rows("SELECT left(max(text), 60) FROM utterances")[0][0])
+    voice.resources.models.may_train = False  # Merely looking at a corpus must not change it.
+    with suppress(CorpusError):
+        voice.speak(corpus.rows("SELECT left(max(text), 60) FROM utterances")[0][0])
+    voice.resources.models.may_train = True

@@ -28,10 +28,13 @@ class Span:
 
 
 def locating_columns(columns: Sequence[str]) -> Sequence[str]:
+    """TIMES; or a unit's id, and those of its times that the rows replace."""
     names = {column.lower() for column in columns}
-    for wanted in (TIMES, *([name] for name in UNIT_TABLES)):
-        if names.issuperset(wanted):
-            return wanted
+    if names.issuperset(TIMES):
+        return TIMES
+    for name in UNIT_TABLES:
+        if name in names:
+            return [name, *(time for time in TIMES[1:] if time in names)]
     raise CorpusError(
         f"the query lacks {' and '.join(name for name in TIMES if name not in names)}: a clip "
         "needs utterance_id, start_s and end_s, or else halfphone_id or phone_id. "
@@ -47,7 +50,14 @@ def spans_of(corpus: Corpus, columns: Sequence[str], rows: Sequence[Sequence[Any
         for number, row in enumerate(rows, 1)
     ]
     if names != TIMES:
-        located = list(_times_of_units(corpus, names[0], [id for (id,) in located]))
+        units = _times_of_units(corpus, names[0], [id for id, *_ in located])
+        located = [
+            [
+                dict(zip(names, own, strict=True)).get(*pair)
+                for pair in zip(TIMES, unit, strict=True)
+            ]
+            for own, unit in zip(located, units, strict=True)
+        ]
     query = "SELECT id, start_s, samples, sample_rate FROM utterances"
     utterances = {id: own for id, *own in corpus.rows(query)}
     spans = []

@@ -22,6 +22,8 @@ TABLE = "clips.csv"
 CHECKSUMS = ".corpusdb-clips.json"
 """By these, a later export knows that it replaces nothing of the user's."""
 ADDED_COLUMNS = ("file", "clip_offset_s", "clip_duration_s", "unit_start_s", "unit_end_s")
+PART_CHARS = 28
+"""Two parts of four bytes a character still fit in a file's name."""
 LABEL = "label"
 """A column of this name becomes part of the files' names."""
 
@@ -71,7 +73,9 @@ def _file_names(
     digits, files = len(str(len(rows))), []
     for number, (span, row) in enumerate(zip(spans, rows, strict=True), 1):
         parts = [names[span.utterance_id], *(str(row[n]) for n in labels if row[n] is not None)]
-        files.append("-".join([f"{number:0{digits}}", *map(letters, parts)]) + ".wav")
+        files.append(
+            "-".join([f"{number:0{digits}}", *(letters(p, PART_CHARS) for p in parts)]) + ".wav"
+        )
     return files
 
 

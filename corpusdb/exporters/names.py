@@ -97,9 +97,9 @@ def _is_plain(name: str) -> bool:
     return is_safe_filename(name) and is_whole and not _AWKWARD.search(name)
 
 
-def letters(text: str) -> str:
+def letters(text: str, most: int = _READABLE_CHARS) -> str:
     """Its end, as part of a file's name."""
-    return re.sub(r"\W", "_", text)[-_READABLE_CHARS:]
+    return re.sub(r"\W", "_", text)[-most:]
 
 
 def _toml(value: str | float) -> str:

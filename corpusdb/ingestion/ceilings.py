@@ -1,5 +1,6 @@
 """Giving speakers their formant ceilings."""
 
+import shlex
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -52,7 +53,7 @@ def fit_ceilings(
             progress.warn(
                 f"{speaker} has {len(rows)} clear vowels, and fitting a formant ceiling takes "
                 f"{FEWEST_VOWELS}. Until there are more, {guess_hz} Hz is guessed from the pitch; "
-                "`corpus measure --ceiling HZ` sets another"
+                f"`corpus measure --speaker {shlex.quote(speaker)} --ceiling HZ` sets another"
             )
     if samples:
         fitted = progress.track(workers.map(_fit, samples.values()), "Fitting", len(samples))

@@ -51,6 +51,11 @@ def run_measure(
             unfitted = [s for s in speakers if refit or s not in before or is_guessed(before[s])]
             fit_ceilings(draft, unfitted, workers, progress)
         else:
+            if len(speakers) > 1:
+                progress.warn(
+                    f"{ceiling_hz} Hz is now the ceiling of all {len(speakers)} speakers. To set "
+                    "it for one, `corpus rollback` and give --speaker"
+                )
             given = dict.fromkeys(speakers, Ceiling(hz=ceiling_hz, source="user"))
             draft.update(ceilings=before | given)
         count = update_tracks(draft, workers, progress)
@@ -67,15 +72,17 @@ def is_all_measured(draft: Draft) -> bool:
 
 
 def measure_ingested(
-    draft: Draft, was_all_measured: bool, workers: Workers, progress: Progress
+    draft: Draft, was_all_measured: bool, unfitted: set[str], workers: Workers, progress: Progress
 ) -> bool:
-    """A new speaker is measured if all the others were. Says if anything changed."""
+    """A new speaker is measured if all the others were, and those `unfitted` in any case. Says
+    if anything changed."""
     before = draft.manifest.ceilings
     if not (was_all_measured or before or draft.manifest.tracks):
         return False
-    new = [s for s in _speakers(draft) if s not in before] if was_all_measured else []
-    fit_ceilings(draft, [*new, *(s for s in before if is_guessed(before[s]))], workers, progress)
-    for speaker, was in before.items():
+    draft.update(ceilings=(kept := {s: own for s, own in before.items() if s not in unfitted}))
+    new = [s for s in _speakers(draft) if s in unfitted or (was_all_measured and s not in kept)]
+    fit_ceilings(draft, [*new, *(s for s in kept if is_guessed(kept[s]))], workers, progress)
+    for speaker, was in kept.items():
         if (hz := draft.manifest.ceilings[speaker]["hz"]) != was["hz"]:
             progress.warn(
                 f"{speaker} now has enough vowels to fit a formant ceiling, so all their "

@@ -85,8 +85,9 @@ def run_ingest(
 
         has_trained = remake_models(draft, plan.stored, workers, progress)
         was_all_measured = is_all_measured(draft)
+        unfitted = storing.inherit_speakers(draft, plan.moved, progress)
         labelled = _make_rows(draft, plan, options, workers, progress)
-        has_trained |= measure_ingested(draft, was_all_measured, workers, progress)
+        has_trained |= measure_ingested(draft, was_all_measured, unfitted, workers, progress)
         rejects += labelled.rejects
         taken = _taken(plan, labelled)
         warn_of(plan, [decision for decision, _ in taken], progress)
@@ -158,7 +159,6 @@ def _make_rows(
     draft: Draft, plan: Plan, options: Options, workers: Workers, progress: Progress
 ) -> LabelledJobs:
     """Analyse, align, store and judge. The result has the rejects of all those steps."""
-    storing.inherit_speakers(draft, plan.moved)
     ranges = f0_ranges(draft, plan.jobs, workers)
     analysed, unreadable = analyse(draft, plan.jobs, ranges, workers, progress)
     _checked(unreadable, options)

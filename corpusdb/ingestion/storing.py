@@ -1,5 +1,6 @@
 """Putting what an ingest has decided and made into the draft."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 
@@ -13,6 +14,7 @@ from corpusdb.ingestion.labelling import LabelledJobs
 from corpusdb.ingestion.stored_utterances import Utterance
 from corpusdb.ingestion.work_folder import entry_of
 from corpusdb.progress import Progress
+from corpusdb.store.change_report import counted
 from corpusdb.store.draft import Draft
 from corpusdb.store.provenance import remember_labels, remember_takes
 from corpusdb.store.revision import Revision, store_units
@@ -61,17 +63,33 @@ def add_speakers(draft: Draft, ranges: Mapping[str, F0Range]) -> None:
     draft.insert("speakers", pa.Table.from_pylist(rows))
 
 
-def inherit_speakers(draft: Draft, moved: Mapping[Utterance, Key]) -> None:
-    """A new name for a stored speaker has that speaker's F0 range, formant ceiling and models."""
+def inherit_speakers(draft: Draft, moved: Mapping[Utterance, Key], progress: Progress) -> set[str]:
+    """A new name for a stored speaker has that speaker's F0 range and models, and if it takes all
+    their recordings, their formant ceiling. Gives the speakers whose ceilings must be fitted anew,
+    since a part of a speaker may be another person."""
     stored = {row["name"]: row for row in draft.records("FROM speakers")}
-    for utterance, (speaker, _) in moved.items():
-        if speaker not in stored:
-            stored[speaker] = stored[old := utterance.entry.speaker] | {"name": speaker}
-            draft.insert("speakers", pa.Table.from_pylist([stored[speaker]]))
-            models = draft.manifest.models
-            draft.update(models=models | {speaker: models.get(old, {})})
-            if old in (ceilings := draft.manifest.ceilings):
-                draft.update(ceilings=ceilings | {speaker: ceilings[old]})
+    sizes = dict(draft.rows("SELECT speaker, count(*) FROM utterances GROUP BY 1"))
+    unfitted: set[str] = set()
+    for (old, new), count in Counter((u.entry.speaker, to) for u, (to, _) in moved.items()).items():
+        if new in stored:
+            continue
+        stored[new] = stored[old] | {"name": new}
+        draft.insert("speakers", pa.Table.from_pylist([stored[new]]))
+        models, ceilings = draft.manifest.models, draft.manifest.ceilings
+        draft.update(models=models | {new: models.get(old, {})})
+        if count < sizes[old]:
+            progress.warn(
+                f"{new} has {counted(count, 'recording')} whose pitch was searched for in the "
+                f"range of {old}, {stored[old]['f0_floor']:g} to {stored[old]['f0_ceiling']:g} Hz. "
+                f"If that does not suit {new}, `corpus remove` them and ingest them again"
+            )
+        if old in ceilings and count == sizes[old]:
+            draft.update(ceilings=ceilings | {new: ceilings[old]})
+        elif old in ceilings:
+            unfitted.add(new)
+            if 2 * count >= sizes[old] and ceilings[old]["source"] != "user":
+                unfitted.add(old)
+    return unfitted
 
 
 def remember_files(draft: Draft, plan: Plan, taken: Sequence[tuple[Decision, int]]) -> None:

@@ -28,13 +28,13 @@ SELECT speaker, label, point, median(f1) AS f1, median(f2) AS f2
 FROM contours('phone', 5) WHERE label IN ('ay', 'aw', 'oy') GROUP BY ALL ORDER BY ALL
 
 -- Fricatives by their spectra
-SELECT speaker, base_phone, count(*) AS count, median(cog) AS cog, median(spread) AS spread,
-    round(avg(voicing), 2) AS voicing
+SELECT speaker, sample_rate, base_phone, count(*) AS count, median(cog) AS cog,
+    median(spread) AS spread, round(avg(voicing), 2) AS voicing
 FROM segments WHERE manner = 'fricative' AND NOT flagged
-GROUP BY ALL ORDER BY speaker, cog, base_phone
+GROUP BY ALL ORDER BY speaker, sample_rate, cog, base_phone
 
 -- The centre of gravity of s, by the sound after it
-SELECT speaker, next_manner, next_place, count(*) AS count, median(cog) AS cog
+SELECT speaker, sample_rate, next_manner, next_place, count(*) AS count, median(cog) AS cog
 FROM segments WHERE base_phone = 's' GROUP BY ALL ORDER BY ALL
 
 -- Vowel duration by prominence
@@ -42,17 +42,17 @@ SELECT base_phone, prominence, count(*) AS count, round(1000 * median(duration_s
 FROM segments WHERE is_vowel GROUP BY ALL ORDER BY ALL
 
 -- Vowel duration by speech rate
-SELECT round(speech_rate) AS syllables_per_s, count(*) AS vowels,
+SELECT round(speech_rate) AS syllables_per_s, count(*) AS count,
     round(1000 * median(duration_s)) AS median_ms
 FROM segments WHERE is_vowel AND stress = 1 GROUP BY ALL ORDER BY ALL
 
 -- Lengthening at the end of a phrase
 SELECT syllable_in_phrase = phrase_syllables - 1 AS is_final, stress > 0 AS is_stressed,
-    count(*) AS vowels, round(1000 * avg(duration_s)) AS mean_ms
+    count(*) AS count, round(1000 * avg(duration_s)) AS mean_ms
 FROM segments WHERE is_vowel GROUP BY ALL ORDER BY ALL
 
 -- How questions and statements end
-SELECT phrase_type, count(*) AS vowels, round(avg(f0_slope), 2) AS mean_rise_semitones
+SELECT phrase_type, count(*) AS count, round(avg(f0_slope), 2) AS mean_rise_semitones
 FROM segments WHERE is_vowel AND syllable_in_phrase = phrase_syllables - 1
 GROUP BY ALL ORDER BY ALL
 
@@ -64,8 +64,8 @@ WHERE syllable_part = 'nucleus' AND syllable_in_phrase = phrase_syllables - 1
 GROUP BY ALL ORDER BY ALL
 
 -- The pitch contour of the first utterance
-SELECT time_s, f0, energy FROM frames
-WHERE utterance_id = (SELECT min(id) FROM utterances) AND f0 > 0 ORDER BY time_s
+SELECT time_s, nullif(f0, 0) AS f0, energy FROM frames
+WHERE utterance_id = (SELECT min(id) FROM utterances) ORDER BY time_s
 
 -- Every instance of a word
 SELECT w.word, w.pronunciation, w.duration_s, w.f0, u.name, w.utterance_id, w.start_s, w.end_s

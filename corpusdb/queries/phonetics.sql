@@ -25,7 +25,8 @@ LEFT JOIN _track_blocks() t ON t.utterance_id = p.utterance_id AND t.block = fra
 -- The large joins name the utterance, so that a query for one utterance skips the others.
 CREATE VIEW segments AS
 WITH middles AS (
-    SELECT p.*, _frame_at((p.start_s + p.end_s) / 2 - u.start_s, u.duration_s) AS frame
+    SELECT p.*, u.sample_rate,
+        _frame_at((p.start_s + p.end_s) / 2 - u.start_s, u.duration_s) AS frame
     FROM _labelled_phones() p JOIN utterances u ON u.id = p.utterance_id
 ), rates AS (
     SELECT id, utterance_id, name, avg(duration_s) OVER (

@@ -15,6 +15,8 @@ from corpusdb.whole_files import whole_file
 
 SUFFIXES = (".png", ".svg", ".pdf")
 VOWEL, CONSONANT = "#d95f02", "#1f6fa8"
+LABEL_HZ = (90, 14)
+"""About how wide and high a vowel's label is, so that none is written over another."""
 _OWN = "utterance_id IN (SELECT id FROM utterances WHERE speaker = ?)"
 
 
@@ -76,6 +78,7 @@ def _vowels(axes: Any, vowels: list[dict[str, Any]]) -> None:
         axes.text(0.5, 0.5, advice, ha="center", va="center", transform=axes.transAxes)
         axes.set(title="Vowel space", xticks=[], yticks=[])
         return
+    written: list[tuple[float, float]] = []
     turn = np.linspace(0, 2 * np.pi, 60)
     for number, vowel in enumerate(vowels):
         colour, (f1, f2) = f"C{number % 10}", (vowel["f1_quartiles"], vowel["f2_quartiles"])
@@ -84,7 +87,13 @@ def _vowels(axes: Any, vowels: list[dict[str, Any]]) -> None:
             for (low, _, high), wave in ((f2, np.cos(turn)), (f1, np.sin(turn)))
         )
         axes.fill(x, y, facecolor=(colour, 0.18), edgecolor=colour)
-        axes.text(f2[1], f1[1], vowel["phone"], ha="center", va="center", size=13, parse_math=False)
+        across, down = f2[1], f1[1]
+        while any(
+            abs(across - a) < LABEL_HZ[0] and abs(down - d) < LABEL_HZ[1] for a, d in written
+        ):
+            down += 2
+        written.append((across, down))
+        axes.text(across, down, vowel["phone"], ha="center", va="center", size=13, parse_math=False)
     axes.set(title="Vowel space: medians and quartiles", xlabel="F2 in Hz", ylabel="F1 in Hz")
     axes.invert_xaxis()
     axes.invert_yaxis()

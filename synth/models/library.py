@@ -14,6 +14,7 @@ from synth.models.training import Training
 class Models:
     def __init__(self, training: Training) -> None:
         self.training = training
+        self.may_train = True
         self._loaded: dict[str, Arrays] = {}
 
     def __getitem__(self, name: str) -> Arrays:
@@ -24,6 +25,8 @@ class Models:
     def _provide(self, name: str) -> Arrays:
         if (stored := fitting_model(self.training, name)) is not None:
             return stored
+        if not self.may_train:
+            raise CorpusError(f"the model {name!r} is not trained")
         corpus, speaker = self.training.corpus, self.training.speaker
         arrays = train(self.training, name)
         try:

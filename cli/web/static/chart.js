@@ -8,7 +8,8 @@ const [MOST_BARS, MOST_SERIES, BINS, LABEL_CHARS] = [60, 20, 40, 9];
 const NO_COLUMN = -1;
 const KINDS = { bars, points, line, histogram };
 
-export function chart({ columns, rows, truncated }) {
+export function chart(result) {
+  const { columns, rows, truncated } = withJoinedLabels(result);
   const all = columns.map((_, n) => n);
   const numeric = all.filter((n) => rows.some((row) => isNumeric(row[n])));
   if (!numeric.length) return empty("Nothing to draw", "A chart needs a column of numbers.");
@@ -30,11 +31,13 @@ export function chart({ columns, rows, truncated }) {
     if (chosen.kind !== "bars" && !numeric.includes(chosen.x)) chosen.x = numeric[0];
     const { kind, x, y, colour } = chosen;
     const [hasY, hasNumericX] = [kind !== "histogram", kind !== "bars"];
+    const naming = namingColumn(columns, rows);
     const placed = rows
       .filter((row) => !hasNumericX || isNumeric(row[x]))
       .map((row) => ({
         x: hasNumericX ? Number(row[x]) : text(row[x]),
         y: isNumeric(row[y]) ? Number(row[y]) : null,
+        name: rows.length <= MOST_BARS && naming !== NO_COLUMN ? text(row[naming]) : "",
         series: hasY && colour !== NO_COLUMN ? text(row[colour]) : "",
       }));
     const data = placed.filter((own) => !hasY || own.y !== null);
@@ -65,20 +68,40 @@ export function chart({ columns, rows, truncated }) {
   return [controls, plot, legend];
 }
 
-// Ids and the edges of units are seldom what a query is about.
+// Columns of text or truth values that tell some rows apart.
+function labelColumns(columns, rows) {
+  const isLabel = (value) => typeof value === "string" || typeof value === "boolean";
+  const varies = (n) => rows.length === 1 || rows.some((row) => row[n] !== rows[0][n]);
+  return columns.map((_, n) => n).filter((n) => rows.some((row) => isLabel(row[n])) && varies(n));
+}
+
+const distinct = (rows, n) => new Set(rows.map((row) => row[n])).size;
+
+// The first that gives each row a name of its own.
+const namingColumn = (columns, rows) =>
+  labelColumns(columns, rows).find((n) => distinct(rows, n) === rows.length) ?? NO_COLUMN;
+
+// The rows of a GROUP BY on several columns are named by all of them together.
+function withJoinedLabels({ columns, rows, truncated }) {
+  const labels = labelColumns(columns, rows);
+  if (labels.length < 2 || rows.length > MOST_BARS) return { columns, rows, truncated };
+  const joined = (row) => [...row, labels.map((n) => text(row[n])).join(" ")];
+  return { columns: joined(columns), rows: rows.map(joined), truncated };
+}
+
+// Ids, the edges of units and the sizes of groups are seldom what a query is about.
 function firstChoice(columns, rows, numeric) {
-  const meant = numeric.filter((n) => !/(^|_)id$|^(start|end)_s$/.test(columns[n]));
-  const measures = meant.length ? meant : numeric;
-  const label = columns.findIndex((_, n) => rows.some((row) => typeof row[n] === "string"));
-  const labels = new Set(rows.map((row) => row[label])).size;
-  const [time, f1, f2] = ["time_s", "f1", "f2"].map((name) => numeric.find((n) => columns[n] === name));
-  const others = measures.filter((n) => n !== time);
-  const colour = labels <= MOST_SERIES ? label : NO_COLUMN;
+  const without = (pattern) => numeric.filter((n) => !pattern.test(columns[n]));
+  const measures = [/(^|_)id$|^(start_s|end_s|sample_rate|count)$/, /(^|_)id$|^(start|end)_s$/, /^$/]
+    .map(without)
+    .find((own) => own.length);
+  const named = (name) => numeric.find((n) => columns[n] === name);
+  const [time, f1, f2] = [named("time_s") ?? named("point"), named("f1"), named("f2")];
+  const [others, naming] = [measures.filter((n) => n !== time), namingColumn(columns, rows)];
+  const colour = labelColumns(columns, rows).find((n) => distinct(rows, n) <= MOST_SERIES) ?? NO_COLUMN;
   if (f1 !== undefined && f2 !== undefined) return { kind: "points", x: f2, y: f1, colour };
   if (time !== undefined && others.length) return { kind: "line", x: time, y: others[0], colour };
-  if (label !== NO_COLUMN && labels === rows.length) {
-    return { kind: "bars", x: label, y: measures[0], colour: NO_COLUMN };
-  }
+  if (naming !== NO_COLUMN) return { kind: "bars", x: naming, y: measures[0], colour: NO_COLUMN };
   if (measures.length === 1) return { kind: "histogram", x: measures[0], y: measures[0], colour };
   return { kind: "points", x: measures.at(-2), y: measures.at(-1), colour };
 }
@@ -106,7 +129,9 @@ function points(data, names, colourOf) {
   const radius = data.length > 1000 ? 2 : 3.5;
   const marks = data.map((own) => {
     const circle = svg("circle", { cx: x(own.x), cy: y(own.y), r: radius });
-    return mark(circle, colourOf(own.series), `${own.series} ${short(own.x)}, ${short(own.y)}`.trim());
+    const hint = `${own.name || own.series} ${short(own.x)}, ${short(own.y)}`.trim();
+    const isNamed = own.name !== "" && data.every(({ name }) => name.length <= LABEL_CHARS);
+    return [mark(circle, colourOf(own.series), hint), isNamed && label(x(own.x), y(own.y) - 7, own.name)];
   });
   return [axes(x, y, names), marks];
 }

@@ -103,3 +103,8 @@ def test_our_calls_do_not_import_pandas_and_other_peoples_can(shared_db):
         print(corpus.connection.sql("SELECT 8 AS a").df().a[0])
     """
     assert subprocess.check_output([sys.executable, "-c", code, shared_db]) == b"False 7 8\n"
+
+
+def test_a_newcomer_is_told_of_measure_and_of_file(run, shared_db):
+    assert "corpus measure" in run("sql", "SELECT max(F1) FROM segments", "--db", shared_db).stderr
+    assert "--file v.sql" in run("sql", "v.sql", "--db", shared_db, status=2).stderr

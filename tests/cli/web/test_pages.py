@@ -215,6 +215,16 @@ def test_sql_downloads_and_draws_more_rows_than_it_shows(page, tmp_path):
     assert [path.get_attribute("d").count("M") for path in page.all(".chart .mark")] == [1, 2]
 
 
+def test_a_chart_of_groups_draws_their_measure_and_not_their_size(page):
+    query = "SELECT 'me' AS who, is_vowel, manner, count(*) AS count, avg(energy) AS db"
+    page.open(f"sql?query={quote(query + ', stress > 0 AS is_stressed FROM phones GROUP BY ALL')}")
+    page.find(".results tbody tr")
+    page.find("button", "Chart").click()
+    assert (
+        page.find(".chart svg").get_attribute("aria-label") == "db by is_vowel manner is_stressed"
+    )
+
+
 def test_dragging_a_boundary_and_relabelling_are_saved_and_undone(page, client):
     editing = Editing(page, client, 5)
     phones, before = editing.phones, editing.everything()

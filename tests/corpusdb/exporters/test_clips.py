@@ -54,6 +54,14 @@ def test_an_id_is_enough_and_context_ends_with_the_utterance(shared_db, tmp_path
         assert np.array_equal(soundfile.read(tmp_path / row["file"])[0], corpus.audio(id)[0])
 
 
+def test_times_beside_an_id_replace_the_units_own(shared_db, tmp_path):
+    query = "SELECT phone_id, start_s - 0.05 AS start_s FROM segments WHERE phone_id = 5"
+    corpusdb.export(shared_db, "clips", tmp_path / "out", query=query)
+    ((duration_s,),) = rows(shared_db, "SELECT duration_s FROM phones WHERE id = 5")
+    (clip,) = (tmp_path / "out").glob("*.wav")
+    assert soundfile.info(clip).duration == pytest.approx(duration_s + 0.05, abs=1e-4)
+
+
 def test_text_stays_text(shared_db, tmp_path):
     query = "SELECT 5 AS phone_id, '../a:b' AS label, '=1+1' AS file"
     (row,) = cut(shared_db, tmp_path / "out", query)

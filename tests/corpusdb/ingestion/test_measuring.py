@@ -204,3 +204,17 @@ def test_a_manifest_cannot_put_sql_in_a_ceiling(db):
     path.write_text(json.dumps(fields))
     with pytest.raises(CorpusError, match="has the formant ceiling"):
         Corpus(db)
+
+
+def test_a_part_of_a_speaker_that_moves_to_a_new_name_gets_its_own_ceiling(db, source):
+    measure(db, ceiling=7000)
+    lines = (source / "metadata.csv").read_text().splitlines()
+    (source / "metadata.csv").write_text("\n".join(lines[:2]))
+    said = warnings_of(source, db, speaker="carl")
+    assert "2 recordings whose pitch" in said and "--speaker carl --ceiling" in said
+    assert rows(db, "FROM formant_ceilings ORDER BY 1") == [
+        ("carl", 5000, "guessed"),
+        ("default", 7000, "user"),
+    ]
+    assert_up_to_date(db)
+    assert "all 2 speakers" in measure(db, ceiling=5000).warnings[0]
