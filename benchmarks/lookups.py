@@ -139,7 +139,7 @@ def level_jobs(corpus: Corpus, level: Level) -> Iterator[Job]:
 
 def look_up(level: Level, sizes: dict[Key, int], resources: Resources) -> None:
     inventory = resources.inventory
-    if level.kind.first == level.kind.last:
+    if level.kind.is_half:
         inventory.pools(level, list(sizes))
     else:
         found = inventory.find(level, sizes)

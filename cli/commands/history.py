@@ -77,7 +77,10 @@ def check(format: Format = TableFormat.table, db: Db = DEFAULT_DB) -> None:
 
     faults = find_faults(db, CONSOLE)
     if faults or format != TableFormat.table:
-        print_rows(["versions", "place", "fault"], map(astuple, faults), format)
+        rows = [astuple(fault) for fault in faults]
+        if format == TableFormat.table:
+            rows = [(_abridged(numbers), *rest) for numbers, *rest in rows]
+        print_rows(["versions", "place", "fault"], rows, format)
     else:
         print(f"{db}: no faults")
     if faults:
@@ -86,15 +89,20 @@ def check(format: Format = TableFormat.table, db: Db = DEFAULT_DB) -> None:
             note(f"Version {newest}, the newest, is whole. `compact` discards the damaged history.")
         else:
             note(
-                "`corpus repair` makes models and formants again, and mends a file that DuckDB "
-                "wrote to. `rollback N` returns to a whole version, and `compact` discards "
+                "`corpus repair` makes models, formants and the index again, and mends a file that "
+                "DuckDB wrote to. `rollback N` returns to a whole version, and `compact` discards "
                 "damaged history."
             )
         raise CorpusError(f"{db} has {counted(len(faults), 'fault')}")
 
 
+def _abridged(versions: list[int]) -> list[int] | str:
+    is_run = len(versions) > 3 and versions[-1] - versions[0] == len(versions) - 1
+    return f"{versions[0]} to {versions[-1]}" if is_run else versions
+
+
 def repair(jobs: Jobs = None, db: Db = DEFAULT_DB) -> None:
-    """Make damaged models and formants again, and store anew a file that DuckDB wrote to."""
+    """Make damaged models, formants and indexes again, and mend a file that DuckDB wrote to."""
     from corpusdb.ingestion.repair import repair as mend
     from corpusdb.workers import Workers
 

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from ..options import DEFAULT_DB, Db, Format, Speaker, TableFormat, VoiceName
+from ..options import DEFAULT_DB, Db, Format, Speaker, TableFormat
 from ..output import CONSOLE, print_records
 
 
@@ -22,7 +22,9 @@ def train(
         bool, typer.Option("--force", help="Also models that still fit, as after many new flags.")
     ] = False,
     speaker: Speaker = None,
-    voice: VoiceName = None,
+    voice: Annotated[
+        list[str] | None, typer.Option(metavar="NAME", help="A named voice; may be repeated.")
+    ] = None,
     format: Format = TableFormat.table,
     db: Db = DEFAULT_DB,
 ) -> None:
@@ -31,4 +33,8 @@ def train(
     from synth.methods.files import built_in_methods
 
     methods = [*(built_in_methods() if all_methods else ()), *(method or ())]
-    print_records(train_methods(db, methods, speaker, force, CONSOLE, voice), format)
+    records = [] if voice else train_methods(db, methods, speaker, force, CONSOLE)
+    for name in voice or ():
+        trained = train_methods(db, methods, speaker, force, CONSOLE, name)
+        records += [record | {"voice": name} for record in trained]
+    print_records(records, format)

@@ -42,7 +42,7 @@ def store_rows(draft: Draft, plan: Plan, labelled: LabelledJobs, progress: Progr
         remember_labels(draft, ((u, plan.stored.utterances[id].entry) for id, u in old.items()))
         remember_takes(draft, {before: id for id, before in own.items() if before != id})
         revision.add(store_units(draft, tables, {id: old[was] for id, was in own.items()})[0])
-    _move(draft, plan.moved, changes_speakers)
+    _move(draft, plan.moved, changes_speakers, progress)
     if is_large:
         added = [batch for batch in labelled.batches if not batch.replaces]
         tracked = progress.track(added, "Writing the catalog", len(added))
@@ -135,7 +135,9 @@ def record_rejects(draft: Draft, rejects: Sequence[Reject], taken: Sequence[str]
     return True
 
 
-def _move(draft: Draft, moved: Mapping[Utterance, Key], changes_speakers: bool) -> None:
+def _move(
+    draft: Draft, moved: Mapping[Utterance, Key], changes_speakers: bool, progress: Progress
+) -> None:
     rows = [{"id": u.entry.id, "speaker": who, "name": name} for u, (who, name) in moved.items()]
     keys = pa.Table.from_pylist(rows)
     if changes_speakers:
@@ -144,4 +146,4 @@ def _move(draft: Draft, moved: Mapping[Utterance, Key], changes_speakers: bool) 
         draft.assign("halfphones", "utterance_id", speakers)
     draft.assign("utterances", "id", keys)
     if changes_speakers:
-        follow_speakers(draft, ((u.entry.speaker, who) for u, (who, _) in moved.items()))
+        follow_speakers(draft, ((u.entry.speaker, who) for u, (who, _) in moved.items()), progress)

@@ -44,6 +44,7 @@ class Finder:
         self.allowed = None if where is None else self._allow(where)
         """SQL for the ids of the half-phones that --where lets through."""
         self._index = open_index(corpus)
+        self.has_lost_index = bool(corpus.manifest.index) and self._index is None
         self.vocabulary = self._index.vocabulary if self._index else Vocabulary()
 
     def find(self, level: Level, keys: Collection[Key]) -> dict[Key, np.ndarray]:
@@ -161,7 +162,7 @@ class Finder:
 
     def _passing(self, kind: Kind, units: np.ndarray, bars: Bars) -> np.ndarray:
         units = units[self._passes(first_ids(units), bars)]
-        if kind.first == kind.last or not len(units):
+        if kind.is_half or not len(units):
             return np.asarray(units)
         return np.asarray(units[self._passes(halves_of(units)[:, 1:], bars).all(1)])
 

@@ -37,7 +37,7 @@ class Level:
         if self.least_occurrences:
             conditions.append(f"occurrences >= {self.least_occurrences:g}")
         query, source = "", f"{kind.view} WHERE {' AND '.join(conditions)}"
-        if allowed and kind.first == kind.last:
+        if allowed and kind.is_half:
             source += f" AND {kind.first} IN ({allowed})"
         elif allowed:
             query = (
@@ -47,7 +47,7 @@ class Level:
                 f"barred AS (FROM halves WHERE id NOT IN ({allowed})) "
             )
             source = "found ANTI JOIN barred USING (first_halfphone_id, last_halfphone_id)"
-        shown = "*" if kind.first == kind.last else f"{self._named}, {kind.first}, {kind.last}"
+        shown = "*" if kind.is_half else f"{self._named}, {kind.first}, {kind.last}"
         return (
             f"{query}SELECT {shown} FROM {source} "
             f"QUALIFY row_number() OVER (PARTITION BY {columns} "

@@ -1,5 +1,7 @@
 """The speech that a named voice's condition picks, in one version of a corpus."""
 
+import re
+
 from corpusdb.arguments import optional_text
 from corpusdb.errors import CorpusError
 from corpusdb.store.corpus import Corpus
@@ -23,6 +25,8 @@ class Subset:
             )
         if self.phones["is_pause"].all():
             cause = f"its condition picks no whole phone of {voice.speaker}"
+            if re.search(r"\b(duration_s|start_s|end_s|f0|score|id)\b", voice.condition):
+                cause += ". In `units`, times, `f0`, `score` and `id` are those of a phone"
             if not corpus.rows("FROM speakers WHERE name = ?", [voice.speaker]):
                 cause = f"its speaker {voice.speaker} has no utterances any more"
             raise CorpusError(f"the voice {voice.name!r} has no speech: {cause}")

@@ -7,8 +7,10 @@ from dataclasses import asdict, dataclass, replace
 import pyarrow as pa
 
 from corpusdb.errors import CorpusError
+from corpusdb.progress import Progress
 from corpusdb.store.corpus import Corpus
 from corpusdb.store.draft import Draft
+from corpusdb.store.sql import literal
 
 SEPARATOR = "@"
 """Between a model's or a method's name and its voice's: `network@calm`."""
@@ -65,7 +67,7 @@ def delete_voice(draft: Draft, name: str) -> None:
     _keep_own_models(draft)
 
 
-def follow_speakers(draft: Draft, moves: Iterable[tuple[str, str]]) -> None:
+def follow_speakers(draft: Draft, moves: Iterable[tuple[str, str]], progress: Progress) -> None:
     """`moves` has the old and the new speaker of each utterance that was renamed. The voices of
     a speaker who is left with none go where most of them went."""
     successors = {old: new for (old, new), _ in reversed(Counter(moves).most_common())}
@@ -75,6 +77,11 @@ def follow_speakers(draft: Draft, moves: Iterable[tuple[str, str]]) -> None:
             draft.delete("voices", "name = ?", [voice.name])
             moved = replace(voice, speaker=successors[voice.speaker])
             draft.insert("voices", pa.Table.from_pylist([asdict(moved)]))
+            if literal(voice.speaker) in voice.condition:
+                progress.warn(
+                    f"the voice {voice.name!r} is now of {moved.speaker}, but its condition still "
+                    f"says {literal(voice.speaker)}; `corpus voice add` defines it anew"
+                )
     _keep_own_models(draft)
 
 

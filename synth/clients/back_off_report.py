@@ -43,11 +43,11 @@ def report_candidates(
                 word = plan.targets.context["word"][(slot.first + length // 2) // 2]
                 units += [
                     {"unit": slot.name, "word": word, "level": level, "candidates": len(ids)}
-                    | queries[_source(trace, answers, slot.name, level, ids)]
+                    | queries[_source(trace, answers, slot, level, ids)]
                     for level, ids in _by_level(inventory, slot).items()
                 ]
     lookups = [
-        {"level": lookup.level, "key": key, "candidates": len(ids)} | query
+        {"level": lookup.level.name, "key": key, "candidates": len(ids)} | query
         for lookup, query in zip(trace, queries, strict=True)
         for key, ids in lookup.found.items()
     ]
@@ -76,14 +76,15 @@ def _by_level(inventory: Inventory, slot: Slot) -> dict[str, np.ndarray]:
 
 
 def _source(
-    trace: list[Lookup], answers: list[np.ndarray], name: str, level: str, ids: np.ndarray
+    trace: list[Lookup], answers: list[np.ndarray], slot: Slot, level: str, ids: np.ndarray
 ) -> int:
     """The query that returned these units. A stand-in's level is not that of its query."""
     return max(
         range(len(trace)),
         key=lambda n: (
+            trace[n].level.kind.is_half == (slot.rows.shape[1] == 1),
             np.isin(ids, answers[n]).mean(),
-            trace[n].level == level,
-            name in trace[n].found,
+            trace[n].level.name == level,
+            slot.name in trace[n].found,
         ),
     )

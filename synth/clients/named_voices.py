@@ -71,6 +71,7 @@ def add_voice(
                 checked(draft, replace(voice, condition=where))
                 sql.condition(draft.connection, where, "units")
             _warn_of_unknown(draft, names or [], progress)
+            _warn_of_unknown_labels(draft, where or "", progress)
             voice = replace(voice, speaker=_speaker(draft, voice, speaker, progress))
             subset, known = Subset(draft, voice), {own.name: own for own in stored_voices(draft)}
             _warn_of_lacking(draft, subset, progress)
@@ -153,6 +154,15 @@ def _warn_of_unknown(corpus: Corpus, names: list[str], progress: Progress) -> No
             f"the corpus lacks {len(unknown)} of the {counted(len(names), 'utterance')} listed, "
             f"such as {unknown[0]!r}; they join the voice if they are ingested"
         )
+
+
+def _warn_of_unknown_labels(corpus: Corpus, where: str, progress: Progress) -> None:
+    """A misspelt name would quietly give every unit the empty label."""
+    known = [name for (name,) in corpus.rows("SELECT DISTINCT name FROM annotations ORDER BY 1")]
+    for quoted in re.findall(r"annotat(?:ion|ed)\s*\(\s*'((?:[^']|'')*)'", where, re.IGNORECASE):
+        if (name := quoted.replace("''", "'")) not in known:
+            has = f"; it has {', '.join(known[:20])}" if known else ""
+            progress.warn(f"the corpus has no annotation named {name!r} yet{has}")
 
 
 def _warn_of_lacking(corpus: Corpus, subset: Subset, progress: Progress) -> None:

@@ -25,9 +25,12 @@ def described(
     units, warnings = {}, [f"cannot speak {piece!r}" for piece in targets.request.unspoken]
     if selection:
         units = explain(targets, selection, inventory, bounds_s)
-        warnings += back_off_warnings(units) + dropped_phone_warnings(targets, selection)
+        is_named = resources.models.training.subset is not None
+        warnings += back_off_warnings(units, "voice" if is_named else "corpus")
+        warnings += dropped_phone_warnings(targets, selection)
         if inventory.allowed and f"{PAUSE}_L" not in inventory.names:
-            warnings.append("--where leaves no pause; silence stands in")
+            lack = "the voice has" if is_named else "--where leaves"
+            warnings.append(f"{lack} no pause; silence stands in")
     speech = Speech(samples, sample_rate, *_tiers(targets.request, bounds_s), (*warnings,), units)
     return SparseSpeech(speech, silences)
 

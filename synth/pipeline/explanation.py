@@ -7,7 +7,7 @@ from synth.records import Selection, Targets
 from synth.speaker.inventory import Inventory
 
 BACK_OFF_WARNINGS = {
-    "nearest-phone": "the corpus lacks {}; the nearest phone stands in",
+    "nearest-phone": "the {source} lacks {}; the nearest phone stands in",
     "flagged": "every {} is flagged; a flagged one is used",
 }
 DECIMALS = 4
@@ -51,10 +51,10 @@ def explain(
     }
 
 
-def back_off_warnings(units: Arrays) -> list[str]:
+def back_off_warnings(units: Arrays, source: str) -> list[str]:
     """For the back-offs that change what is said. The milder ones are in the table alone."""
     return [
-        message.format(", ".join(sorted(names)))
+        message.format(", ".join(sorted(names)), source=source)
         for level, message in BACK_OFF_WARNINGS.items()
         if (
             names := {

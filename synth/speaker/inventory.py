@@ -27,7 +27,7 @@ COPIED = (
 class Lookup:
     """What one level was asked."""
 
-    level: str
+    level: Level
     sql: str
     found: dict[str, np.ndarray]
     """For each type that it asked for, the first half-phone ids of the units that it gave."""
@@ -128,7 +128,7 @@ class Inventory:
     def record(self, level: Level, keys: Iterable[Key], found: Mapping[str, np.ndarray]) -> None:
         if self._trace is not None:
             sql = self.finder.sql(level, list(keys))
-            self._trace.append(Lookup(level.name, sql, dict(found)))
+            self._trace.append(Lookup(level, sql, dict(found)))
 
     def _append(self, ids: np.ndarray) -> None:
         start, end = self._size, self._size + len(ids)

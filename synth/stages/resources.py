@@ -39,6 +39,10 @@ class Resources:
             where = all_of(where, subset.voice.condition)
         gains = Gains(corpus, subset)
         inventory = Inventory(corpus, speaker, where, gains)
+        if inventory.finder.has_lost_index:
+            models.training.progress.warn(
+                "the index cannot be opened, so lookups are slower; `corpus repair` makes it again"
+            )
         return cls(corpus, speaker, models, inventory, Recordings(corpus, speaker, gains, subset))
 
     @property

@@ -181,7 +181,10 @@ def test_where_narrows_it_and_method_overrides_its_stored_file(db, tmp_path):
 def test_it_follows_a_renamed_speaker_and_outlasts_a_removed_one(db, shared_source):
     add_voice(db, "a", where=FIRST_SIX)
     first = speak(db, voice="a").samples
-    corpusdb.ingest(shared_source, db, speaker="ann", jobs=1)
+    add_voice(db, "b", where="speaker = 'default'")
+    warning = " ".join(corpusdb.ingest(shared_source, db, speaker="ann", jobs=1).warnings)
+    assert "'b' is now of ann, but its condition still says 'default'" in warning
+    remove_voice(db, "b")
     assert list_voices(db)["speaker"].to_pylist() == ["ann"] and fits(db, "a")
     assert np.array_equal(speak(db, voice="a").samples, first)
     for where, cause in (("name < 'u06'", "picks no whole phone"), ("true", "no utterances")):
@@ -315,3 +318,17 @@ def test_from_select_to_a_voice_by_commands(run, db, tmp_path):
     assert {unit["utterance"] for unit in units} <= names
     run("voice", "remove", "best", "--db", db)
     assert "no voice 'best'" in run("train", "--voice", "best", "--db", db, status=1).stderr
+
+
+def test_a_newcomers_mistakes_are_named(run, db, tmp_path):
+    misspelt = add_voice(db, "a", where="annotation('stlye', halfphone_id) != 'x'")
+    assert "no annotation named 'stlye'" in misspelt.warnings[0]
+    (tmp_path / "printed.txt").write_text("name  text\n----  ----\nu00   A cup\n")
+    with pytest.raises(CorpusError, match="line 2: this is a printed table"):
+        add_voice(db, "b", utterances=tmp_path / "printed.txt")
+    with pytest.raises(CorpusError, match="those of a phone"):
+        add_voice(db, "b", where="duration_s > 4")
+    for name in ("-", "/dev/stdin"):
+        run("voice", "add", "b", "--utterances", name, "--db", db, input="u00\nu01\n")
+        assert list_voices(db)["utterances"].to_pylist()[1] == 2
+    assert "the voice lacks" in speak(db, voice="b").warnings[0]

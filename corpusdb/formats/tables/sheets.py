@@ -40,9 +40,10 @@ def heading_key(heading: str) -> str:
     return re.sub(r"[\W_]+", "_", heading.lower()).strip("_")
 
 
-def read_sheet(path: Path, headings: Collection[str]) -> list[Row] | None:
-    """None unless one of the first lines has one of these headings."""
-    text = read_text(path)
+def read_sheet(path: Path, headings: Collection[str], text: str | None = None) -> list[Row] | None:
+    """None unless one of the first lines has one of these headings. `text` is the file's, if it
+    has been read, as a pipe can be only once."""
+    text = read_text(path) if text is None else text
     checked_lines(path, text)
     lines = text.split("\n")
     for index, line in enumerate(lines[:PREAMBLE_LINES]):

@@ -28,6 +28,10 @@ class Kind:
     last: str = "last_halfphone_id"
     order: str = "lookup_order"
 
+    @property
+    def is_half(self) -> bool:
+        return self.first == self.last
+
     def type_name(self, speaker: str, key: tuple[str | int, ...]) -> str:
         return "\t".join((self.name, speaker, *map(str, key)))
 

@@ -111,8 +111,7 @@ class Index:
 
 
 def open_index(corpus: Corpus) -> Index | None:
-    """None in format 0001, and if it cannot be opened: lookups then give the same, more slowly,
-    and `corpus check` lists the damage."""
+    """None in format 0001, and if it cannot be opened: lookups then give the same, more slowly."""
     if corpus.manifest.index:
         try:
             return Index(corpus)

@@ -28,7 +28,7 @@ from corpusdb.store.compaction import compact
 from corpusdb.store.draft import change
 from corpusdb.store.history import remove
 
-KILLS = int(os.environ.get("CORPUS_TEST_KILLS", "8"))
+KILLS = int(os.environ.get("CORPUS_TEST_KILLS", "9"))
 KILLED = (
     "new take",
     "correction",
@@ -38,6 +38,7 @@ KILLED = (
     "rollback",
     "annotate",
     "first change",
+    "measure",
 )
 INGEST = ("ingest", "--no-train", "--speaker", "ann")
 
@@ -68,6 +69,7 @@ def test_sigkill_at_random_moments_of_writing(turn, db, tmp_path):
         "rollback": ("rollback",),
         "annotate": ("annotate", "--name", "style", "--value", "calm", "--where", "is_vowel"),
         "first change": ("flag", 2),
+        "measure": ("measure", "--ceiling", 5000, "--jobs", 1),
     }[KILLED[turn]]
 
     def attempt(delay_s=None):

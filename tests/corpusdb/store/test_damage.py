@@ -183,6 +183,8 @@ def test_a_damaged_index_costs_only_time_and_is_written_again(role, mend, db):
     before, file = spoken(), versions.read_manifest(db).index[role]
     overwrite(db / file, (db / file).read_bytes()[:300])
     assert ([fault.place for fault in check(db)], spoken()) == ([file], before)
+    with Voice(db) as voice:
+        assert "the index cannot be opened" in voice.warnings[0]
     mend(db)
     version = versions.read_manifest(db)
     assert version.index.keys() == {"pages", "records", "places"} and spoken() == before

@@ -32,6 +32,8 @@ from corpusdb import Corpus, CorpusError
 from corpusdb.curation.annotations import Annotator
 from corpusdb.curation.flags import flag
 from corpusdb.ingestion.corrections import Phone, correct_phones, revision_of
+from corpusdb.queries.finder import Finder
+from corpusdb.queries.lookup import HALFPHONE
 from corpusdb.store import history, versions
 from corpusdb.store.check import check
 from corpusdb.store.compaction import compact
@@ -125,6 +127,7 @@ class Months(RuleBasedStateMachine):
                 "FROM phones p JOIN utterances u ON u.id = utterance_id ORDER BY p.id"
             )
             styles = dict(corpus.rows("SELECT unit_id, value FROM annotations"))
+            assert_indexed(corpus)
         assert sorted(self.stored) == sorted(u.take for u in self.state.utterances)
         for utterance in self.state.utterances:
             row = self.stored[utterance.take]
@@ -373,6 +376,16 @@ class Months(RuleBasedStateMachine):
     @invariant()
     def counted(self):
         self.done["steps"] += 1
+
+
+def assert_indexed(corpus):
+    """A lookup finds each unflagged half-phone, and no other."""
+    for speaker, names, ids in corpus.rows(
+        "SELECT speaker, list(DISTINCT name), list(id ORDER BY id) FILTER (NOT flagged) "
+        "FROM candidate_halfphones GROUP BY 1"
+    ):
+        found = Finder(corpus, speaker).find(HALFPHONE, [(name,) for name in names])
+        assert sorted(np.concatenate(list(found.values()))) == (ids or [])
 
 
 def test_no_sequence_of_commands_loses_or_doubles_work(db, shared_source):

@@ -119,6 +119,13 @@ def test_the_sql_that_is_shown_gives_the_candidates_again(open_voice, name):
         assert count == sum(r["candidates"] for r in report.lookups if r["sql"] == sql)
 
 
+def test_a_half_phone_cites_a_query_for_half_phones(open_voice):
+    voice = open_voice("trajectory", fewest_candidates=3)
+    units = report_candidates(voice, list(voice.requests("The mint."))).units
+    halves = [own for own in units if own["unit"].endswith(("_L", "_R"))]
+    assert halves and all("FROM candidate_halfphones" in own["sql"] for own in halves)
+
+
 def test_the_candidates_command(run, trained_db):
     arguments = "candidates", "--method", "trajectory", "--db", trained_db
     rows = run.json(*arguments, "--unit", "m-ih-n", "--lookups")
