@@ -52,6 +52,7 @@ LEVELS = (
 )
 VOICES = {
     "half": "hash(utterance_id) % 2 = 0",
+    "6-percent": "hash(utterance_id) % 100 < 6",
     "1-percent": "hash(utterance_id) % 100 = 0",
     "15-minutes": "hash(utterance_id) % 600 = 0",
     "stressed": "stress = 1 OR is_pause",

@@ -13,7 +13,7 @@ from corpusdb.store.arrow import Arrays
 from corpusdb.store.corpus import Corpus
 from corpusdb.store.index.kinds import WORDS_HOWEVER_SAID, Kind, first_ids, halves_of
 from corpusdb.store.index.pages import page_key, page_start, pages_holding
-from corpusdb.store.index.reading import Index, open_index
+from corpusdb.store.index.reading import Index, open_index, units_of
 from corpusdb.store.index.records import RECORD, RECORD_COLUMNS, Vocabulary, to_columns, to_records
 from corpusdb.store.sql import among, condition, literal, reported
 from corpusdb.store.versions import unique_name
@@ -22,6 +22,9 @@ EXCLUDED, FLAGGED = 1, 2
 """What may bar a half-phone, as bits."""
 SPARE = 1.25
 """How much more is read than should be needed, since a second query costs more than that."""
+SMALL_SHARE = 0.05
+"""A filter that keeps to this share of the utterances would have to read nearly all of each type.
+So the units of those utterances are asked for once instead."""
 RECORDS_PER_READ = 2048
 """Few enough to stay in the processor's cache while they are copied."""
 NONE = np.empty(0, np.int64)
@@ -41,9 +44,11 @@ class Finder:
 
     def __init__(self, corpus: Corpus, speaker: str, where: str | None = None) -> None:
         self._corpus, self._speaker, self._where = corpus, speaker, where
-        self.allowed = None if where is None else self._allow(where)
+        self._table = None if where is None else self._allow(where)
+        self.allowed = self._table and f"SELECT halfphone_id FROM {self._table}"
         """SQL for the ids of the half-phones that --where lets through."""
         self._index = open_index(corpus)
+        self._own_units: dict[Kind, dict[str, np.ndarray]] = {}
         self.has_lost_index = bool(corpus.manifest.index) and self._index is None
         self.vocabulary = self._index.vocabulary if self._index else Vocabulary()
 
@@ -56,6 +61,10 @@ class Finder:
             words = {key: (str(key[0]).partition(": ")[0],) for key in keys}
             said = self._first(self._index, WORDS_HOWEVER_SAID, {*words.values()}, least, Bars(0))
             asked = [key for key in keys if len(said[words[key]]) == least]
+        if self._table and level.kind.is_half and "name" in level.kind.keys:
+            # Or a type that the filter lacks would be read to its end, at each level.
+            place = level.kind.keys.index("name")
+            asked = [key for key in asked if key[place] in self.halfphone_names]
         bars = Bars(EXCLUDED)
         if level.flagged is not None:
             bars = Bars(EXCLUDED | FLAGGED, FLAGGED * level.flagged)
@@ -113,14 +122,24 @@ class Finder:
         return f"SELECT {columns} FROM units WHERE speaker = {speaker} AND (\n{where}\n)"
 
     def _allow(self, where: str) -> str:
+        """Gives the name of a table of what it lets through."""
         connection, table = self._corpus.connection, f"allowed_{unique_name()}"
         condition(connection, where, "units")
         with reported("--where failed"):
-            rows = self._filtered(where, "halfphone_id, is_pause")
+            rows = self._filtered(where, "halfphone_id, utterance_id, is_pause")
             connection.execute(f"CREATE TABLE {table} AS {rows}")
         if not self._corpus.rows(f"FROM {table} WHERE NOT is_pause LIMIT 1"):
             raise CorpusError(f"--where {where!r} leaves no speech to select from")
-        return f"SELECT halfphone_id FROM {table}"
+        return table
+
+    @cached_property
+    def _few_utterances(self) -> list[int] | None:
+        """Those that the filter keeps to, if they are few."""
+        if self._table is None:
+            return None
+        ids = self._corpus.arrays(f"SELECT DISTINCT utterance_id AS id FROM {self._table}")["id"]
+        own = np.count_nonzero(self._corpus.signals.utterances["speaker"] == self._speaker)
+        return ids.tolist() if len(ids) <= SMALL_SHARE * own else None
 
     @cached_property
     def _marks(self) -> np.ndarray:
@@ -136,11 +155,25 @@ class Finder:
     def _first(
         self, index: Index, kind: Kind, keys: Collection[Key], depth: int, bars: Bars
     ) -> dict[Key, np.ndarray]:
-        """Reads a type's pages until they have given `depth` units that pass, or have ended."""
+        """The first ids of each key's first `depth` units that pass."""
         names = {key: kind.type_name(self._speaker, key) for key in keys}
-        outdated, edited = index.edits(kind)
-        kept = dict.fromkeys(keys, NONE)
-        wanted = dict.fromkeys(keys, range(pages_holding(SPARE * depth)))
+        if bars.heeded & EXCLUDED and self._few_utterances:
+            if kind not in self._own_units:
+                self._own_units[kind] = units_of(self._corpus, kind, self._few_utterances)
+            kept, unpaged = dict.fromkeys(keys, NONE), self._own_units[kind]
+        else:
+            kept, unpaged = self._from_pages(index, kind, names, depth, bars), index.edits(kind)[1]
+        for key, name in names.items():
+            if name in unpaged:
+                kept[key] = np.sort(np.append(kept[key], self._passing(kind, unpaged[name], bars)))
+        return {key: np.sort(first_ids(units[:depth])) for key, units in kept.items()}
+
+    def _from_pages(
+        self, index: Index, kind: Kind, names: dict[Key, str], depth: int, bars: Bars
+    ) -> dict[Key, np.ndarray]:
+        """Reads a type's pages until they have given `depth` units that pass, or have ended."""
+        outdated, kept = index.edits(kind)[0], dict.fromkeys(names, NONE)
+        wanted = dict.fromkeys(names, range(pages_holding(SPARE * depth)))
         while wanted:
             page_keys = {k: [page_key(names[k], page) for page in own] for k, own in wanted.items()}
             pages = index.pages([key for own in page_keys.values() for key in own])
@@ -155,10 +188,7 @@ class Finder:
                 if len(units) < depth and read == page_start(numbers.stop):
                     needed = SPARE * read * depth / max(len(units), 0.5)
                     wanted[key] = range(numbers.stop, pages_holding(needed))
-        for key, name in names.items():
-            if name in edited:
-                kept[key] = np.sort(np.append(kept[key], self._passing(kind, edited[name], bars)))
-        return {key: np.sort(first_ids(units[:depth])) for key, units in kept.items()}
+        return kept
 
     def _passing(self, kind: Kind, units: np.ndarray, bars: Bars) -> np.ndarray:
         units = units[self._passes(first_ids(units), bars)]

@@ -86,10 +86,9 @@ class Index:
             ids = self._edited_utterances(kind.tables)
             self._edits[kind.tables] = ids, self._halves_of(ids) if ids else None
         ids, is_outdated = self._edits[kind.tables]
-        if ids and kind not in self._edited_units:
-            with damage_reported(self._corpus.path), self._corpus.connection.cursor() as cursor:
-                self._edited_units[kind] = kind.units(cursor, among("utterance_id", ids))
-        return is_outdated, self._edited_units.get(kind, {})
+        if kind not in self._edited_units:
+            self._edited_units[kind] = units_of(self._corpus, kind, ids)
+        return is_outdated, self._edited_units[kind]
 
     def _halves_of(self, utterance_ids: list[int]) -> np.ndarray:
         query = f"SELECT id FROM catalog.halfphones WHERE {among('utterance_id', utterance_ids)}"
@@ -108,6 +107,14 @@ class Index:
             for rows in changes.differences(table)
         ]
         return [id for (id,) in self._corpus.rows(" UNION ".join(queries))] if queries else []
+
+
+def units_of(corpus: Corpus, kind: Kind, utterance_ids: list[int]) -> dict[str, np.ndarray]:
+    """By type, from the tables."""
+    if not utterance_ids:
+        return {}
+    with damage_reported(corpus.path), corpus.connection.cursor() as cursor:
+        return kind.units(cursor, among("utterance_id", utterance_ids))
 
 
 def open_index(corpus: Corpus) -> Index | None:

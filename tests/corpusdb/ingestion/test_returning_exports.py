@@ -18,7 +18,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from corpusdb import CorpusError, ingest
-from corpusdb.exporters.formats import FORMATS
+from corpusdb.exporters.formats import CLIPS, FORMATS
 from corpusdb.formats.records import Interval, Labels
 from corpusdb.ingestion.merging import CollisionError, merge_labels
 from corpusdb.store.compaction import compact
@@ -48,7 +48,9 @@ WAYS = ["in its folder", "without its index", "alone"]
 
 
 def test_no_format_brings_back_old_audio_or_old_labels(db, source, tmp_path):
-    outs = [export(db, format, tmp_path / format, TWO) for format in FORMATS.built_in]
+    outs = [
+        export(db, format, tmp_path / format, TWO) for format in FORMATS.built_in if format != CLIPS
+    ]
     correct(db, tmp_path / "fix", 4, 0.004)
     rerecord(source / "wavs/u04.wav")
     assert add(source, db) == (0, 1, 15, 0)

@@ -10,6 +10,7 @@ from corpora import add, correct, other_takes, write
 
 import corpusdb
 from corpusdb import Corpus, CorpusError
+from corpusdb.queries import finder as finding
 from corpusdb.queries import lookup
 from corpusdb.queries.finder import Finder
 from corpusdb.store import versions
@@ -97,6 +98,12 @@ def assert_as_defined(db, where=None, levels=PAGED, speaker="default"):
 )
 def test_each_level_gives_what_its_sql_defines(indexed, speaker, where):
     assert_as_defined(indexed, where, speaker=speaker)
+
+
+def test_so_it_does_for_a_filter_that_keeps_to_few_utterances(indexed, monkeypatch):
+    monkeypatch.setattr(finding, "SMALL_SHARE", 1)
+    levels = [lookup.DIPHONE, lookup.LESSEME_STRESS, lookup.DUAL_DIPHONE, lookup.frequent_word(3)]
+    assert_as_defined(indexed, f"{WHERE} AND base_phone != 's'", levels)
 
 
 def test_so_it_does_after_edits_of_every_kind(db, shared_db, tmp_path):
