@@ -42,6 +42,7 @@ def survey(corpus: Corpus, speaker: str | None = None, voice: str | None = None)
             f"FROM phones WHERE {own} GROUP BY 1 ORDER BY list_position(?, min(manner)), 1",
             [list(MANNERS)],
         ),
+        "voice_phones": subset and subset.phones_query,
         "vowels": vowel_space(corpus, speaker, subset),
         "diphones": corpus.records(
             f"SELECT left_phone, right_phone, count(*) AS count FROM diphones WHERE {own} "

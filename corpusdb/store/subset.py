@@ -17,6 +17,7 @@ class Subset:
         self.voice = voice
         self.units = f"units WHERE speaker = {literal(voice.speaker)} AND {checked(corpus, voice)}"
         """SQL, to follow FROM."""
+        self.phones_query = f"SELECT phone_id FROM {self.units} GROUP BY 1 HAVING count(*) = 2"
         with reported(f"the condition of the voice {voice.name!r} failed"):
             self.phones = corpus.arrays(
                 "SELECT id, utterance_id, is_pause, duration_s, "
@@ -37,7 +38,7 @@ class Subset:
 
     def has(self, phone_id: str) -> str:
         """SQL for whether the phone with this id is in it."""
-        return f"{phone_id} IN (SELECT phone_id FROM {self.units} GROUP BY 1 HAVING count(*) = 2)"
+        return f"{phone_id} IN ({self.phones_query})"
 
     def has_part_of(self, utterance_id: str) -> str:
         """SQL for whether this is one of `utterance_ids`."""

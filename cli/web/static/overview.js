@@ -9,10 +9,12 @@ const CELL = 15;
 const SHADES = [1, 2, 5, 20, 100];
 
 export async function show(page) {
-  const { speaker } = page.parameters;
-  const survey = await api(`overview${speaker ? `?${new URLSearchParams({ speaker })}` : ""}`);
+  const { speaker, voice } = page.parameters;
+  const whose = String(new URLSearchParams(voice ? { voice } : speaker ? { speaker } : {}));
+  const survey = await api(`overview?${whose}`);
   const { summary, histograms, phones } = survey;
-  const only = speaker ? `\n  AND u.speaker = ${literal(speaker)}` : "";
+  const own = voice ? `t.id IN (${survey.voice_phones})` : speaker && `speaker = ${literal(speaker)}`;
+  const only = own ? `\n  AND ${own}` : "";
   const units = (name, condition, columns) =>
     address("sql", {
       query:
@@ -27,11 +29,17 @@ export async function show(page) {
     address("sql", {
       query:
         "SELECT phone_id, phone, word, stress, f1, f2, f3, duration_s, utterance_id, start_s, end_s\n" +
-        `FROM segments u WHERE base_phone = ${literal(phone)}${only}`,
+        `FROM segments t WHERE base_phone = ${literal(phone)}${only}`,
     });
-  const vowels = vowelSpace(survey.vowels, !speaker && summary.speakers > 1, ofVowel);
-  const speakers = [["", "All"], ...page.status.speakers];
-  const onchange = ({ target }) => (location.hash = address("overview", { speaker: target.value }));
+  const vowels = vowelSpace(survey.vowels, !whose && summary.speakers > 1, ofVowel);
+  const option = (key, name, shown) => [String(new URLSearchParams({ [key]: name })), shown];
+  const options = [
+    ["", "All"],
+    ...(summary.speakers > 1 ? page.status.speakers : []).map((name) => option("speaker", name, name)),
+    ...page.status.voices.map((name) => option("voice", name, `Voice ${name}`)),
+  ];
+  const onchange = ({ target }) =>
+    (location.hash = address("overview", Object.fromEntries(new URLSearchParams(target.value))));
   const plots = summary.utterances > 0 && [
     h(
       ".thirds",
@@ -44,7 +52,7 @@ export async function show(page) {
   fill(
     page.root,
     tiles(summary),
-    summary.speakers > 1 && field("Plots and flags of", choice(speakers, speaker, { onchange })),
+    options.length > 1 && field("Plots and flags of", choice(options, whose, { name: "whose", onchange })),
     plots || empty("No utterances yet", "Add some with ", h("code", {}, "corpus ingest")),
     h(
       ".halves",

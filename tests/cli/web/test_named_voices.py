@@ -3,6 +3,7 @@ import shutil
 import pytest
 from selenium.webdriver import Keys
 from selenium.webdriver.support.ui import Select, WebDriverWait
+from speech import SENTENCES
 
 from synth import add_voice
 from synth.clients.training import train_methods
@@ -62,3 +63,17 @@ def test_the_speak_page_offers_them(client, chromium):
     shows_only("u00")
     Select(chromium.find_element("name", "voice")).select_by_value("late")
     shows_only("u15")
+
+
+def test_the_overview_keeps_to_one_and_so_do_its_links(client, chromium):
+    def found(selector):
+        return WebDriverWait(chromium, 60, 0.1).until(
+            lambda _: chromium.find_elements("css selector", selector)
+        )
+
+    chromium.get(f"{client.link}#/overview")
+    Select(found("[name=whose]")[0]).select_by_visible_text("Voice late")
+    link = found("a[href*='HAVING']")[0]
+    chromium.execute_script("location.hash = arguments[0].getAttribute('href')", link)
+    texts = {cell.text for cell in found(".results tbody td:last-child")}
+    assert texts == {SENTENCES[15]}
