@@ -60,12 +60,13 @@ VOICES = {
 ALL_FLAGGED = "base_phone IN ('oy', 'zh')"
 """The level `flagged` is asked only for a type that has no other unit."""
 STORED_SENTENCES = 12
-ROUNDS = 3
+ROUNDS = 6
 
 Job = Callable[[Resources], object]
 
 
 def repeat_catalog(db: Path, hours: float) -> None:
+    started = time.process_time()
     with change(db, "simulate") as draft:
         ((stored_s,),) = draft.rows("SELECT sum(duration_s) FROM utterances")
         times, steps = round(3600 * hours / stored_s), draft.manifest.next_ids
@@ -98,10 +99,23 @@ def repeat_catalog(db: Path, hours: float) -> None:
             f"{steps['phones']} AS phone_id) FROM flag_records f, range(1, {times}) r(copy)"
         )
         draft.update(next_ids={name: step * times for name, step in steps.items()})
+        written = time.process_time()
         draft.commit(f"simulated: {times} copies")
+    print(
+        f"CPU seconds to write the simulated catalog: {written - started:.0f}; "
+        f"to index and commit it: {time.process_time() - written:.0f}"
+    )
 
 
-def timed(resources: Resources, jobs: Sequence[Job]) -> str:
+def sizes(corpus: Corpus) -> str:
+    catalog, *index = (
+        (corpus.path / file).stat().st_size / 1e6
+        for file in (corpus.manifest.catalog, *corpus.manifest.index.values())
+    )
+    return f"catalog {catalog:.0f} MB, index {sum(index):.0f} MB"
+
+
+def timed(resources: Resources, jobs: Sequence[Job]) -> tuple[float, float]:
     """Medians in ms: of the later rounds, and of the first, whose pages are new to the process."""
     times = []
     for job in [*jobs] * (1 + ROUNDS):
@@ -111,7 +125,13 @@ def timed(resources: Resources, jobs: Sequence[Job]) -> str:
         started = time.perf_counter()
         job(own)
         times.append(1000 * (time.perf_counter() - started))
-    return f"{median(times[len(jobs) :]):.1f} | {median(times[: len(jobs)]):.1f}"
+    return median(times[len(jobs) :]), median(times[: len(jobs)])
+
+
+def show(name: str, small: tuple[float, float], large: tuple[float, float]) -> None:
+    print(
+        f"| {name} | {small[0]:.0f} | {large[0]:.1f} | {large[0] / small[0]:.1f} | {large[1]:.0f} |"
+    )
 
 
 def method_jobs(voice: Voice, name: str) -> list[Job]:
@@ -196,10 +216,11 @@ def main() -> None:
     # The simulated catalog has no sound to train on.
     resources = replace(large.resources, models=small.resources.models)
     print(f"Reach by quarter: {reach(small.corpus)}; simulated: {reach(large.corpus)}")
+    print(f"Sizes: {sizes(small.corpus)}; simulated: {sizes(large.corpus)}")
     print(f"Opening: {small_s:.2f} s; simulated: {large_s:.2f} s")
-    print("| ms | the corpus | first time | simulated | first time |")
+    print("| ms | the corpus | simulated | ratio | simulated, first time |")
     for name, jobs in methods.items():
-        print(f"| {name} | {timed(small.resources, jobs)} | {timed(resources, jobs)} |")
+        show(name, timed(small.resources, jobs), timed(resources, jobs))
     levels = {
         f"{level.name} by {', '.join(level.kind.keys)}": list(level_jobs(small.corpus, level))
         for level in LEVELS
@@ -207,14 +228,14 @@ def main() -> None:
     halves = {(f"{phone}_{side}",): 1 for phone in ("oy", "zh") for side in "LR"}
     levels["flagged"] = [partial(look_up, lookup.FLAGGED, halves)]
     for name, jobs in levels.items():
-        print(f"| {name} | {timed(small.resources, jobs)} | {timed(resources, jobs)} |")
-    jobs = [partial(from_the_table, job) for job in levels["syllable by name"][:2]]
-    print(f"| syllable, and again from the table | | | {timed(resources, jobs)} |")
+        show(name, timed(small.resources, jobs), timed(resources, jobs))
+    jobs = [partial(from_the_table, levels["syllable by name"][0])]
+    show("syllable, and again from the table", timed(small.resources, jobs), timed(resources, jobs))
     for name in VOICES:
         voice, open_s = opened(large_db, name)
         with voice:
-            print(f"| voice {name}, open in {open_s:.1f} s | | | ", end="")
-            print(f"{timed(voice.resources, methods['hybrid'])} |")
+            times = (timed(own, methods["hybrid"]) for own in (small.resources, voice.resources))
+            show(f"voice {name}, open in {open_s:.1f} s", *times)
 
 
 if __name__ == "__main__":
