@@ -9,12 +9,11 @@ import numpy as np
 
 from corpusdb.errors import CorpusError
 from corpusdb.queries.lookup import HALFPHONE, Key, Level
-from corpusdb.store.arrow import Arrays
 from corpusdb.store.corpus import Corpus
 from corpusdb.store.index.kinds import WORDS_HOWEVER_SAID, Kind, first_ids, halves_of
 from corpusdb.store.index.pages import page_key, page_start, pages_holding
 from corpusdb.store.index.reading import Index, open_index, units_of
-from corpusdb.store.index.records import RECORD, RECORD_COLUMNS, Vocabulary, to_columns, to_records
+from corpusdb.store.index.records import RECORD, RECORD_COLUMNS, Vocabulary, to_records
 from corpusdb.store.sql import among, condition, literal, reported
 from corpusdb.store.versions import unique_name
 
@@ -82,14 +81,14 @@ class Finder:
         is_own = speakers == self._speaker
         return records["id"][is_own] // 2, records["name"][is_own]
 
-    def halfphones(self, ids: np.ndarray) -> Iterator[tuple[slice, Arrays]]:
-        """The columns for a part of `ids` at a time."""
+    def halfphones(self, ids: np.ndarray) -> Iterator[tuple[slice, np.ndarray]]:
+        """The records for a part of `ids` at a time."""
         step = RECORDS_PER_READ if self._index else len(ids) + 1
         for start in range(0, len(ids), step):
             records = self._records(own := ids[start : start + step])
             for id in own[records["id"] != own]:
                 raise CorpusError(f"there is no half-phone {id}; run `corpus check`")
-            yield slice(start, start + len(own)), to_columns(records)
+            yield slice(start, start + len(own)), records
 
     def _records(self, ids: np.ndarray) -> np.ndarray:
         """One for each id. Where there is no such half-phone, it has another id."""
@@ -165,7 +164,8 @@ class Finder:
             kept, unpaged = self._from_pages(index, kind, names, depth, bars), index.edits(kind)[1]
         for key, name in names.items():
             if name in unpaged:
-                kept[key] = np.sort(np.append(kept[key], self._passing(kind, unpaged[name], bars)))
+                more = unpaged[name][self._passes(kind, unpaged[name], bars)]
+                kept[key] = np.sort(np.append(kept[key], more))
         return {key: np.sort(first_ids(units[:depth])) for key, units in kept.items()}
 
     def _from_pages(
@@ -177,27 +177,27 @@ class Finder:
         while wanted:
             page_keys = {k: [page_key(names[k], page) for page in own] for k, own in wanted.items()}
             pages = index.pages([key for own in page_keys.values() for key in own])
-            asked, wanted = wanted, {}
-            for key, numbers in asked.items():
-                units = _joined([pages[own] for own in page_keys[key] if own in pages])
-                read = page_start(numbers.start) + len(units)
-                units = self._passing(kind, units, bars)
-                if outdated is not None:
-                    units = units[~outdated.take(first_ids(units), mode="clip")]
-                kept[key] = units = _joined([kept[key], units])
+            lists = [_joined([pages[k] for k in own if k in pages]) for own in page_keys.values()]
+            passes = self._passes(kind, together := _joined(lists), bars)
+            if outdated is not None:
+                passes &= ~outdated.take(first_ids(together), mode="clip")
+            asked, wanted, end = wanted, {}, 0
+            for (key, numbers), units in zip(asked.items(), lists, strict=True):
+                read, end = page_start(numbers.start) + len(units), end + len(units)
+                kept[key] = units = _joined([kept[key], units[passes[end - len(units) : end]]])
                 if len(units) < depth and read == page_start(numbers.stop):
                     needed = SPARE * read * depth / max(len(units), 0.5)
                     wanted[key] = range(numbers.stop, pages_holding(needed))
         return kept
 
-    def _passing(self, kind: Kind, units: np.ndarray, bars: Bars) -> np.ndarray:
-        units = units[self._passes(first_ids(units), bars)]
-        if kind.is_half or not len(units):
-            return np.asarray(units)
-        return np.asarray(units[self._passes(halves_of(units)[:, 1:], bars).all(1)])
+    def _passes(self, kind: Kind, units: np.ndarray, bars: Bars) -> np.ndarray:
+        def passes(ids: np.ndarray) -> np.ndarray:
+            return np.asarray(self._marks.take(ids, mode="clip") & bars.heeded == bars.wanted)
 
-    def _passes(self, ids: np.ndarray, bars: Bars) -> np.ndarray:
-        return np.asarray(self._marks.take(ids, mode="clip") & bars.heeded == bars.wanted)
+        verdicts = passes(first_ids(units))
+        if not kind.is_half and verdicts.any():
+            verdicts[verdicts] = passes(halves_of(units[verdicts])).all(1)
+        return verdicts
 
     def _by_definition(self, level: Level, keys: Collection[Key]) -> dict[Key, np.ndarray]:
         kind, query = level.kind, level.sql(self._speaker, keys, self.allowed)

@@ -19,7 +19,8 @@ MOST_CHANGED_ROWS = 20_000
 CEPSTRA = ("mcep_start", "mcep_mean", "mcep_end")
 UNIT_MCEP_SIZE = 24
 """A half-phone keeps mel-cepstra c1 to this."""
-CEPSTRUM_DECIMALS = 2
+CEPSTRUM_DECIMALS, LEVEL_DECIMALS = 2, 1
+"""Of a unit's mel-cepstra, and of its F0 in Hz and energy in dB."""
 
 TRACK_COLUMNS = ("f1", "f2", "f3", "cog", "spread")
 TRACK_BLOCK_FRAMES = 20

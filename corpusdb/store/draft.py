@@ -153,7 +153,7 @@ class Draft(Corpus):
         attach(self.connection, previous, "previous", writable=False)
         attach(self.connection, self.create(part), part, writable=True)
         found = self.connection.execute(f"SHOW TABLES FROM {part}").fetchall()
-        tables = [table for (table,) in found if table != "alembic_version"]
+        tables = [table for (table,) in found if table in self.changes.parts]
         yield {table: f"({self.changes.current(table, 'previous')})" for table in tables}
         for table in self.changes.of_part(part):
             self.changes.forget(table)

@@ -6,7 +6,7 @@ import numpy as np
 import pyarrow as pa
 
 from corpusdb.store.arrow import Arrays, to_table
-from corpusdb.store.constants import CEPSTRUM_DECIMALS, UNIT_MCEP_SIZE
+from corpusdb.store.constants import CEPSTRUM_DECIMALS, LEVEL_DECIMALS, UNIT_MCEP_SIZE
 from corpusdb.store.shards import Entry
 from corpusdb.text.lexicon import format_pronunciation
 from corpusdb.text.records import Script
@@ -80,15 +80,19 @@ class UnitRows:
             "start_s": self._in_recording(start),
             "end_s": self._in_recording(end),
             "duration_s": np.round(end - start, TIME_DECIMALS),
-            "f0": _rounded(np.exp(self._measures.log_f0(*frames)), 1),
-            "energy": _rounded(self._measures.energy(*frames), 1),
+            "f0": _rounded(np.exp(self._measures.log_f0(*frames)), LEVEL_DECIMALS),
+            "energy": _rounded(self._measures.energy(*frames), LEVEL_DECIMALS),
         }
 
     def _span_with_edges(self, start: np.ndarray, end: np.ndarray) -> Arrays:
         measures, columns = self._measures, self._span(start, end)
         for side, times in (("start", start), ("end", end)):
-            columns[f"f0_{side}"] = _rounded(np.exp(measures.log_f0(*measures.edge(times))), 1)
-            columns[f"energy_{side}"] = _rounded(measures.energy(*measures.edge(times)), 1)
+            columns[f"f0_{side}"] = _rounded(
+                np.exp(measures.log_f0(*measures.edge(times))), LEVEL_DECIMALS
+            )
+            columns[f"energy_{side}"] = _rounded(
+                measures.energy(*measures.edge(times)), LEVEL_DECIMALS
+            )
         return columns | {"voicing": _rounded(measures.voicing(*measures.frames(start, end)), 2)}
 
     def _groups(self, index: str) -> Arrays:

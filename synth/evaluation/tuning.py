@@ -14,6 +14,7 @@ from corpusdb.errors import CorpusError
 from corpusdb.progress import Progress
 from corpusdb.store.corpus import Corpus
 from corpusdb.store.draft import change
+from corpusdb.store.index.records import POINT_COLUMNS
 from corpusdb.store.subset import choose_speech
 from corpusdb.store.voices import qualified, stored_voices
 from synth.evaluation import holdout
@@ -23,7 +24,7 @@ from synth.models.training import Training
 from synth.pipeline.requests import script_request
 from synth.pipeline.selection import select
 from synth.records import END, ENERGY, START, Plan
-from synth.speaker.points import POINT_COLUMNS, to_points
+from synth.speaker.points import to_points
 from synth.voice import Voice
 
 MOST_UTTERANCES = 100

@@ -7,11 +7,12 @@ voicing and the log duration of each half, then whether the vowel is accented.
 import numpy as np
 
 from corpusdb.store.arrow import Arrays
+from corpusdb.store.index.records import POINT_COLUMNS
 from synth.models import network
 from synth.models.features import CONTEXT_COLUMNS, Encoder
 from synth.models.training import Training
 from synth.records import ENERGY, LOG_F0, POINT_SIZE
-from synth.speaker.points import POINT_COLUMNS, to_points
+from synth.speaker.points import to_points
 
 TRAINING_S = 3 * 3600.0
 POINTS = 5

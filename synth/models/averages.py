@@ -3,12 +3,13 @@
 import numpy as np
 
 from corpusdb.store.arrow import Arrays
+from corpusdb.store.index.records import POINT_COLUMNS
 from synth.models.sample import Sample
 from synth.models.symbols import Symbols
 from synth.models.training import Training
 from synth.records import LOG_F0, Request, Targets
 from synth.signal_processing.tracks import usual_log_f0
-from synth.speaker.points import POINT_COLUMNS, to_points
+from synth.speaker.points import to_points
 
 
 def train(training: Training) -> Arrays:

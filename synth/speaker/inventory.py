@@ -11,16 +11,11 @@ from corpusdb.queries.finder import NONE, Finder
 from corpusdb.queries.lookup import Key, Level
 from corpusdb.store.arrow import Arrays
 from corpusdb.store.corpus import Corpus
-from corpusdb.store.index.records import RECORD, SYMBOLS
+from corpusdb.store.index.records import PLAIN_COLUMNS, RECORD, unpack_points
 from corpusdb.timing import FRAME_S
 from synth.records import POINT_SIZE
 from synth.speaker.gains import Gains
-from synth.speaker.points import to_points
-
-COPIED = (
-    *("id", "utterance_id", "start_sample", "end_sample", "duration_s"),
-    *("stress", "tone", "edges", "voicing", "score", *SYMBOLS),
-)
+from synth.speaker.points import leveled
 
 
 @dataclass(frozen=True)
@@ -43,7 +38,7 @@ class Inventory:
         self.gains = gains or Gains(corpus)
         self.finder = Finder(corpus, speaker, where)
         self._trace: list[Lookup] | None = None
-        self._columns: Arrays = {name: np.empty(0, RECORD[name]) for name in COPIED} | {
+        self._columns: Arrays = {name: np.empty(0, RECORD[name]) for name in PLAIN_COLUMNS} | {
             "points": np.empty((0, 3, POINT_SIZE), np.float32),
             "log_duration": np.empty(0, np.float32),
         }
@@ -138,10 +133,11 @@ class Inventory:
                 self._columns[name] = np.empty((4 * end, *column.shape[1:]), column.dtype)
                 self._columns[name][:start] = column[:start]
         new = {name: column[start:end] for name, column in self._columns.items()}
-        for part, halves in self.finder.halfphones(ids):
-            for name in COPIED:
-                new[name][part] = halves[name]
-            to_points(halves, self.gains.gain_db(halves["utterance_id"]), new["points"][part])
+        for part, records in self.finder.halfphones(ids):
+            for name in PLAIN_COLUMNS:
+                new[name][part] = records[name]
+            unpack_points(records, points := new["points"][part])
+            leveled(points, self.gains.gain_db(new["utterance_id"][part]))
         np.nan_to_num(new["score"], copy=False)
         np.log(np.maximum(new["duration_s"], FRAME_S), out=new["log_duration"], dtype=np.float32)
         self._size = end

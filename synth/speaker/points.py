@@ -3,21 +3,17 @@
 import numpy as np
 
 from corpusdb.store.arrow import Arrays
+from corpusdb.store.index.records import point_values
 from synth.records import ENERGY, LOG_F0, POINT_SIZE
 
-_PLACES = (
-    ("mcep_start", "energy_start", "f0_start"),
-    ("mcep_mean", "energy", "f0"),
-    ("mcep_end", "energy_end", "f0_end"),
-)
-POINT_COLUMNS = tuple(column for place in _PLACES for column in place)
 
-
-def to_points(halfphones: Arrays, gain_db: np.ndarray, out: np.ndarray | None = None) -> np.ndarray:
+def to_points(halfphones: Arrays, gain_db: np.ndarray) -> np.ndarray:
     """[rows, 3, POINT_SIZE] float32."""
-    points = np.empty((len(gain_db), len(_PLACES), POINT_SIZE), np.float32) if out is None else out
-    for place, (mcep, energy, f0) in enumerate(_PLACES):
-        points[:, place, :ENERGY] = halfphones[mcep]
-        points[:, place, ENERGY] = halfphones[energy] + gain_db
-        points[:, place, LOG_F0] = np.log(halfphones[f0])
-    return points
+    return leveled(point_values(halfphones).reshape(len(gain_db), 3, POINT_SIZE), gain_db)
+
+
+def leveled(values: np.ndarray, gain_db: np.ndarray) -> np.ndarray:
+    """Makes points, in place, of the table's values [rows, 3, POINT_SIZE]."""
+    values[:, :, ENERGY] += gain_db[:, None]
+    values[:, :, LOG_F0] = np.log(values[:, :, LOG_F0].copy())
+    return values

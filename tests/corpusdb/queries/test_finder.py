@@ -17,7 +17,13 @@ from corpusdb.store import versions
 from corpusdb.store.arrow import to_arrays
 from corpusdb.store.compaction import compact
 from corpusdb.store.index import pages, reading
-from corpusdb.store.index.records import RECORD_COLUMNS, SYMBOLS
+from corpusdb.store.index.records import (
+    PLAIN_COLUMNS,
+    RECORD_COLUMNS,
+    SYMBOLS,
+    point_values,
+    unpack_points,
+)
 
 LEVELS = [
     *(level for level in vars(lookup).values() if isinstance(level, lookup.Level)),
@@ -81,13 +87,15 @@ def assert_as_defined(db, where=None, levels=PAGED, speaker="default"):
             assert speaker != "default" or any(found.values()), level
         table = corpus.table(f"SELECT {RECORD_COLUMNS} FROM halfphones ORDER BY id DESC")
         stored = to_arrays(table)
-        for part, columns in finder.halfphones(stored["id"]):
-            for name, values in columns.items():
-                if name in SYMBOLS:
-                    texts = [finder.vocabulary.symbols[code] for code in values]
-                    assert texts == [text or "" for text in stored[name][part]], name
-                else:
-                    np.testing.assert_array_equal(values, stored[name][part], name)
+        ((_, records),) = finder.halfphones(stored["id"])
+        for name in PLAIN_COLUMNS:
+            if name in SYMBOLS:
+                texts = [finder.vocabulary.symbols[code] for code in records[name]]
+                assert texts == [text or "" for text in stored[name]], name
+            else:
+                np.testing.assert_array_equal(records[name], stored[name], name)
+        unpack_points(records, points := np.empty((len(records), 3, 26), np.float32))
+        np.testing.assert_array_equal(points.reshape(len(records), -1), point_values(stored))
         own = f"FROM units WHERE speaker = ? AND ({where or 'true'})"
         names = corpus.rows(f"SELECT DISTINCT halfphone {own}", [speaker])
         assert finder.halfphone_names == {name for (name,) in names}
