@@ -2,7 +2,7 @@
 
 python benchmarks/edits.py CORPUS LARGER_CORPUS SENTENCES
 
-Both are copied first. `scale.py copies` makes a larger corpus from the same speech.
+Both are copied first. `scale.py` makes a larger corpus from the same speech.
 """
 
 import random
