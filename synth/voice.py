@@ -167,7 +167,8 @@ class Voice:
         if own.changes.get("phones") != manifest.changes.get("phones"):
             models = Models(Training(corpus, self.speaker, self.progress))
             self.__dict__.pop("pauses", None)
-        self.resources = Resources.of(corpus, self.speaker, models)
+        finder = self.resources.inventory.finder
+        self.resources = Resources.of(corpus, self.speaker, models, earlier=finder)
         self.use(self.method)
         return True
 

@@ -41,12 +41,19 @@ class Finder:
     """For one version, speaker and filter. It asks once which half-phones are flagged, and which
     the filter lets through. Without an index it runs each level's own SQL."""
 
-    def __init__(self, corpus: Corpus, speaker: str, where: str | None = None) -> None:
+    def __init__(
+        self,
+        corpus: Corpus,
+        speaker: str,
+        where: str | None = None,
+        earlier: "Finder | None" = None,
+    ) -> None:
+        """`earlier` is of the version that the corpus showed before it followed another."""
         self._corpus, self._speaker, self._where = corpus, speaker, where
         self._table = None if where is None else self._allow(where)
         self.allowed = self._table and f"SELECT halfphone_id FROM {self._table}"
         """SQL for the ids of the half-phones that --where lets through."""
-        self._index = open_index(corpus)
+        self._index: Index | None = open_index(corpus, earlier._index if earlier else None)
         self._own_units: dict[Kind, dict[str, np.ndarray]] = {}
         self.has_lost_index = bool(corpus.manifest.index) and self._index is None
         self.vocabulary = self._index.vocabulary if self._index else Vocabulary()

@@ -32,11 +32,16 @@ class Inventory:
     """`inventory[column]` is a read-only array over its rows."""
 
     def __init__(
-        self, corpus: Corpus, speaker: str, where: str | None = None, gains: Gains | None = None
+        self,
+        corpus: Corpus,
+        speaker: str,
+        where: str | None = None,
+        gains: Gains | None = None,
+        earlier: Finder | None = None,
     ) -> None:
         self.corpus, self.speaker = corpus, speaker
         self.gains = gains or Gains(corpus)
-        self.finder = Finder(corpus, speaker, where)
+        self.finder = Finder(corpus, speaker, where, earlier)
         self._trace: list[Lookup] | None = None
         self._columns: Arrays = {name: np.empty(0, RECORD[name]) for name in PLAIN_COLUMNS} | {
             "points": np.empty((0, 3, POINT_SIZE), np.float32),

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from corpusdb.errors import CorpusError
+from corpusdb.queries.finder import Finder
 from corpusdb.store.corpus import Corpus
 from corpusdb.store.sql import condition, reported
 from corpusdb.store.subset import Subset
@@ -30,7 +31,12 @@ class Resources:
 
     @classmethod
     def of(
-        cls, corpus: Corpus, speaker: str, models: Models, where: str | None = None
+        cls,
+        corpus: Corpus,
+        speaker: str,
+        models: Models,
+        where: str | None = None,
+        earlier: Finder | None = None,
     ) -> "Resources":
         """The units are those that the models learn from, and `where` narrows them."""
         if subset := models.training.subset:
@@ -38,7 +44,7 @@ class Resources:
                 _check_narrowing(corpus, subset, where)
             where = all_of(where, subset.voice.condition)
         gains = Gains(corpus, subset)
-        inventory = Inventory(corpus, speaker, where, gains)
+        inventory = Inventory(corpus, speaker, where, gains, earlier)
         if inventory.finder.has_lost_index:
             models.training.progress.warn(
                 "the index cannot be opened, so lookups are slower; `corpus repair` makes it again"

@@ -9,7 +9,7 @@ import numpy as np
 from corpusdb.errors import CorpusError
 from corpusdb.store.connection import attach
 from corpusdb.store.corpus import Corpus
-from corpusdb.store.index.kinds import Kind, named_lists
+from corpusdb.store.index.kinds import KINDS, Kind, named_lists
 from corpusdb.store.index.records import RECORD, RECORD_COLUMNS, Vocabulary, to_records
 from corpusdb.store.links import LinkError, refuse_links
 from corpusdb.store.sql import among, damage_reported, literals
@@ -22,7 +22,7 @@ class Index:
     def __init__(self, corpus: Corpus) -> None:
         paths = {role: corpus.path / file for role, file in corpus.manifest.index.items()}
         refuse_links(paths.values())
-        self._corpus = corpus
+        self._corpus, self.layers = corpus, _unit_layers(corpus)
         self._records, self._places = (
             np.asarray(np.load(paths[role], mmap_mode="r")) for role in ("records", "places")
         )
@@ -109,6 +109,10 @@ class Index:
         return [id for (id,) in self._corpus.rows(" UNION ".join(queries))] if queries else []
 
 
+def _unit_layers(corpus: Corpus) -> list[list[str] | None]:
+    return [corpus.manifest.changes.get(table) for kind in KINDS for table in kind.tables]
+
+
 def units_of(corpus: Corpus, kind: Kind, utterance_ids: list[int]) -> dict[str, np.ndarray]:
     """By type, from the tables."""
     if not utterance_ids:
@@ -117,8 +121,11 @@ def units_of(corpus: Corpus, kind: Kind, utterance_ids: list[int]) -> dict[str, 
         return kind.units(cursor, among("utterance_id", utterance_ids))
 
 
-def open_index(corpus: Corpus) -> Index | None:
-    """None in format 0001, and if it cannot be opened: lookups then give the same, more slowly."""
+def open_index(corpus: Corpus, earlier: Index | None = None) -> Index | None:
+    """None in format 0001, and if it cannot be opened: lookups then give the same, more slowly. One
+    of an `earlier` version of the same open corpus serves again, if no unit has been edited since."""
+    if earlier and earlier.layers == _unit_layers(corpus):
+        return earlier
     if corpus.manifest.index:
         try:
             return Index(corpus)

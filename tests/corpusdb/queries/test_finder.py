@@ -204,3 +204,22 @@ def test_the_most_keys_of_a_query_are_still_found_by_the_index(indexed):
         read = [scan for query in queries for scan in scans(corpus, query)]
         assert len(read) > 1 and {scan[1] for scan in read} == {"Index Scan"}
         assert sum(scan[2] for scan in read) == len(keys)
+
+
+def test_a_finder_that_follows_another_sees_new_flags_and_edits(db):
+    with Corpus(db) as corpus:
+        keys, finder = keys_of(corpus, lookup.HALFPHONE), Finder(corpus, "default")
+        found = [np.concatenate(list(finder.find(lookup.HALFPHONE, keys).values()))]
+        for edit in (
+            lambda: corpusdb.flag(db, where="utterance = 'u04'"),
+            lambda: correct(db, lambda phones: phones[3].__setitem__(1, "zh")),
+        ):
+            edit()
+            assert corpus.follow(versions.read_manifest(db))
+            finder = Finder(corpus, "default", earlier=finder)
+            own, fresh = (
+                np.concatenate(list(each.find(lookup.HALFPHONE, keys).values()))
+                for each in (finder, Finder(corpus, "default"))
+            )
+            assert own.tolist() == fresh.tolist() != found[-1].tolist()
+            found.append(own)
