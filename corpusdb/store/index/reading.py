@@ -122,8 +122,8 @@ def units_of(corpus: Corpus, kind: Kind, utterance_ids: list[int]) -> dict[str, 
 
 
 def open_index(corpus: Corpus, earlier: Index | None = None) -> Index | None:
-    """None in format 0001, and if it cannot be opened: lookups then give the same, more slowly. One
-    of an `earlier` version of the same open corpus serves again, if no unit has been edited since."""
+    """None in format 0001, and if it cannot be opened: lookups then give the same, more slowly.
+    That of an `earlier` version of the same open corpus serves again, unless units were edited."""
     if earlier and earlier.layers == _unit_layers(corpus):
         return earlier
     if corpus.manifest.index:
