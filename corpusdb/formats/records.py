@@ -30,6 +30,17 @@ class Labels:
 
 
 @dataclass(frozen=True, slots=True)
+class Cue:
+    """One subtitle."""
+
+    text: str
+    start_s: float
+    end_s: float
+    line: int
+    speaker: str | None = None
+
+
+@dataclass(frozen=True, slots=True)
 class Recording:
     """One utterance of a source: an audio file, or a stretch of one."""
 
@@ -45,6 +56,12 @@ class Recording:
     channel: int | None = None
     """The one channel to take, from 0. None mixes them."""
     labels: Labels | None = None
+    text_file: Path | None = None
+    """The file of running text that `text` is the whole of, if there is one."""
+    later_audio: tuple[Path, ...] = ()
+    """The files in which the reading of `text` goes on, in order."""
+    cues: tuple[Cue, ...] = ()
+    """`text` in pieces, with the rough times that subtitles give."""
 
 
 @dataclass(frozen=True, slots=True)

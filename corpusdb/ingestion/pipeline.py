@@ -60,6 +60,7 @@ class Options:
     realign: bool = False
     strict: bool = False
     overwrite: bool = False
+    columns: str | None = None
 
     @property
     def choices(self) -> PlanOptions:
@@ -131,7 +132,7 @@ def _read_input(
     entries = read_lexicon(options.lexicon, lang) if options.lexicon else {}
     if lang != stored_lang:
         FrontEnd(lang, entries or None)  # An unknown language fails before a folder is made.
-    source = read_source(path.absolute(), lang)
+    source = read_source(path.absolute(), lang, columns=options.columns)
     for warning in source.warnings:
         progress.warn(warning)
     return lang, entries, source

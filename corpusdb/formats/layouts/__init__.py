@@ -38,7 +38,7 @@ from corpusdb.formats.records import Recording, Reject, Source
 _NOT_TEXT = re.compile(r"[\x00-\x08\x0e-\x1f\ud800-\udfff]")
 
 
-def read_source(path: Path | str, lang: str = "en") -> Source:
+def read_source(path: Path | str, lang: str = "en", *, columns: str | None = None) -> Source:
     """List a folder, a manifest, or one audio or label file, without opening any audio.
 
     A fault of one utterance becomes a `Reject`; a fault of the whole source is raised.
