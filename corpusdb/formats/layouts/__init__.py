@@ -16,11 +16,13 @@ from corpusdb.errors import InputError
 from corpusdb.formats.labels.built_in_formats import LABEL_SET_SUFFIXES
 from corpusdb.formats.labels.format_table import is_label_file
 from corpusdb.formats.labels.tiers import spoken
+from corpusdb.formats.layouts.books import find_books, is_prose, read_book
 from corpusdb.formats.layouts.companions import Companions, with_labels
 from corpusdb.formats.layouts.festvox import voice_folder
 from corpusdb.formats.layouts.listing import Item
-from corpusdb.formats.layouts.manifests import Manifest, find_manifests, read_manifest
+from corpusdb.formats.layouts.manifests import Manifest, find_manifests, is_book, read_manifest
 from corpusdb.formats.layouts.sidecar import missing_audio, read_sidecars
+from corpusdb.formats.layouts.subtitled import SubtitleFiles, is_subtitle_file, subtitled
 from corpusdb.formats.layouts.tree import (
     TEXT_SUFFIXES,
     Tree,
@@ -50,9 +52,11 @@ def read_source(path: Path | str, lang: str = "en", *, columns: str | None = Non
     warnings: list[str] = []
     if path.is_dir():
         layout, items, tree = _read_folder(path, lang, warnings)
+    elif is_subtitle_file(path):
+        layout, items, tree = _read_subtitled(path, lang)
     elif (audio := _audio_of(path, lang)) is not None:
         tree = _surroundings(path)
-        layout, items = "sidecar", list(read_sidecars([audio], Companions(tree, lang)))
+        layout, items = "sidecar", list(read_sidecars([audio], Companions(tree, lang), warnings))
     else:
         root = voice_folder(path)
         tree = Tree(root, walk(root, warnings))
@@ -62,9 +66,9 @@ def read_source(path: Path | str, lang: str = "en", *, columns: str | None = Non
                 Path(key).name for key, held in companions.in_sets.items() if path in dict(held)
             }
             wanted = [at for at in tree.audio + missing_audio(companions) if stem_of(at) in named]
-            layout, items = "sidecar", list(read_sidecars(wanted, companions))
+            layout, items = "sidecar", list(read_sidecars(wanted, companions, warnings))
         else:
-            layout, items = _join([read_manifest(path, companions)], companions, warnings)
+            layout, items = _read_list_or_book(path, companions, warnings)
     if not items:
         raise InputError(path, "found no audio files, and no list of utterances")
     checked = list(_checked(items, tree))
@@ -74,6 +78,35 @@ def read_source(path: Path | str, lang: str = "en", *, columns: str | None = Non
         tuple(item for item in checked if isinstance(item, Reject)),
         tuple(map(_storable, warnings)),
     )
+
+
+def _read_list_or_book(
+    path: Path, companions: Companions, warnings: list[str]
+) -> tuple[str, list[Item]]:
+    try:
+        manifest = read_manifest(path, companions)
+    except InputError:
+        if not is_prose(path, companions.lang):
+            raise
+    else:
+        if not is_book(manifest, companions):
+            return _join([manifest], companions, warnings)
+    if is_usual_folder(path.parent) and not companions.tree.audio:
+        companions = Companions(_with_usual_folders(path.parent.parent), companions.lang)
+    return "book", [read_book(path, companions, warnings)]
+
+
+def _read_subtitled(path: Path, lang: str) -> tuple[str, list[Item], Tree]:
+    """Subtitles that lie in a folder of their own may have their audio in any folder beside it."""
+    root = path.parent.parent if is_usual_folder(path.parent) else path.parent
+    files, folders = list_folder(root)
+    files += [file for folder in folders for file in list_folder(folder)[0]]
+    tree = Tree(root, files)
+    subtitles = SubtitleFiles(tree, lang)
+    audio = [at for at in sorted(tree.audio, key=reading_order) if path in subtitles.of(at)]
+    if not audio:
+        raise InputError(path, "found no audio file of the same name for these subtitles")
+    return "sidecar", [subtitled(stem_of(audio[0]), audio[0], path, lang)], tree
 
 
 def _read_folder(folder: Path, lang: str, warnings: list[str]) -> tuple[str, list[Item], Tree]:
@@ -86,8 +119,10 @@ def _read_folder(folder: Path, lang: str, warnings: list[str]) -> tuple[str, lis
         layout, items = _join(manifests, companions, warnings)
         items += _unlisted(manifests, items, companions, warnings)
     else:
-        audio = sorted(tree.audio + missing_audio(companions), key=reading_order)
-        layout, items = "sidecar", list(read_sidecars(audio, companions))
+        books, audio = find_books(tree.audio, companions, warnings)
+        audio = sorted(audio + missing_audio(companions), key=reading_order)
+        layout = "book" if books and not audio else "sidecar"
+        items = [*books, *read_sidecars(audio, companions, warnings)]
         if not any(isinstance(item, Reject) or item.text or item.labels for item in items):
             warnings += notes[:5]
             warnings.append(
@@ -112,17 +147,19 @@ def _unlisted(
     listed = {item.audio.with_suffix("") for item in items if isinstance(item, Recording)}
     names = {item.name for item in items}
     unlisted: list[Path] = []
-    elsewhere: list[Path] = []
+    outside: list[Path] = []
     for audio in companions.tree.audio:
         if audio.with_suffix("") not in listed and stem_of(audio) not in names:
-            own_files = companions.tree.companions(audio, stem_of(audio))
-            (elsewhere if own_files and homes.isdisjoint(audio.parents) else unlisted).append(audio)
+            (outside if homes.isdisjoint(audio.parents) else unlisted).append(audio)
+    books, outside = find_books(outside, companions, warnings)
+    elsewhere = list(filter(companions.has_any, outside))
+    unlisted += [audio for audio in outside if not companions.has_any(audio)]
     if unlisted:
         warnings.append(
             f"{manifests[0].path.name} does not list {len(unlisted)} of the audio files, "
             f"which are left out; the first is {unlisted[0]}"
         )
-    return list(read_sidecars(elsewhere, companions))
+    return [*books, *read_sidecars(elsewhere, companions, warnings)]
 
 
 def _join(
@@ -171,7 +208,10 @@ def _surroundings(path: Path) -> Tree:
     """The folders in which a single file's companions may lie. Its own may be a home folder."""
     if not is_audio(path):
         return Tree(path.parent, [])
-    root = path.parent.parent if is_usual_folder(path.parent) else path.parent
+    return _with_usual_folders(path.parent.parent if is_usual_folder(path.parent) else path.parent)
+
+
+def _with_usual_folders(root: Path) -> Tree:
     files, folders = list_folder(root)
     for folder in filter(is_usual_folder, folders):
         files += list_folder(folder)[0]

@@ -8,14 +8,17 @@ from pathlib import Path, PurePosixPath
 
 from corpusdb.errors import InputError
 from corpusdb.formats.labels import OVERRUN_S, read_label_set, read_tracks
-from corpusdb.formats.labels.built_in_formats import AUDACITY, LABEL_SET_SUFFIXES
+from corpusdb.formats.labels.built_in_formats import LABEL_SET_SUFFIXES
 from corpusdb.formats.labels.format_table import is_label_file
-from corpusdb.formats.labels.label_format import LabelFile
+from corpusdb.formats.labels.htk import parse_audacity
 from corpusdb.formats.labels.roles import Track
 from corpusdb.formats.labels.tiers import clip, extent, shift, spoken
-from corpusdb.formats.layouts.tree import TEXT_SUFFIXES, Tree, stem_of, suffix_of
+from corpusdb.formats.layouts.subtitled import SubtitleFiles
+from corpusdb.formats.layouts.tree import TEXT_SUFFIXES, Tree, is_document, stem_of, suffix_of
 from corpusdb.formats.prompts import parse_prompt
 from corpusdb.formats.records import Labels, Recording
+from corpusdb.formats.running_text import read_running_text
+from corpusdb.formats.textfile import numbered_lines
 
 
 @dataclass(slots=True)
@@ -23,11 +26,14 @@ class CompanionContents:
     text: str = ""
     tracks: list[Track] = field(default_factory=list)
     origin: Path | None = None
+    text_file: Path | None = None
+    """Where `text` is the whole of a file."""
 
 
 class Companions:
     def __init__(self, tree: Tree, lang: str) -> None:
         self.tree, self.lang = tree, lang
+        self.subtitles = SubtitleFiles(tree, lang)
         self.recording_ids: dict[str, str] = {}
         """For segments whose recording has an id other than its file's name."""
         self.in_sets: dict[str, list[tuple[Path, Labels | InputError]]] = {}
@@ -41,6 +47,12 @@ class Companions:
         # The segments of a long recording ask for its labels one after another.
         self.find = lru_cache(maxsize=8)(self._find)
 
+    def has_any(self, audio: Path) -> bool:
+        """Whether it has a transcript, subtitles or labels of its own."""
+        stem = stem_of(audio)
+        own = self.tree.companions(audio, stem) or self.subtitles.of(audio)
+        return bool(own) or stem in self._keys_by_stem
+
     def _find(self, audio: Path, stem: str, with_text: bool) -> CompanionContents:
         """All that is filed under `stem`."""
         found = self._read(self.tree.companions(audio, stem), with_text)
@@ -50,6 +62,7 @@ class Companions:
     def _read(self, files: list[Path], with_text: bool) -> CompanionContents:
         found = CompanionContents()
         for path in files:
+            text_file = None
             if is_labels := is_label_file(path, self.lang):
                 if (
                     any(track.labels.phones for track in found.tracks)
@@ -59,14 +72,16 @@ class Companions:
                     continue
                 content = read_tracks(path, self.lang)
             elif with_text and suffix_of(path) in TEXT_SUFFIXES:
-                content = self._transcript(path, files)
+                if suffix_of(path) == ".md" and is_document(path):
+                    continue
+                content, text_file = self._transcript(path, files)
             else:
                 continue
             found.origin = found.origin or path
             if not isinstance(content, str):
                 found.tracks = _merged(found.tracks, content)
             elif content and (not found.text or suffix_of(path) in (".txt", ".normalized.txt")):
-                found.text, with_text = content, is_labels
+                found.text, found.text_file, with_text = content, text_file, is_labels
         return found
 
     def attach(self, recording: Recording) -> Recording:
@@ -92,15 +107,16 @@ class Companions:
             return with_labels(replace(recording, text=text), labels)
         return recording
 
-    def _transcript(self, path: Path, files: list[Path]) -> list[Track] | str:
-        file = LabelFile(path, self.lang)
-        if AUDACITY.recognizes(file):
-            return read_tracks(path, self.lang)
-        text = " ".join(word for _, line in file.lines for word in line.split())
+    def _transcript(self, path: Path, files: list[Path]) -> tuple[list[Track] | str, Path | None]:
+        """Also gives the file, if it is running text."""
+        written = read_running_text(path, self.lang)
+        if parse_audacity(path, numbered_lines(written)):
+            return read_tracks(path, self.lang), None
+        text = " ".join(written.split())
         if any(suffix_of(other) == ".phn" for other in files):
-            return re.sub(r"^0 \d+ ", "", text)  # TIMIT's span in samples
+            return re.sub(r"^0 \d+ ", "", text), None  # TIMIT's span in samples
         prompt = parse_prompt(text)
-        return prompt[1] if prompt and prompt[0] == stem_of(path) else text
+        return (prompt[1], None) if prompt and prompt[0] == stem_of(path) else (text, path)
 
     def _add_from_sets(self, found: CompanionContents, audio: Path, stem: str) -> None:
         keys = self._keys_by_stem.get(stem, [])

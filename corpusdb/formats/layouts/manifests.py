@@ -7,6 +7,7 @@ from pathlib import Path
 from corpusdb.errors import InputError
 from corpusdb.formats.labels.format_table import is_label_file
 from corpusdb.formats.layouts import kaldi, lhotse
+from corpusdb.formats.layouts.books import is_prose
 from corpusdb.formats.layouts.companions import Companions
 from corpusdb.formats.layouts.festvox import is_prompts, parse_prompts, voice_folder
 from corpusdb.formats.layouts.jsonlines import parse_objects, read_objects
@@ -72,7 +73,7 @@ def find_manifests(companions: Companions, warnings: list[str]) -> list[Manifest
         ]
         for audio in tree.audio
     ]
-    if all(texts):
+    if all(own or companions.subtitles.of(at) for own, at in zip(texts, tree.audio, strict=True)):
         return []
     sidecars = {path for paths in texts for path in paths}
     stems = set(map(stem_of, tree.audio))
@@ -90,10 +91,18 @@ def find_manifests(companions: Companions, warnings: list[str]) -> list[Manifest
                 if not any(texts):
                     warnings.append(f"not used: {error}")
             else:
-                if _lists_transcripts(manifest, tree):
+                if _lists_transcripts(manifest, tree) and not is_book(manifest, companions):
                     manifests.append(manifest)
     _refuse_rivals(manifests)
     return manifests
+
+
+def is_book(manifest: Manifest, companions: Companions) -> bool:
+    """Prose is no list because a few of its lines start like an audio file's name, as chapters
+    that are numbered do."""
+    exists = companions.tree.exists
+    heard = sum(isinstance(item, Recording) and exists(item.audio) for item in manifest.items)
+    return 2 * heard < len(manifest.items) and is_prose(manifest.path, companions.lang)
 
 
 def _known_manifests(tree: Tree) -> list[Path]:

@@ -1,4 +1,4 @@
-"""Audio beside its own .txt, .lab or .TextGrid file, in folders of any depth."""
+"""Audio beside its own .txt, .lab, .TextGrid or subtitle file, in folders of any depth."""
 
 import re
 import unicodedata
@@ -12,6 +12,7 @@ from corpusdb.formats.labels.roles import Track
 from corpusdb.formats.labels.tiers import Tier, clip, extent, span, spoken
 from corpusdb.formats.layouts.companions import CompanionContents, Companions, with_labels
 from corpusdb.formats.layouts.listing import Item, segment_name
+from corpusdb.formats.layouts.subtitled import subtitled
 from corpusdb.formats.layouts.tree import (
     TEXT_SUFFIXES,
     is_document,
@@ -24,19 +25,29 @@ TURN_GAP_S = 0.5
 """With several speakers and no utterance tier, a longer silence ends an utterance."""
 
 
-def read_sidecars(audio: list[Path], companions: Companions) -> Iterator[Item]:
+def read_sidecars(audio: list[Path], companions: Companions, warnings: list[str]) -> Iterator[Item]:
     """The recordings of `audio`, which need not exist."""
     root = companions.tree.root
     places = {path: (path.parent.relative_to(root) / stem_of(path)).as_posix() for path in audio}
     unique_stems = len({stem_of(path) for path in audio}) == len(set(places.values()))
+    passed_over: list[Path] = []
     for path in audio:
         name = stem_of(path) if unique_stems else unicodedata.normalize("NFC", places[path])
         try:
             found = companions.find(path, stem_of(path), with_text=True)
             whole = Recording(name, path, found.text, str(found.origin or path))
-            yield from _cut(whole, found)
+            if found.tracks:
+                yield from _cut(whole, found)
+            elif subtitles := companions.subtitles.best(path, warnings):
+                yield subtitled(name, path, subtitles, companions.lang)
+                passed_over += [found.origin] if found.origin else []
+            else:
+                yield replace(whole, text_file=found.text_file)
         except InputError as error:
             yield Reject(name, str(error))
+    if passed_over:
+        others = f" and {len(passed_over) - 1} more texts" if passed_over[1:] else ""
+        warnings.append(f"subtitles are used in place of {passed_over[0]}{others}")
 
 
 def missing_audio(companions: Companions) -> list[Path]:
@@ -48,7 +59,7 @@ def missing_audio(companions: Companions) -> list[Path]:
     missing: dict[tuple[str, ...], Path] = {}
     for path in tree.files:
         stem, suffix = stem_of(path), suffix_of(path)
-        is_text = suffix in TEXT_SUFFIXES and path.parent in text_folders
+        is_text = suffix.endswith(".txt") and path.parent in text_folders
         if path in paired or is_document(path) or not (is_text or is_label_file(path, lang)):
             continue
         if stem not in stems or path.parent in text_folders:
@@ -62,8 +73,6 @@ def missing_audio(companions: Companions) -> list[Path]:
 
 def _cut(whole: Recording, found: CompanionContents) -> list[Recording]:
     tracks = found.tracks
-    if not tracks:
-        return [whole]
     turns = [(turn, track) for track in tracks for turn in _turns(track, len(tracks) > 1)]
     only_turns = all(track.labels == Labels() for track in tracks)
     if only_turns and whole.text and not _are_in(whole.text, [turn for turn, _ in turns]):

@@ -10,16 +10,21 @@ from pathlib import Path, PurePosixPath
 from corpusdb.formats.filenames import AUDIO_SUFFIXES, without_audio_suffix
 from corpusdb.formats.labels.format_table import label_suffixes
 
-TEXT_SUFFIXES = (".normalized.txt", ".txt", ".original.txt")
+TEXT_SUFFIXES = (".normalized.txt", ".txt", ".original.txt", ".md")
 
 _AUDIO_FOLDERS = ("wavs", "wav", "clips", "audio", "flac")
 _USUAL_FOLDER = re.compile(
-    r"(wav|flac|mp3|ogg|audio|clip|sound|recording)s?([\d_-].*)?"
+    r"(wav|flac|mp3|ogg|m4a|video|audio|clip|sound|recording)s?([\d_-].*)?"
     r"|(lab|label|textgrid|alignment|txt|text|transcript|transcription)s?([_-].*)?"
+    r"|(subtitle|sub|caption|srt|vtt)s?([_-][a-z]{2,3})?"
     r"|aligned|align|mono|full|hts|htk|phn",
     re.IGNORECASE,
 )
-_DOCUMENT = re.compile(r"read.?me|licen[cs]e|copying|credits|notes?$|citation|lexicon", re.I)
+_DOCUMENT = re.compile(
+    r"read.?me|licen[cs]e|copying|copyright|credits|citation|lexicon|change(s$|log)|contributing"
+    r"|(notes?|notice|authors|info|about|todo|description|requirements)$",
+    re.IGNORECASE,
+)
 _ANCESTORS_TRIED = 3
 
 

@@ -1,0 +1,43 @@
+"""A file that is all prose: a chapter, a book, or one sentence."""
+
+import re
+from pathlib import Path
+
+from corpusdb.formats.textfile import read_text
+
+_SAMPLE_LINES = 200
+_ROW = re.compile(
+    r"[^|]*\||\S+\t|[^\s,;]+[,;]\S|\S*[\d_]\S*[^\s.)] |[{(\[]\s*[\"{]|\( \S+ \"|\S+\.\w{3,4}$"
+    r"|\d+[.:,]\d+\b"
+)
+
+
+def read_running_text(path: Path, lang: str | None = None) -> str:
+    """With its lines where they are, however long, and without Markdown's marks."""
+    text = read_text(path, lang)
+    return _without_markdown(text) if path.suffix.lower() == ".md" else text
+
+
+def is_running_text(text: str) -> bool:
+    """False for a table, a list of ids or files, and labels."""
+    lines = [line for line in map(str.strip, text.split("\n")) if line]
+    sample = [line[:200] for line in lines[:: len(lines) // _SAMPLE_LINES + 1]]
+    prose = [line for line in sample if not _ROW.match(line) and re.search(r"[^\W\d_]", line)]
+    return 2 * len(prose) > len(sample)
+
+
+def _without_markdown(text: str) -> str:
+    from markdown_it import MarkdownIt
+
+    # Front matter describes the text, and is not read aloud.
+    text = re.sub(r"(?s)\A---\n\w+:.*?\n---\n", lambda head: "\n" * head[0].count("\n"), text)
+    lines = [""] * (text.count("\n") + 1)
+    for block in MarkdownIt().parse(text):
+        if block.map and block.children:
+            at = block.map[0]
+            for part in block.children:
+                if part.type in ("softbreak", "hardbreak"):
+                    at += 1
+                elif part.type in ("text", "code_inline"):
+                    lines[at] += part.content
+    return "\n".join(lines)
