@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import IO
 
-from corpusdb.formats.riff import MOST_RIFF_BYTES, rf64_header
+from corpusdb.formats.decoders.riff import MOST_RIFF_BYTES, rf64_header
 
 MOVED_BYTES = 1 << 22
 

@@ -1,22 +1,17 @@
 """Read a recording, or a stretch of one, as mono samples."""
 
-import io
 import math
-import os
-import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
-import soundfile
 from numpy.typing import NDArray
 
-from corpusdb.errors import CorpusError, InputError
-from corpusdb.formats.mp3 import with_frame_count
-from corpusdb.formats.riff import with_true_length
-from corpusdb.formats.truncation import truncation_fault
+from corpusdb.errors import InputError
+from corpusdb.formats.decoders import open_decoder
+from corpusdb.formats.decoders.decoder import Decoder, Frames
 from corpusdb.limits import MAX_RECORDING_S
 from corpusdb.timing import to_samples
 
@@ -27,10 +22,6 @@ SEGMENT_OVERRUN_S = 0.05
 """How far a segment may pass the end of its file, as rounded times do."""
 
 MIN_RATE, MAX_RATE = 4_000, 384_000
-
-_DEEP = re.compile("24|32|FLOAT|DOUBLE|ALAC_20")
-_UNKNOWN_FRAMES = 2**62
-_BLOCK_FRAMES = 1 << 20
 
 
 @dataclass(frozen=True, slots=True)
@@ -49,90 +40,73 @@ def read_audio(
 ) -> Audio:
     """Read from `start_s` to `end_s`, taking one channel (from 0) or else a mix of them."""
     path = Path(path)
-    with _open(path) as file:
-        if channel is not None and not 0 <= channel < file.channels:
-            cause = f"channel {channel} (from 0) is wanted, but the audio has {file.channels}"
-            raise InputError(path, cause)
-        first, last = _span(path, file, start_s, end_s)
-        frames = _read_frames(file, first, last)
-        rate, channels, deep = file.samplerate, file.channels, _DEEP.search(file.subtype)
-    if len(frames) < last - first:
-        raise InputError(path, f"the audio is cut off at {(first + len(frames)) / rate:.2f} s")
-    if not np.isfinite(frames).all():
-        raise InputError(path, "the audio holds samples that are NaN or infinite")
+    with _open(path, channel) as file:
+        frames = _read(path, file, *_span(path, file, start_s, end_s))
     if (peak := np.abs(frames).max()) > 1:
         frames /= peak
-    samples = _mix(frames) if channel is None else frames[:, channel]
-    if np.ptp(samples) < 2 * SILENCE_PEAK:
+    audio = _mono(file, frames, _weights([frames], channel))
+    if np.ptp(audio.samples) < 2 * SILENCE_PEAK:
         raise InputError(path, "the audio is silent")
-    return Audio(np.ascontiguousarray(samples), rate, 24 if deep else 16, channels)
+    return audio
+
+
+def read_blocks(
+    path: Path | str, channel: int | None = None, block_s: float = 60.0
+) -> Iterator[Audio]:
+    """A file of any length in order, as blocks of `block_s` and a last one that may be shorter.
+
+    Blocks may be silent. All have the same mix and scale, which can take a pass of its own to find.
+    """
+    path = Path(path)
+    with _open(path, channel) as file:
+        step = max(1, to_samples(block_s, file.rate))
+
+        def blocks() -> Iterator[Frames]:
+            for first in range(0, file.length, step):
+                yield _read(path, file, first, min(first + step, file.length))
+
+        peak = max(np.abs(frames).max() for frames in blocks()) if file.is_unbounded else 1
+        weights = _weights(blocks(), 0 if file.channels == 1 else channel)
+        for frames in blocks():
+            yield _mono(file, frames / peak if peak > 1 else frames, weights)
 
 
 def audio_duration_s(path: Path | str) -> float:
-    """The length that the file's header gives."""
     with _open(Path(path)) as file:
-        return file.frames / file.samplerate
+        return file.length / file.rate
 
 
 def audio_samples(path: Path, start_s: float = 0.0, end_s: float | None = None) -> int:
-    """How many `read_audio` would give, by the file's header."""
+    """How many `read_audio` would give."""
     with _open(path) as file:
         first, last = _span(path, file, start_s, end_s)
     return last - first
 
 
 @contextmanager
-def _open(path: Path) -> Iterator[soundfile.SoundFile]:
+def _open(path: Path, channel: int | None = None) -> Iterator[Decoder]:
     try:
-        if not path.is_file():
-            raise InputError(path, "the audio file is missing")
-        if path.stat().st_size == 0:
-            raise InputError(path, "the audio file is empty")
-        with soundfile.SoundFile(_checked_stream(path)) as file:
-            if file.frames == 0:
-                raise InputError(path, "the audio is empty: its header counts no samples")
-            if file.frames >= _UNKNOWN_FRAMES:
-                raise InputError(path, "the audio is cut off or unfinished: it gives no length")
-            if not MIN_RATE <= file.samplerate <= MAX_RATE:
-                cause = f"the sample rate {file.samplerate} Hz is outside {MIN_RATE} to {MAX_RATE}"
-                raise InputError(path, cause)
-            try:
-                yield file
-            except soundfile.LibsndfileError as error:
-                cause = f"the audio is cut off or damaged ({error.error_string.rstrip('.')})"
-                raise InputError(path, cause) from error
-    except soundfile.LibsndfileError as error:
-        cause = f"not readable as WAV, FLAC, Ogg, MP3 or NIST ({error.error_string.rstrip('.')})"
-        raise InputError(path, cause) from error
+        file = open_decoder(path)
+        if file.length == 0:
+            raise InputError(path, "the audio is empty: its header counts no samples")
+        if not MIN_RATE <= file.rate <= MAX_RATE:
+            cause = f"the sample rate {file.rate} Hz is outside {MIN_RATE} to {MAX_RATE}"
+            raise InputError(path, cause)
+        if channel is not None and not 0 <= channel < file.channels:
+            cause = f"channel {channel} (from 0) is wanted, but the audio has {file.channels}"
+            raise InputError(path, cause)
+        yield file
     except OSError as error:
         raise InputError(path, f"the audio cannot be read: {error.strerror}") from error
 
 
-def _checked_stream(path: Path) -> int | io.IOBase:
-    """Not the path itself, so that the content and not the extension decides the format."""
-    with path.open("rb", buffering=0) as file:
-        if fault := truncation_fault(file):
-            raise InputError(path, f"the audio is cut off: {fault}")
-        try:
-            if view := with_true_length(file):
-                return view
-        except CorpusError as error:
-            raise InputError(path, str(error)) from None
-        if mended := with_frame_count(file):
-            return io.BytesIO(mended)
-        file.seek(0)
-        return os.dup(file.fileno())
-
-
-def _span(
-    path: Path, file: soundfile.SoundFile, start_s: float, end_s: float | None
-) -> tuple[int, int]:
-    rate, duration_s = file.samplerate, file.frames / file.samplerate
+def _span(path: Path, file: Decoder, start_s: float, end_s: float | None) -> tuple[int, int]:
+    rate, duration_s = file.rate, file.length / file.rate
     end_s = duration_s if end_s is None else end_s
     segment = f"the segment from {start_s:g} to {end_s:g} s"
     if not (0 <= start_s < duration_s and -math.inf < end_s <= duration_s + SEGMENT_OVERRUN_S):
         raise InputError(path, f"{segment} is outside the audio, which lasts {duration_s:.3f} s")
-    first, last = to_samples(start_s, rate), min(to_samples(end_s, rate), file.frames)
+    first, last = to_samples(start_s, rate), min(to_samples(end_s, rate), file.length)
     if last <= first:
         raise InputError(path, f"{segment} is empty")
     if last - first > MAX_RECORDING_S * rate:
@@ -144,26 +118,36 @@ def _span(
     return first, last
 
 
-def _read_frames(file: soundfile.SoundFile, first: int, last: int) -> NDArray[np.float32]:
-    """Samples as (frames, channels)."""
-    # An MP3 frame leans on those before it, so decoding starts a second earlier.
-    lead_in = min(first, file.samplerate) if file.format == "MP3" else 0
-    if not file.seekable():
-        for skipped in range(0, first, _BLOCK_FRAMES):
-            file.read(min(_BLOCK_FRAMES, first - skipped), dtype="float32")
-    elif first > lead_in:
-        file.seek(first - lead_in)
-    return file.read(lead_in + last - first, dtype="float32", always_2d=True)[lead_in:]
+def _read(path: Path, file: Decoder, first: int, last: int) -> Frames:
+    frames = file.read(first, last)
+    if len(frames) < last - first:
+        raise InputError(path, f"the audio is cut off at {(first + len(frames)) / file.rate:.2f} s")
+    if not np.isfinite(frames).all():
+        raise InputError(path, "the audio holds samples that are NaN or infinite")
+    return frames
 
 
-def _mix(frames: NDArray[np.float32]) -> NDArray[np.float32]:
-    """Average the channels that carry sound, each in phase with the loudest."""
-    if (frames == frames[:, :1]).all():
-        return frames[:, 0]
-    centred = frames - frames.mean(axis=0, dtype=np.float64).astype(np.float32)
-    covariance = centred.T @ centred
-    power = covariance.diagonal()
+def _weights(blocks: Iterable[Frames], channel: int | None) -> int | NDArray[np.float32]:
+    """One channel, or weights that average those that carry sound, in phase with the loudest."""
+    if channel is not None:
+        return channel
+    covariances, are_copies = [], True
+    for frames in blocks:
+        if frames.shape[1] == 1:
+            return 0
+        are_copies = are_copies and bool((frames == frames[:, :1]).all())
+        centred = frames - frames.mean(axis=0, dtype=np.float64).astype(np.float32)
+        covariances.append(centred.T @ centred)
+    if are_copies:
+        return 0
+    # By its loudest block, so that the channel of someone who seldom speaks is kept.
+    power = np.max(covariances, axis=0).diagonal()
     loudest = power.argmax()
     carries_sound = power >= power[loudest] / 16
-    signs = np.where(covariance[loudest] < 0, -1, 1) * carries_sound
-    return np.clip(frames @ (signs / carries_sound.sum()).astype(np.float32), -1, 1)
+    signs = np.where(np.sum(covariances, axis=0)[loudest] < 0, -1, 1) * carries_sound
+    return (signs / carries_sound.sum()).astype(np.float32)
+
+
+def _mono(file: Decoder, frames: Frames, weights: int | NDArray[np.float32]) -> Audio:
+    samples = frames @ weights if isinstance(weights, np.ndarray) else frames[:, weights]
+    return Audio(np.clip(samples, -1, 1), file.rate, 24 if file.is_deep else 16, file.channels)

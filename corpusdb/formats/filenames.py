@@ -9,9 +9,11 @@ MAX_NAME_BYTES = 200
 
 AUDIO_SUFFIXES = (
     ".wav", ".wave", ".flac", ".aiff", ".aif", ".sph", ".nist", ".au", ".caf", ".w64",
-    ".ogg", ".oga", ".opus", ".mp3", ".m4a", ".aac", ".wma", ".webm",
+    ".ogg", ".oga", ".opus", ".mp3", ".m4a", ".m4b", ".aac", ".mka", ".weba", ".wma", ".ac3",
+    ".amr", ".webm", ".mp4", ".m4v", ".mov", ".mkv", ".avi", ".wmv", ".flv", ".3gp", ".ogv", ".mpg",
+    ".mpeg", ".mts", ".m2ts",
 )  # fmt: skip
-"""Best first. The last four cannot be decoded, but are to be rejected rather than overlooked."""
+"""Best first, and so videos last. Those after MP3 need the `av` extra."""
 
 _FORBIDDEN = re.compile(r'[\x00-\x1f\x7f/\\:*?"<>|\ud800-\udfff]|^[. ]|[. ]\Z')
 _DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|\Z)", re.IGNORECASE)

@@ -3,7 +3,7 @@ import pytest
 import soundfile
 
 from corpusdb.errors import InputError
-from corpusdb.formats.audio import audio_duration_s, read_audio
+from corpusdb.formats.audio import audio_duration_s, read_audio, read_blocks
 from corpusdb.limits import MAX_RECORDING_S
 
 RATE = 16_000
@@ -46,7 +46,7 @@ def test_whole_files_and_segments(saved, kind, subtype, depth, error):
     assert np.abs(audio.samples[: len(TONE)] - TONE).mean() <= error
     assert audio_duration_s(path) == pytest.approx(3, abs=0.05)
     segment = read_audio(path, 1.49999, 2.0).samples
-    np.testing.assert_allclose(segment, audio.samples[24_000:32_000], atol=error / 10)
+    np.testing.assert_array_equal(segment, audio.samples[24_000:32_000])
 
 
 @pytest.mark.parametrize(("kind", "subtype"), [kind[:2] for kind in KINDS])
@@ -127,3 +127,38 @@ def test_a_long_recording_is_refused_whole_but_read_in_segments(saved):
     with pytest.raises(InputError, match="over the limit"):
         read_audio(path)
     assert len(read_audio(path, MAX_RECORDING_S).samples) == 4000
+
+
+@pytest.mark.parametrize(("kind", "subtype"), [kind[:2] for kind in KINDS[-3:]])
+def test_lossy_blocks_are_the_samples_of_the_whole(saved, capfd, kind, subtype):
+    noisy = np.resize(TONE, 22 * RATE) + np.random.default_rng(0).normal(0, 0.02, 22 * RATE)
+    path = saved(noisy * (np.arange(22 * RATE) % 9000 < 3000), kind, subtype)
+    blocks = [block.samples for block in read_blocks(path, block_s=3.13)]
+    np.testing.assert_array_equal(np.concatenate(blocks), read_audio(path).samples)
+    assert capfd.readouterr().err == ""
+
+
+def test_blocks_have_one_mix_and_one_scale(saved):
+    left, right = np.r_[TONE, TONE * 0, TONE * 0], np.r_[TONE * 0, TONE * 0, TONE / 2]
+    path = saved(np.c_[left, right] * 100)
+    blocks = [block.samples * np.abs(TONE).max() for block in read_blocks(path, block_s=3)]
+    np.testing.assert_allclose(blocks, [TONE / 2, TONE * 0, TONE / 4], atol=1e-6)
+    assert not next(read_blocks(path, channel=1, block_s=3)).samples.any()
+
+
+def test_joined_mp3s_are_read_to_the_end(saved):
+    path = saved(TONE, "MP3", "MPEG_LAYER_III")
+    path.write_bytes(2 * (b"ID3\3\0\0\0\0\0\4tags" + path.read_bytes()))
+    assert len(read_audio(path).samples) / RATE == pytest.approx(6.1, abs=0.1)
+
+
+@pytest.mark.parametrize(
+    ("kind", "subtype", "cause"),
+    [("MP3", "MPEG_LAYER_III", "sample rate"), ("OGG", "VORBIS", "joined")],
+)
+def test_joined_files_that_would_be_misread(saved, kind, subtype, cause):
+    data = saved(TONE, kind, subtype).read_bytes()
+    path = saved(TONE, kind, subtype, rate=22_050)
+    path.write_bytes(data + path.read_bytes())
+    with pytest.raises(InputError, match=cause):
+        read_audio(path)
