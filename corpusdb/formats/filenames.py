@@ -7,13 +7,16 @@ from pathlib import Path
 MAX_NAME_BYTES = 200
 """Leaves room for an extension within the usual 255."""
 
+VIDEO_SUFFIXES = (
+    ".webm", ".mp4", ".m4v", ".mov", ".mkv", ".avi", ".wmv", ".flv", ".3gp", ".ogv", ".mpg",
+    ".mpeg", ".mts", ".m2ts",
+)  # fmt: skip
 AUDIO_SUFFIXES = (
     ".wav", ".wave", ".flac", ".aiff", ".aif", ".sph", ".nist", ".au", ".caf", ".w64",
     ".ogg", ".oga", ".opus", ".mp3", ".m4a", ".m4b", ".aac", ".mka", ".weba", ".wma", ".ac3",
-    ".amr", ".webm", ".mp4", ".m4v", ".mov", ".mkv", ".avi", ".wmv", ".flv", ".3gp", ".ogv", ".mpg",
-    ".mpeg", ".mts", ".m2ts",
+    ".amr", *VIDEO_SUFFIXES,
 )  # fmt: skip
-"""Best first, and so videos last. Those after MP3 need the `av` extra."""
+"""Best first. Those after MP3 need the `av` extra."""
 
 _FORBIDDEN = re.compile(r'[\x00-\x1f\x7f/\\:*?"<>|\ud800-\udfff]|^[. ]|[. ]\Z')
 _DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|\Z)", re.IGNORECASE)

@@ -7,7 +7,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from pathlib import Path, PurePosixPath
 
-from corpusdb.formats.filenames import AUDIO_SUFFIXES, without_audio_suffix
+from corpusdb.formats.filenames import AUDIO_SUFFIXES, VIDEO_SUFFIXES, without_audio_suffix
 from corpusdb.formats.labels.format_table import label_suffixes
 
 TEXT_SUFFIXES = (".normalized.txt", ".txt", ".original.txt", ".md")
@@ -99,7 +99,7 @@ def walk(root: Path, warnings: list[str]) -> Iterator[Path]:
 class Tree:
     def __init__(self, root: Path, files: Iterable[Path]) -> None:
         self.root = root
-        self.files = list(files)
+        self.files = _without_spare_videos(list(files))
         self.audio = [path for path in self.files if is_audio(path)]
         self._listings: dict[Path, dict[str, list[Path]]] = {}
         self._audio_by_stem = _index(self.audio)
@@ -179,6 +179,15 @@ class Tree:
     def place(self, path: Path) -> tuple[str, ...]:
         """The same for wav/ann/a.wav, lab/ann/a.lab and ann/TextGrid/a.TextGrid."""
         return tuple(name for name in self._folders(path) if not _USUAL_FOLDER.fullmatch(name))
+
+
+def _without_spare_videos(files: list[Path]) -> list[Path]:
+    """People keep a video beside the sound that they took from it."""
+    videos = {path for path in files if path.suffix.lower() in VIDEO_SUFFIXES}
+    if videos:
+        taken = {path.with_suffix("") for path in files if is_audio(path) and path not in videos}
+        return [path for path in files if path not in videos or path.with_suffix("") not in taken]
+    return files
 
 
 def _search_path(reference: PurePosixPath, base: Path) -> Iterator[Path]:
