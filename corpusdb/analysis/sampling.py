@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import soxr
 
+from corpusdb.analysis.offset import centred
 from corpusdb.timing import FRAMES_PER_S, frame_count
 
 ANALYSIS_RATE = 16_000
@@ -14,8 +15,8 @@ NOISE_POWER = 1e-10
 
 
 def to_analysis_rate(samples: np.ndarray, rate: int) -> np.ndarray:
-    """Float32 at ANALYSIS_RATE, with as many frames as the original."""
-    signal = np.ascontiguousarray(samples, np.float32)
+    """Float32 at ANALYSIS_RATE, with no DC offset and as many frames as the original."""
+    signal = centred(np.ascontiguousarray(samples, np.float32), rate)
     if rate == ANALYSIS_RATE:
         return signal
     return resample(signal, rate, ANALYSIS_RATE)

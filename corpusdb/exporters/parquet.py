@@ -45,6 +45,8 @@ def _queries(cursor: duckdb.DuckDBPyConnection) -> dict[str, str]:
     orders |= dict.fromkeys(("frames", "pitchmarks", "tracks"), "t.utterance_id, t.time_s")
     for table, order in orders.items():
         queries[table] = f"SELECT t.* {_shifted(cursor, table)} {of_chosen(table)} ORDER BY {order}"
+    for table in ("recording_measures", "recording_faults"):
+        queries[table] = f"SELECT t.* {of_chosen(table)} ORDER BY ALL"
     for table in ("flags", "lessemes"):
         queries[table] = (
             f"FROM {table} WHERE phone_id IN (SELECT id {of_chosen('phones')}) ORDER BY ALL"

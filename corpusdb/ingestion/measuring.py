@@ -12,7 +12,9 @@ import pyarrow as pa
 
 from corpusdb.analysis.formants import find_formants
 from corpusdb.analysis.moments import spectral_moments
+from corpusdb.analysis.offset import centred
 from corpusdb.ingestion.ceilings import fit_ceilings, is_guessed
+from corpusdb.ingestion.recording_quality import measure_recordings
 from corpusdb.progress import Progress
 from corpusdb.store import tracks
 from corpusdb.store.change_report import ChangeReport, counted
@@ -60,6 +62,7 @@ def run_measure(
             draft.update(ceilings=before | given)
         count = update_tracks(draft, workers, progress)
         described = _described(draft, speakers)
+        count = max(count, measure_recordings(draft, workers, progress))
         if not count and draft.manifest.ceilings == before:
             return ChangeReport(draft.version, f"measured already; {described}")
         summary = f"{counted(count, 'utterance')} measured; {described}"
@@ -140,6 +143,7 @@ def _measure_shard(task: _Task) -> tuple[str, int]:
 
 def _measure(root: Path, entry: Entry, ceiling_hz: int) -> pa.Table:
     samples, rate = entry.clip(root).read()
+    samples = centred(samples, rate)
     times_s = np.arange(frame_count(len(samples), rate)) * FRAME_S
     formants = find_formants(samples, rate, ceiling_hz, times_s)
     return tracks.to_blocks(

@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
+from corpusdb.analysis.channels import with_own_channels
 from corpusdb.curation.automatic_flags import curate_ingested
 from corpusdb.curation.lexicon import store_lexicon
 from corpusdb.errors import CorpusError
@@ -18,6 +19,7 @@ from corpusdb.ingestion.decisions import Action, Decision, Plan
 from corpusdb.ingestion.labelling import LabelledJobs, label
 from corpusdb.ingestion.measuring import is_all_measured, measure_ingested
 from corpusdb.ingestion.plan import PlanOptions, plan_ingest
+from corpusdb.ingestion.recording_quality import measure_recordings, warn_of_recordings
 from corpusdb.ingestion.repair import remake_models
 from corpusdb.ingestion.reporting import list_rejects, preview_rows, rejects_of, warn_of
 from corpusdb.ingestion.work_folder import entry_of
@@ -95,10 +97,12 @@ def run_ingest(
 
         if labelled.jobs or plan.moved:
             storing.remember_files(draft, plan, taken)
+            measure_recordings(draft, workers, progress)
             is_edited = True
         has_other_rejects = storing.record_rejects(draft, rejects, _names_of(taken))
         if taken and draft.manifest.shards:
             is_edited |= _set_default_speaker(draft, options.speaker)
+            warn_of_recordings(draft, labelled.jobs, progress)
             has_trained |= finish(draft)
         if is_edited or has_trained or has_other_rejects:
             draft.commit(_summary(path, plan, labelled, rejects), incidental=not is_edited)
@@ -132,7 +136,7 @@ def _read_input(
     entries = read_lexicon(options.lexicon, lang) if options.lexicon else {}
     if lang != stored_lang:
         FrontEnd(lang, entries or None)  # An unknown language fails before a folder is made.
-    source = read_source(path.absolute(), lang, columns=options.columns)
+    source = with_own_channels(read_source(path.absolute(), lang, columns=options.columns))
     for warning in source.warnings:
         progress.warn(warning)
     return lang, entries, source

@@ -35,9 +35,9 @@ def warn_of(plan: Plan, taken: Sequence[Decision], progress: Progress) -> None:
             left_out = "left out: " * (decision.action == Action.LEAVE_OUT)
             names[left_out + decision.reason].append(decision.key[1])
     for reason, own in names.items():
-        progress.warn(f"{_some(own)}: {reason}")
+        progress.warn(f"{some(own)}: {reason}")
     if moves := [_move(u.entry.speaker, u.entry.name, key) for u, key in plan.moved.items()]:
-        progress.warn(f"moved with their notes, and not added again: {_some(moves)}")
+        progress.warn(f"moved with their notes, and not added again: {some(moves)}")
     unspoken = [
         f"{piece!r} in {job.recording.name}"
         for job in plan.jobs
@@ -45,7 +45,7 @@ def warn_of(plan: Plan, taken: Sequence[Decision], progress: Progress) -> None:
         for piece in job.sentence.unspoken
     ]
     if unspoken:
-        progress.warn(f"taken as not spoken: {_some(unspoken)}")
+        progress.warn(f"taken as not spoken: {some(unspoken)}")
 
 
 def preview_rows(plan: Plan, rejects: Sequence[Reject]) -> list[dict[str, str]]:
@@ -76,6 +76,6 @@ def _move(speaker: str, name: str, key: Key) -> str:
     return f"{speaker}'s {name} is now {key[0]}'s" + f" {key[1]}" * (name != key[1])
 
 
-def _some(items: Sequence[str]) -> str:
+def some(items: Sequence[str]) -> str:
     more = f" and {len(items) - LISTED_NAMES} more" if len(items) > LISTED_NAMES else ""
     return ", ".join(items[:LISTED_NAMES]) + more

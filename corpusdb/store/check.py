@@ -23,7 +23,7 @@ from corpusdb.store.voices import stored_voices
 from corpusdb.timing import FRAMES_PER_S
 
 UNIT_TABLES = [f"{level}s" for level in UNIT_NAMES]
-ADDED_IN_0002 = ("origins", "earlier_takes", "earlier_labels")
+ADDED_IN_0002 = ("origins", "earlier_takes", "earlier_labels", "recording_measures")
 REFERENCES = (
     ("phones", "word_id", "words"),
     ("phones", "syllable_id", "syllables"),
@@ -153,6 +153,11 @@ def _rules(manifest: Manifest) -> Iterator[tuple[str, str]]:
     for table in ("ingested", *ADDED_IN_0002, *UNIT_TABLES):
         orphan = "utterance_id IS NOT NULL AND utterance_id NOT IN (SELECT id FROM utterances)"
         yield table, _by_utterance(table, orphan, "belong to no utterance")
+    yield (
+        "recording_measures",
+        "SELECT format('utterance {} has {} rows', utterance_id, count(*)) "
+        "FROM recording_measures GROUP BY utterance_id HAVING count(*) > 1 ORDER BY utterance_id",
+    )
     for table in UNIT_TABLES:
         yield table, _by_utterance(table, "NOT end_s >= start_s", "run backward")
     for table, column, other in REFERENCES:

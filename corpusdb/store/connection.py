@@ -20,7 +20,14 @@ from corpusdb.store.track_views import NO_TRACKS, measured_views
 from corpusdb.store.versions import Manifest, unique_name
 
 VIEWS = Path(__file__).parents[1] / "queries"
-VIEW_FILES = ("curation.sql", "units.sql", "backoff.sql", "statistics.sql", "phonetics.sql")
+VIEW_FILES = ("curation", "units", "backoff", "statistics", "phonetics", "recordings")
+NO_MEASURES = (
+    "CREATE VIEW recording_measures AS SELECT 0::BIGINT utterance_id, 0::FLOAT dc_offset, "
+    "0::FLOAT clipped_share, 0::FLOAT speech_db, 0::FLOAT noise_db, 0::FLOAT burst_db, "
+    "0::FLOAT start_db, 0::FLOAT end_db, 0::FLOAT decay_db, []::FLOAT[] spectrum_db, "
+    "[]::FLOAT[] noise_spectrum_db WHERE false;"
+)
+"""Format 0001 lacks the table."""
 SHARD_COLUMNS = {
     "frames": "0::BIGINT utterance_id, 0::DOUBLE time_s, 0::FLOAT f0, 0::FLOAT energy, "
     "[]::FLOAT[] mcep",
@@ -70,8 +77,13 @@ def databases(manifest: Manifest) -> dict[str, str]:
 
 def definitions(root: Path, manifest: Manifest, shards: Collection[str] | None = None) -> str:
     """SQL that makes every view and macro, given a view of each stored table."""
-    views = "".join((VIEWS / file).read_text("utf-8") for file in VIEW_FILES)
-    views = NO_TRACKS + views + measured_views(root, manifest)
+    views = "".join((VIEWS / f"{file}.sql").read_text("utf-8") for file in VIEW_FILES)
+    views = (
+        NO_MEASURES * (manifest.format == "0001")
+        + NO_TRACKS
+        + views
+        + measured_views(root, manifest)
+    )
     return shard_views(root, manifest.shards if shards is None else shards) + views
 
 

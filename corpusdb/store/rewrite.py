@@ -67,12 +67,14 @@ def fold_if_large(draft: Draft, *, rank: bool = False) -> None:
 
 
 def keep_what_is_used(draft: Draft) -> None:
-    """Make the shards, speakers, models and tracks those of the utterances that there are now."""
+    """Make the shards, speakers, models, measures and tracks those of the present utterances."""
     ((shards, speakers),) = draft.rows(
         "SELECT list(DISTINCT shard ORDER BY shard), list(DISTINCT speaker) FROM utterances"
     )
     shards = [shard_folder(draft.path, shard).name for shard in shards or ()]
     draft.delete("speakers", "name NOT IN (SELECT speaker FROM utterances)")
+    if draft.manifest.format != "0001":
+        draft.delete("recording_measures", "utterance_id NOT IN (SELECT id FROM utterances)")
     models = {who: own for who, own in draft.manifest.models.items() if who in (speakers or ())}
     ceilings = {who: own for who, own in draft.manifest.ceilings.items() if who in (speakers or ())}
     tracks = {

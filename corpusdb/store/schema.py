@@ -37,6 +37,7 @@ CATALOG, NOTES = MetaData(), MetaData()
 PARTS = {"catalog": CATALOG, "notes": NOTES}
 # The dialect stores SQLAlchemy's own Float as DOUBLE.
 Float = DuckType("FLOAT")
+BANDS = DuckType("FLOAT[]")
 MCEP = DuckType(f"FLOAT[{UNIT_MCEP_SIZE}]")
 
 
@@ -118,6 +119,22 @@ Table(
     _column("shard", String, "The folder in `shards/` with its audio, frames and pitchmarks"),
     _column("audio_offset", BigInteger, "Its first byte in the shard's `audio.pcm`"),
     _column("fingerprint", String, "Hash of the audio, text and labels that it was made from"),
+)
+
+Table(
+    "recording_measures",
+    CATALOG,
+    _column("utterance_id", BigInteger, "`utterances.id`"),
+    _column("dc_offset", Float, "Mean of the samples, where full scale is 1"),
+    _column("clipped_share", Float, "Share of the samples that are clipped"),
+    _column("speech_db", Float, "Level of the speech, in dB re full scale"),
+    _column("noise_db", Float, "Level of the steady noise, in dB re full scale"),
+    _column("burst_db", Float, "The loudest 60 ms of noise in all bands, against the speech"),
+    _column("start_db", Float, "Level of the first 15 ms, against the speech"),
+    _column("end_db", Float, "Level of the last 15 ms, against the speech"),
+    _column("decay_db", Float, "How far its sound can fall in 60 ms: an echo makes this small"),
+    _column("spectrum_db", BANDS, "The speech in 8 bands from 80 to 7,200 Hz, against its level"),
+    _column("noise_spectrum_db", BANDS, "The floor of each of those bands, in dB re full scale"),
 )
 
 Table(
@@ -227,7 +244,7 @@ Table(
     *_edges(),
     _column("f0_slope", Float, "Semitones from its first voiced third to its last", True),
     _column("f0_jump", Float, "Largest step between two voiced frames, in semitones", True),
-    _column("clipped_samples", Integer, "Samples in flat runs at the recording's peak"),
+    _column("clipped_samples", Integer, "Samples in flat runs or a pile at the recording's peak"),
 )
 
 Table(

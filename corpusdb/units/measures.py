@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from corpusdb.analysis.clipping import clipped
 from corpusdb.store.arrow import Arrays
 from corpusdb.timing import FRAMES_PER_S
 
@@ -67,14 +68,9 @@ def to_semitones(log_ratio: np.ndarray) -> np.ndarray:
     return np.asarray(log_ratio * (12 / np.log(2)))
 
 
-def clipped_samples(samples: np.ndarray, bounds: np.ndarray) -> np.ndarray:
-    """How many samples between each pair of `bounds` lie in flat runs at the recording's
-    highest or lowest value. That also finds clipping that was scaled down afterwards."""
-    at_limit = (samples >= 0.999 * samples.max()) | (samples <= 0.999 * samples.min())
-    flat = at_limit[:-1] & at_limit[1:] & (np.abs(np.diff(samples)) <= 2**-15)
-    flat &= np.abs(samples[1:]) > 0.25 * np.abs(samples).max()
-    in_run = np.append(flat, False) | np.append(False, flat)
-    return np.diff(np.flatnonzero(in_run).searchsorted(bounds))
+def clipped_samples(samples: np.ndarray, rate: int, bounds: np.ndarray) -> np.ndarray:
+    """How many lie between each pair of `bounds`."""
+    return np.diff(np.flatnonzero(clipped(samples, rate)).searchsorted(bounds))
 
 
 def _running_sum(values: np.ndarray) -> np.ndarray:

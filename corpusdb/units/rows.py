@@ -151,7 +151,7 @@ class UnitRows:
             "state_ends_s": pa.array(states, pa.list_(pa.float64())),
             "f0_slope": _rounded(self._measures.f0_slope(*frames), 2),
             "f0_jump": _rounded(self._measures.f0_jump(*frames), 2),
-            "clipped_samples": clipped_samples(self._samples, bounds),
+            "clipped_samples": clipped_samples(self._samples, self._entry.sample_rate, bounds),
         }
 
     def _diphone_names(self) -> np.ndarray:

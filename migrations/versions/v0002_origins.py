@@ -1,4 +1,4 @@
-"""What the corpus remembers of the files that it was given, and of what they replaced; voices."""
+"""The files that a corpus was given and what they replaced; recordings' measures; voices."""
 
 from alembic import op
 
@@ -17,6 +17,11 @@ TABLES = {
     """,
     "earlier_labels": """
         utterance_id:BIGINT audio_hash:VARCHAR text:VARCHAR labels:VARCHAR
+    """,
+    "recording_measures": """
+        utterance_id:BIGINT dc_offset:FLOAT clipped_share:FLOAT speech_db:FLOAT noise_db:FLOAT
+        burst_db:FLOAT start_db:FLOAT end_db:FLOAT decay_db:FLOAT spectrum_db:FLOAT[]
+        noise_spectrum_db:FLOAT[]
     """,
 }
 

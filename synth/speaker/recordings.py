@@ -1,4 +1,4 @@
-"""The recordings as a renderer wants them: at the voice's rate, loudness and polarity."""
+"""The recordings as a renderer wants them: centred, at the voice's rate, loudness and polarity."""
 
 from collections import Counter
 from dataclasses import dataclass
@@ -6,6 +6,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from corpusdb.analysis.offset import centred
 from corpusdb.store.corpus import Corpus
 from corpusdb.store.shards import FULL_SCALE
 from corpusdb.store.subset import Subset
@@ -24,14 +25,17 @@ class Take:
     """Turns a stored sample position into one in `pcm`."""
     marks: np.ndarray
     voiced: np.ndarray
+    offset: float = 0.0
+    """The mean of `pcm`."""
 
     def cut(self, start: int, end: int) -> np.ndarray:
         """Float32 samples, with silence beyond the recording's ends."""
+        offset, scale = np.float32(self.offset), np.float32(self.scale)
         if start >= 0 and end <= len(self.pcm):
-            return self.pcm[start:end] * np.float32(self.scale)
+            return (self.pcm[start:end] - offset) * scale
         positions = np.arange(start, end)
         inside = (positions >= 0) & (positions < len(self.pcm))
-        return np.asarray(self.pcm.take(positions, mode="clip") * inside * np.float32(self.scale))
+        return np.asarray((self.pcm.take(positions, mode="clip") - offset) * inside * scale)
 
 
 class Recordings:
@@ -56,12 +60,14 @@ class Recordings:
         rate, marks = int(signals.utterances["sample_rate"][row]), signals.pitchmarks(utterance_id)
         gain = 10 ** (float(self._gains.gain_db(np.array(utterance_id))) / 20)
         scale = gain * int(signals.utterances["polarity"][row]) / FULL_SCALE
-        if rate == self.rate:
-            return Take(pcm, scale, 1.0, marks["sample"], marks["voiced"])
-        import soxr
+        samples, places = centred(pcm, rate), marks["sample"]
+        if rate != self.rate:
+            import soxr
 
-        # Resampled as floats, because the library dithers integers at random.
-        resampled = soxr.resample(pcm.astype(np.float32), rate, self.rate)
-        pcm = np.rint(resampled).clip(-FULL_SCALE, FULL_SCALE - 1).astype(np.int16)
-        moved = np.rint(marks["sample"] * (self.rate / rate)).astype(np.int32)
-        return Take(pcm, scale, self.rate / rate, moved, marks["voiced"])
+            # Resampled as floats, because the library dithers integers at random.
+            samples = soxr.resample(samples.astype(np.float32), rate, self.rate)
+            places = np.rint(places * (self.rate / rate)).astype(np.int32)
+        if samples is not pcm:
+            pcm = np.rint(samples).clip(-FULL_SCALE, FULL_SCALE - 1).astype(np.int16)
+        offset = float(pcm.sum(dtype=np.int64)) / max(1, len(pcm))
+        return Take(pcm, scale, self.rate / rate, places, marks["voiced"], offset)

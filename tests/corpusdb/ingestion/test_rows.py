@@ -129,4 +129,4 @@ def test_clipping_is_counted_even_after_it_was_scaled_down():
     tone = np.sin(np.arange(2000) * 0.31) * np.repeat([0.5, 2.0], 1000)
     clipped = 0.6 * np.clip(tone, -1, 1)
     expected = [0, pytest.approx(np.sum(np.abs(tone) >= 1), abs=2)]
-    assert clipped_samples(clipped, np.array([0, 1000, 2000])).tolist() == expected
+    assert clipped_samples(clipped, 16000, np.array([0, 1000, 2000])).tolist() == expected
