@@ -16,6 +16,7 @@ from corpusdb.ingestion import storing
 from corpusdb.ingestion.aligners import prepare_aligners
 from corpusdb.ingestion.analysing import analyse, f0_ranges, is_little
 from corpusdb.ingestion.decisions import Action, Decision, Plan
+from corpusdb.ingestion.label_check import with_labels_checked
 from corpusdb.ingestion.labelling import LabelledJobs, label
 from corpusdb.ingestion.measuring import is_all_measured, measure_ingested
 from corpusdb.ingestion.plan import PlanOptions, plan_ingest
@@ -82,6 +83,7 @@ def run_ingest(
     with change(db, "ingest", progress, create=True) as draft:
         is_edited = _store_language(draft, lang, entries)
         plan = plan_ingest(draft, draft.front_end(), source.recordings, options.choices)
+        plan = with_labels_checked(plan, lang)
         rejects = _checked([*source.rejects, *rejects_of(plan)], options)
         if is_little(plan.jobs):
             workers.expect_little()
@@ -120,8 +122,9 @@ def preview_ingest(
     lang, entries, source = _read_input(path, db, options, progress)
     with _as_it_is(db, lang) as corpus:
         _checked_language(corpus, lang)
-        plan = plan_ingest(corpus, corpus.front_end(entries), source.recordings, options.choices)
-    return preview_rows(plan, source.rejects)
+        front_end = corpus.front_end(entries)
+        plan = plan_ingest(corpus, front_end, source.recordings, options.choices)
+    return preview_rows(with_labels_checked(plan, lang, front_end), source.rejects)
 
 
 def _read_input(

@@ -63,7 +63,7 @@ def script_from_labels(
         sentence = FrontEnd(phonology.dictionary).transcript(
             " ".join(word.label for word in labels.words)
         )
-    written = _written_words(sentence)
+    written = written_words(sentence)
     has_stress = any(phone.stress is not None for phone in spoken)
     if written:
         _match(spoken, [segment.phone for segment in segments], written, inventory, has_stress)
@@ -109,7 +109,7 @@ def _segments(
     return tuple(segments)
 
 
-def _written_words(sentence: Sentence | None) -> list[Word]:
+def written_words(sentence: Sentence | None) -> list[Word]:
     """The transcript's words. Where they have no pronunciation, their letters stand in."""
     if sentence is None:
         return []
