@@ -136,7 +136,7 @@ def _read_input(
         raise CorpusError(f"--speaker needs a name, not {options.speaker!r}")
     stored_lang = versions.read_manifest(db).lang if versions.exists(db) else None
     lang = options.lang or stored_lang or "en"
-    entries = read_lexicon(options.lexicon, lang) if options.lexicon else {}
+    entries = read_lexicon(options.lexicon, lang, progress) if options.lexicon else {}
     if lang != stored_lang:
         FrontEnd(lang, entries or None)  # An unknown language fails before a folder is made.
     source = with_own_channels(read_source(path.absolute(), lang, columns=options.columns))

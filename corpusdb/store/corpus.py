@@ -180,13 +180,12 @@ class Corpus:
     def front_end(self, added: Lexicon | None = None) -> FrontEnd:
         """For the corpus's language, with the lexicon that is kept in it and any `added` to it."""
         from corpusdb.text.frontend import FrontEnd
-        from corpusdb.text.lexicon import parse_pronunciation
+        from corpusdb.text.lexicon import format_pronunciation
+        from corpusdb.text.stored_lexicon import StoredLexicon
 
-        entries = self.rows(
-            "SELECT word, list(pronunciation ORDER BY position) FROM lexicon GROUP BY 1 ORDER BY 1"
-        )
-        lexicon = {
-            word: tuple(parse_pronunciation(spelling, self.lang) for spelling in spellings)
-            for word, spellings in entries
-        }
-        return FrontEnd(self.lang, {**lexicon, **(added or {})} or None)
+        entries: dict[str, list[str]] = {}
+        for word, form in self.rows("SELECT word, pronunciation FROM lexicon ORDER BY 1, position"):
+            entries.setdefault(word, []).append(form)
+        for word, forms in (added or {}).items():
+            entries[word] = list(map(format_pronunciation, forms))
+        return FrontEnd(self.lang, StoredLexicon(entries))

@@ -9,6 +9,7 @@ from corpusdb.text.language import Lexicon, Reading
 from corpusdb.text.languages import open_language
 from corpusdb.text.phonetics import is_pause
 from corpusdb.text.records import PAUSE, Script, Segment, Sentence, Word
+from corpusdb.text.stored_lexicon import StoredLexicon
 from corpusdb.text.tokens import NO_TOKEN, Span, Token, tokenize, without_notes
 
 MAX_SENTENCE_WORDS = 60
@@ -25,8 +26,9 @@ class FrontEnd:
 
     def __init__(self, lang: str = "en", lexicon: Lexicon | None = None) -> None:
         self.lang = lang
-        entries = {word.lower(): found for word, found in (lexicon or {}).items()}
-        self._language = open_language(lang, entries)
+        if not isinstance(lexicon, StoredLexicon):
+            lexicon = {word.lower(): found for word, found in (lexicon or {}).items()}
+        self._language = open_language(lang, lexicon)
 
     def sentences(self, text: str) -> Iterator[Sentence]:
         """Plain text or SSML, to be spoken. All but the first sentence are read on demand."""

@@ -32,7 +32,7 @@ def notation_of(lang: str) -> Notation:
 
         return EnglishNotation(lang)
     if base_language(lang) in _MANDARIN:
-        from corpusdb.text.pinyin import PinyinNotation
+        from corpusdb.text.mandarin_notation import MandarinNotation
 
-        return PinyinNotation(lang)
+        return MandarinNotation(lang)
     return Notation(lang)

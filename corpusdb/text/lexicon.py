@@ -1,13 +1,20 @@
 """Lexicon files, and pronunciations written as text."""
 
 import re
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from corpusdb.errors import CorpusError, InputError
+from corpusdb.progress import SILENT, Progress
 from corpusdb.text.languages import notation_of
-from corpusdb.text.notation import SYLLABLE_BREAK
-from corpusdb.text.phonetics import base_phones
+from corpusdb.text.notation import EntryReader
 from corpusdb.text.records import Pronunciation
+from corpusdb.text.stored_lexicon import parse_stored
+
+_FAULTS_NAMED = 5
+_VARIANT_NUMBER = re.compile(r"(?<=\S) ?\(\d+\)$")
+_NOISE_WORD = re.compile(r"<.+>|\[.+\]|\{.+\}|\+\+.+\+\+|!sil|#\d+", re.IGNORECASE)
+_NOISE_PHONE = re.compile(r"(spn|sil|nsn|<.+>)(_S)?", re.IGNORECASE)
 
 
 def format_pronunciation(pronunciation: Pronunciation) -> str:
@@ -23,23 +30,64 @@ def parse_pronunciation(text: str, lang: str) -> Pronunciation:
     return notation_of(lang).parse(text)
 
 
-def read_lexicon(path: Path | str, lang: str) -> dict[str, tuple[Pronunciation, ...]]:
-    """Each word, in lower case, with its pronunciations in the file's order."""
-    from corpusdb.formats.tables.lexicons import lexicon_rows
+def read_lexicon(
+    path: Path | str, lang: str, progress: Progress = SILENT
+) -> dict[str, tuple[Pronunciation, ...]]:
+    """Each word, in lower case, with its pronunciations: the likeliest first, else as listed.
 
-    notation = notation_of(lang)
-    rows = [(n, word, notation.labels(text)) for n, word, text in lexicon_rows(path, lang)]
-    if not rows:
-        raise InputError(path, "the lexicon has no entries")
-    distinct = list({label for _, _, labels in rows for label in labels} - {SYLLABLE_BREAK})
-    bases = dict(zip(distinct, base_phones(distinct, lang), strict=True))
-    lexicon: dict[str, tuple[Pronunciation, ...]] = {}
-    for number, word, labels in rows:
+    Lines that cannot be read are warned of, unless they are the most.
+    """
+    from corpusdb.formats.tables.lexicons import read_lexicon_table
+    from corpusdb.text.lexicon_columns import phone_cells
+
+    notation, table = notation_of(lang), read_lexicon_table(path, lang)
+    rows = [row for row in table.rows if not _is_noise(row.word, row.cells.values())]
+    cells, notes = phone_cells(rows, notation, table.is_headed)
+    read = notation.entry_reader([text for texts in cells for text in texts if text[0] != "("])
+    found: dict[str, list[tuple[float, Pronunciation]]] = {}
+    faults = []
+    for row, texts in zip(rows, cells, strict=True):
+        word = _VARIANT_NUMBER.sub("", row.word).lower().replace("’", "'")
         try:
-            found = notation.entry(labels, bases)
+            forms = _pronunciations(word, texts, read)
         except CorpusError as error:
-            raise InputError(path, f"in the entry for '{word}': {error}", number) from error
-        key = re.sub(r"(?<=.)\(\d+\)$", "", word).lower().replace("’", "'")
-        if found not in lexicon.get(key, ()):
-            lexicon[key] = (*lexicon.get(key, ()), found)
-    return lexicon
+            faults.append(InputError(path, str(error), row.line))
+        else:
+            weight = 1.0 if row.weight is None else row.weight
+            found.setdefault(word, []).extend((weight, form) for form in forms)
+    if 2 * len(faults) > len(rows):
+        share = f"{len(faults):,} of its {len(rows):,} entries cannot be read"
+        cause = faults[0].cause + f"; the lexicon is refused, as {share}" * (len(rows) > 1)
+        raise InputError(path, cause, faults[0].line)
+    if not found:
+        raise InputError(path, "the lexicon has no entries")
+    for note in table.notes + notes:
+        progress.warn(f"{path}: {note}")
+    for fault in faults[:_FAULTS_NAMED]:
+        progress.warn(f"{fault}; the line was left out")
+    if more := faults[_FAULTS_NAMED:]:
+        lines = ", ".join(str(fault.line) for fault in more[:20]) + ", ..." * (len(more) > 20)
+        progress.warn(f"{path}: {len(more):,} more could not be read, in lines {lines}")
+    return {
+        word: tuple(dict.fromkeys(form for _, form in sorted(forms, key=lambda own: -own[0])))
+        for word, forms in found.items()
+    }
+
+
+def _is_noise(word: str, cells: Iterable[str]) -> bool:
+    """A recognizer's entry for silence, laughter or an unknown word."""
+    return bool(_NOISE_WORD.fullmatch(word) or _NOISE_PHONE.fullmatch(" ".join(cells)))
+
+
+def _pronunciations(word: str, texts: Sequence[str], read: EntryReader) -> list[Pronunciation]:
+    if not word or not texts:
+        raise CorpusError(f"expected a word and then its phones, not {word[:80]!r}")
+    if len(word.split()) > 1:
+        raise CorpusError(f"an entry is for one word, not for {word[:80]!r}")
+    try:
+        forms = [parse_stored(text) if text[0] == "(" else read(word, text) for text in texts]
+        if not all(forms):
+            raise CorpusError("it has no phones")
+    except CorpusError as error:
+        raise CorpusError(f"in the entry for {word[:80]!r}: {error}") from None
+    return forms

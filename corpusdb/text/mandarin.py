@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from corpusdb.errors import CorpusError, import_extra
-from corpusdb.text.language import Lexicon, Reading, given_reading
+from corpusdb.text.language import FULL_LEXICON_WORDS, Lexicon, Reading, given_reading
 from corpusdb.text.pinyin import NEUTRAL_TONE, ZHUYIN, read_pinyin, read_zhuyin, syllables_of_labels
 from corpusdb.text.records import Pronunciation, Syllable
 from corpusdb.text.tokens import Token
@@ -27,8 +27,7 @@ _FIRST_TONE_AFTER = "第初周期统統唯之万萬单單专專"
 class Mandarin:
     def __init__(self, lexicon: Lexicon) -> None:
         self._lexicon = lexicon
-        own = sorted((word for word in lexicon if re.match(f"[{_HAN}]", word)), key=len)
-        self._own_words = "|".join(map(re.escape, reversed(own)))
+        self._longest = max(map(len, lexicon), default=0)
 
     def is_abbreviation(self, before: Token, token: Token, after: Token) -> bool:
         return False
@@ -45,7 +44,8 @@ class Mandarin:
             given = given_reading(self, self._lexicon, token)
             phrase += [given] if given else self._words(token)
             if token.post or token.break_s or token is tokens[-1]:
-                _apply_sandhi([reading for reading in phrase if reading.pronunciations])
+                spoken = [reading for reading in phrase if reading.pronunciations]
+                _apply_sandhi(spoken, len(self._lexicon) >= FULL_LEXICON_WORDS)
                 readings += phrase
                 phrase = []
         for reading in readings:
@@ -66,13 +66,26 @@ class Mandarin:
                 is_foreign = text.isascii() and text.isalpha() and len(found) > 1
                 yield Reading(token, text, (found,) if found and not is_foreign else (), "pinyin")
 
+    def _parts(self, text: str) -> Iterator[str]:
+        """The lexicon's words, each the longest that starts there, and the text between them."""
+        start = at = 0
+        while at < len(text):
+            ends = range(min(at + self._longest, len(text)), at, -1)
+            end = next((end for end in ends if text[at:end] in self._lexicon), None)
+            if end and re.match(f"[{_HAN}]", text[at]):
+                yield from (text[start:at], text[at:end])
+                start = at = end
+            else:
+                at += 1
+        yield text[start:]
+
     def _characters(self, token: Token, text: str) -> Iterator[Reading]:
-        pypinyin = import_extra("pypinyin", "zh")
-        segment = import_extra("pypinyin.seg.simpleseg", "zh").seg
-        for part in re.split(f"({self._own_words})", text) if self._own_words else [text]:
+        for part in filter(None, self._parts(text)):
             if part in self._lexicon:
                 yield Reading(token, part, self._lexicon[part], "user")
                 continue
+            pypinyin = import_extra("pypinyin", "zh")
+            segment = import_extra("pypinyin.seg.simpleseg", "zh").seg
             for word in (word for run in re.findall(f"[{_HAN}]+", part) for word in segment(run)):
                 spelt = pypinyin.lazy_pinyin(word, pypinyin.Style.TONE3)
                 found = [read_pinyin(syllable) for syllable in spelt]
@@ -108,7 +121,7 @@ def _spell_numbers(text: str, by_digit: bool) -> str:
     return re.sub(r"(\d{1,3}(?:,\d{3})+|\d+)(?:\.(\d+))?(%?)", spell, text)
 
 
-def _apply_sandhi(phrase: list[Reading]) -> None:
+def _apply_sandhi(phrase: list[Reading], has_full_lexicon: bool) -> None:
     """Change the tones of a phrase's words in place. Phones from markup stay as they are."""
     syllables = [s for reading in phrase for s in reading.pronunciations[0]]
     owners = [reading for reading in phrase for _ in reading.pronunciations[0]]
@@ -118,7 +131,11 @@ def _apply_sandhi(phrase: list[Reading]) -> None:
     )
     tones = [syllable.tone for syllable in syllables]
     for at in reversed(range(len(tones))):
-        if owners[at].source == "pinyin" and tones[at] != NEUTRAL_TONE and written[at] in "一不":
+        # A whole dictionary gives the tones that 一 and 不 have alone.
+        is_plain = owners[at].source == "pinyin" or (
+            has_full_lexicon and owners[at].source == "user"
+        )
+        if is_plain and tones[at] != NEUTRAL_TONE and written[at] in "一不":
             tones[at] = _yi_or_bu_tone(written, tones, at)
     # A third tone rises before another: first inside words, then between them.
     for is_inside in (True, False):

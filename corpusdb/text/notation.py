@@ -2,18 +2,23 @@
 
 import re
 import unicodedata
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Sequence
+from functools import lru_cache
 
 from corpusdb.errors import CorpusError
 from corpusdb.text.ipa import split_ipa
 from corpusdb.text.phonetics import base_phones, is_pause, phone_set
-from corpusdb.text.records import Pronunciation, Syllable
+from corpusdb.text.records import Pronunciation
+from corpusdb.text.stored_lexicon import parse_stored
 
 BasePhone = tuple[str, int | None]
 """A label's phone and stress."""
+EntryReader = Callable[[str, str], Pronunciation]
+"""From a word and its phones as written. It raises `CorpusError` for a slip."""
 
 SYLLABLE_BREAK = "."
 _MAX_PHONE_LETTERS = 4
+_TONES = re.compile("[˥-˩]+")
 
 
 class Notation:
@@ -25,8 +30,7 @@ class Notation:
     def parse(self, text: str) -> Pronunciation:
         """The stored form, "(hh ax)0 (l ow)1", or phones between spaces."""
         if text.startswith("("):
-            found = re.findall(r"\((.*?)\)(\d)(?::(\d+))?(?: |$)", text)
-            return tuple(Syllable(tuple(p.split()), int(s), int(tone or 0)) for p, s, tone in found)
+            return parse_stored(text)
         labels = text.split()
         return self._syllables(labels, base_phones(labels, self.lang))
 
@@ -41,16 +45,58 @@ class Notation:
             text, is_ipa = text[1:-1], True
         return self._split(text, is_ipa)
 
-    def entry(self, labels: list[str], bases: Mapping[str, BasePhone]) -> Pronunciation:
-        """One of a lexicon's, checked for slips. `bases` is judged from the whole lexicon."""
-        if labels and labels[0][0] == "(" and (stored := self.parse(" ".join(labels))):
-            return stored
-        labels = [label for label in labels if label != SYLLABLE_BREAK]
-        found = self._syllables(labels, self._entry_bases(labels, bases))
-        if not found:
-            raise CorpusError("it has no phones")
-        self._check_entry(labels, found)
-        return found
+    def entry_reader(self, texts: Sequence[str]) -> EntryReader:
+        """For the entries of one lexicon, which together show its alphabet."""
+        split = self.entry_splitter(texts)
+        distinct = list({label for text in texts for label in split(text)} - {SYLLABLE_BREAK})
+        bases = dict(zip(distinct, base_phones(distinct, self.lang), strict=True))
+
+        def read(word: str, text: str) -> Pronunciation:
+            labels = split(text)
+            for label in labels:
+                if count_letters(bases[label][0]) > _MAX_PHONE_LETTERS:
+                    raise CorpusError(
+                        f"'{label}' is too long for a phone; put spaces between phones"
+                    )
+            return self._syllables(labels, [bases[label] for label in labels])
+
+        return read
+
+    def entry_splitter(self, texts: Sequence[str]) -> Callable[[str], list[str]]:
+        """A lone "aj" is one phone where most entries have spaces, and else two, as "mʌg" is."""
+        lone = [text for text in texts if " " not in text]
+        has_spaces = 2 * len(lone) < len(texts)
+        is_ipa = not has_spaces and 2 * sum(not text.isascii() for text in lone) >= len(lone)
+
+        def split(text: str) -> list[str]:
+            is_lone = " " not in text and text[0] not in "/["
+            if is_lone and has_spaces and count_letters(text) <= 2 and "ˈ" not in text:
+                return [text]
+            labels = self.labels(text, is_ipa and is_lone and text.islower())
+            labels = [label for label in labels if label != SYLLABLE_BREAK]
+            return labels if text.isascii() else self._with_tones_on_vowels(labels)
+
+        return split
+
+    def is_one_label(self, text: str) -> bool:
+        return len(self.labels(text)) == 1 and count_letters(text) <= 3 and text[0] not in "/["
+
+    def _with_tones_on_vowels(self, labels: list[str]) -> list[str]:
+        """Tone letters may follow the whole syllable. A vowel's name keeps them."""
+        if not _TONES.search("".join(labels)):
+            return labels
+        joined: list[str] = []
+        vowel = None
+        for label in labels:
+            phone, tone = _TONES.sub("", label), "".join(_TONES.findall(label))
+            if phone:
+                is_nucleus = phone_set(self.lang).features(phone).is_syllabic
+                vowel = len(joined) if is_nucleus or (tone and vowel is None) else vowel
+                joined.append(phone)
+            if tone and vowel is not None:
+                joined[vowel] += tone
+                vowel = None
+        return joined
 
     def _split(self, text: str, is_ipa: bool) -> list[str]:
         labels = text.split()
@@ -75,14 +121,7 @@ class Notation:
                 pending = None if is_nucleus else pending
         return inventory.syllabify(phones, stresses)
 
-    def _entry_bases(self, labels: list[str], bases: Mapping[str, BasePhone]) -> list[BasePhone]:
-        return [bases[label] for label in labels]
 
-    def _check_entry(self, labels: list[str], found: Pronunciation) -> None:
-        for phone in (phone for syllable in found for phone in syllable.phones):
-            if count_letters(phone) > _MAX_PHONE_LETTERS:
-                raise CorpusError(f"'{phone}' is too long for a phone; put spaces between phones")
-
-
+@lru_cache(maxsize=4096)
 def count_letters(phone: str) -> int:
     return sum(unicodedata.category(symbol) in ("Ll", "Lu") for symbol in phone)

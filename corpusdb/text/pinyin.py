@@ -9,22 +9,22 @@ import unicodedata
 from collections.abc import Sequence
 from dataclasses import replace
 
-from corpusdb.text.notation import SYLLABLE_BREAK, BasePhone, Notation
 from corpusdb.text.phonetics import phone_set
 from corpusdb.text.records import Pronunciation, Syllable
 
 NEUTRAL_TONE = 5
 
-_INITIALS = (*"bpmfdtnlgkhjqx", "zh", "ch", "sh", *"rzcs")
+INITIALS = (*"bpmfdtnlgkhjqx", "zh", "ch", "sh", *"rzcs")
 _OPEN = ("a", "o", "e", "ê", "ai", "ei", "ao", "ou", "an", "en", "ang", "eng", "er")
 _FRONT = ("i", "ia", "io", "ie", "iai", "iao", "iou", "ian", "in", "iang", "ing", "iong")
 _BACK = ("u", "ua", "uo", "uai", "uei", "uan", "uen", "uang", "ueng", "ong")
 _ROUNDED = ("v", "ve", "van", "vn")
+FINALS = frozenset((*_OPEN, *_FRONT, *_BACK, *_ROUNDED, "ii", "iii"))
 _SHORTENED = {"iu": "iou", "ui": "uei", "un": "uen", "ue": "ve"}
 _HUMS = {"m": "en", "n": "en", "ng": "eng", "hm": "hen", "hng": "heng"}
 _TONE_MARKS = {"\u0304": 1, "\u0301": 2, "\u030c": 3, "\u0300": 4}
 
-_ZHUYIN_INITIALS = dict(zip("ㄅㄆㄇㄈㄉㄊㄋㄌㄍㄎㄏㄐㄑㄒㄓㄔㄕㄖㄗㄘㄙ", _INITIALS, strict=True))
+_ZHUYIN_INITIALS = dict(zip("ㄅㄆㄇㄈㄉㄊㄋㄌㄍㄎㄏㄐㄑㄒㄓㄔㄕㄖㄗㄘㄙ", INITIALS, strict=True))
 _ZHUYIN_RHYMES = dict(zip("ㄚㄛㄜㄝㄞㄟㄠㄡㄢㄣㄤㄥㄦ", _OPEN, strict=True))
 _ZHUYIN_MEDIALS = {"ㄧ": "i", "ㄨ": "u", "ㄩ": "v"}
 _ZHUYIN_FUSED = {"ien": "in", "ieng": "ing", "ven": "vn", "veng": "iong", "iê": "ie", "vê": "ve"}
@@ -33,14 +33,14 @@ ZHUYIN = "[˙ㄅ-ㄩ][ㄅ-ㄩˉˊˇˋ˙1-5]*"
 _ZHUYIN_SYLLABLE = "(˙?)(?=[ㄅ-ㄩ])([ㄅ-ㄙ]?)([ㄧ-ㄩ]?)([ㄚ-ㄦ]?)([ˉˊˇˋ˙1-5]?)"
 
 
-def _apical(initial: str) -> str:
-    return "ii" if initial in ("z", "c", "s") else "iii" if initial in _INITIALS[14:18] else ""
+def apical_final(initial: str) -> str:
+    return "ii" if initial in ("z", "c", "s") else "iii" if initial in INITIALS[14:18] else ""
 
 
 def split_syllable(letters: str) -> tuple[str, ...]:
     """The initial and final of toneless pinyin. Empty where it is no syllable."""
     letters = _HUMS.get(letters, letters)
-    initial = next((i for i in (letters[:2], letters[:1]) if i in _INITIALS), "")
+    initial = next((i for i in (letters[:2], letters[:1]) if i in INITIALS), "")
     final = letters.removeprefix(initial)
     if letters.startswith("y"):
         final = re.sub("^yi?", "i", re.sub("^y[uv]", "v", letters))
@@ -51,7 +51,7 @@ def split_syllable(letters: str) -> tuple[str, ...]:
     elif initial in "jqx":
         final = re.sub("^u", "v", final)
     if final == "i":
-        final = _apical(initial) or final
+        final = apical_final(initial) or final
     final = _SHORTENED.get(final, final)
     allowed: tuple[str, ...]
     if not initial:
@@ -59,7 +59,7 @@ def split_syllable(letters: str) -> tuple[str, ...]:
     elif initial in "jqx":
         allowed = _FRONT + _ROUNDED
     else:
-        allowed = (*_OPEN[:-1], *_BACK, _apical(initial) or "u")
+        allowed = (*_OPEN[:-1], *_BACK, apical_final(initial) or "u")
         allowed += _FRONT * (initial in "bpmfdtnl") + _ROUNDED * (initial in "nl")
     return tuple(filter(None, (initial, final))) if final in allowed else ()
 
@@ -124,7 +124,7 @@ def read_zhuyin(text: str) -> Pronunciation:
         # An initial alone is said as its name: bo, de, ji.
         name = "o" if initial in "bpmf" else "i" if initial in "jqx" else "e"
         tone = int(mark) if mark.isdecimal() else _ZHUYIN_TONES[dot or mark]
-        phones = (initial, final or _apical(initial) or name)
+        phones = (initial, final or apical_final(initial) or name)
         syllables.append(Syllable(tuple(filter(None, phones)), 0, tone))
     return tuple(syllables)
 
@@ -135,7 +135,7 @@ def syllables_of_labels(labels: Sequence[str]) -> Pronunciation:
     onset: tuple[str, ...] = ()
     for label in labels:
         name = label.rstrip("12345") or label
-        if not onset and label not in _INITIALS:
+        if not onset and label not in INITIALS:
             whole = read_zhuyin(label) or read_pinyin(label)
             if whole and name not in _FRONT + _BACK + _ROUNDED:
                 syllables += whole
@@ -149,11 +149,3 @@ def syllables_of_labels(labels: Sequence[str]) -> Pronunciation:
     if onset and syllables:
         syllables[-1] = replace(syllables[-1], phones=syllables[-1].phones + onset)
     return tuple(syllables) or ((Syllable(onset),) if onset else ())
-
-
-class PinyinNotation(Notation):
-    def _split(self, text: str, is_ipa: bool) -> list[str]:
-        return text.split()
-
-    def _syllables(self, labels: Sequence[str], bases: Sequence[BasePhone]) -> Pronunciation:
-        return syllables_of_labels([label for label in labels if label != SYLLABLE_BREAK])

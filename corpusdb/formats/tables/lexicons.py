@@ -1,54 +1,120 @@
-"""The words and phones of a lexicon file, still as text."""
+"""The rows of a lexicon file, still as text."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Sequence
 from pathlib import Path
+from typing import NamedTuple
 
-from corpusdb.errors import InputError
 from corpusdb.formats.tables.cells import split_line
 from corpusdb.formats.textfile import read_lines
 
-_WORD_HEADINGS = ("word", "words", "spelling", "orthography", "grapheme", "term", "entry")
-_PHONE_HEADINGS = ("pron", "phon", "ipa", "arpabet", "transcription", "pinyin")
-_NOT_SPEECH = ("spn", "sil", "nsn")
-_MAX_TITLE_LINES = 5
-_NOT_AN_ENTRY = re.compile(r'(;;;|# |//|sep=).*|```\w*|[,;\t"]*')
+_WORD_HEADING = re.compile(r"(head)?words?|spelling|orthography|graphemes?|term|entry|token")
+_PHONE_HEADING = re.compile(r"pron(?!oun$).*|phon.*|(ipa|arpabet|transcription|pinyin|sampa).*")
+_WEIGHT_HEADING = re.compile(r"prob.*|weight|freq.*|count")
+_MAX_TITLE_LINES = 10
+_NOT_AN_ENTRY = re.compile(r'"?(;;;|#+ |//|sep=).*|```\w*|[-#,;|\s"]*')
+_COMMENT = re.compile(r"\s#(?:\s|$|\d+$)")
+_SEPARATED = re.compile(r'(?:"(?:[^"]|"")*"|[^\s,;|]+) *([,;|])')
+_SPACED = re.compile(r"(?:\S*[^\s,;|]  +|\d+,\d{3}\S* +|[,;|]\S* +)[^,;|]*")
+"""As in CMUdict, whose words may hold any punctuation."""
+_NUMBER = r"\d+(?:[.,]\d+)?(?:[eE]-?\d+)?"
+_PROBABILITIES = re.compile(rf"(?:(?:(?=\d+[.,eE]){_NUMBER}|[01])\s+)+")
 
 
-def lexicon_rows(path: Path | str, lang: str) -> Iterator[tuple[int, str, str]]:
-    """The line number, word and phones of each pronunciation."""
+class LexiconRow(NamedTuple):
+    line: int
+    word: str
+    weight: float | None
+    """Its probability, or anything else that is higher for a likelier variant."""
+    cells: dict[int, str]
+    """Those that may hold phones, by their column from 1."""
+
+
+class LexiconTable(NamedTuple):
+    rows: list[LexiconRow]
+    is_headed: bool
+    notes: list[str]
+    """On columns that were left unused."""
+
+
+def read_lexicon_table(path: Path | str, lang: str) -> LexiconTable:
     lines = [
         (number, _cells(line))
         for number, line in read_lines(path, lang)
         if not _NOT_AN_ENTRY.fullmatch(line)
     ]
-    columns: list[int] = []
     for at, (_, cells) in enumerate(lines[:_MAX_TITLE_LINES]):
-        words = [i for i, cell in enumerate(cells) if cell.lower() in _WORD_HEADINGS]
-        phones = [i for i, cell in enumerate(cells) if cell.lower().startswith(_PHONE_HEADINGS)]
-        if words and phones:
-            columns, lines = [words[0], *phones], lines[at + 1 :]
-            break
+        if _columns(cells, _WORD_HEADING) and _columns(cells, _PHONE_HEADING):
+            return _headed(cells, lines[at + 1 :])
+    is_numbered = all(
+        len(cells) > 2 and cells[0].isdecimal() and cells[2] and not _is_number(cells[1])
+        for _, cells in lines
+    )
+    unused = {1} if is_numbered else set()
+    rows = [_row(number, cells, int(is_numbered), unused) for number, cells in lines]
+    notes = [f"column {column} holds numbers, and was left unused" for column in sorted(unused)]
+    return LexiconTable(rows, False, notes)
+
+
+def _columns(headings: Sequence[str], pattern: re.Pattern[str]) -> list[int]:
+    return [at for at, heading in enumerate(headings) if pattern.fullmatch(heading.lower())]
+
+
+def _headed(headings: list[str], lines: list[tuple[int, list[str]]]) -> LexiconTable:
+    word, weights = _columns(headings, _WORD_HEADING)[0], _columns(headings, _WEIGHT_HEADING)[:1]
+    phones = _columns(headings, _PHONE_HEADING)
+    rows = []
     for number, cells in lines:
-        word, *rest = ["".join(cells[i : i + 1]) for i in columns] or cells
-        # The Montreal Forced Aligner puts probabilities ahead of the phones.
-        rest = [re.sub(r"^((\d+[.,]\d+(e-?\d+)?|[01])(\s+|$))+", "", cell) for cell in rest]
-        rest = list(filter(None, rest))
-        if not word or not rest:
-            raise InputError(
-                path, f"expected a word and then its phones, not {word[:80]!r}", number
-            )
-        if len(word.split()) > 1:
-            raise InputError(path, f"an entry is for one word, not for {word[:80]!r}", number)
-        # Some sheets give each phone a cell of its own.
-        if not columns and all(" " not in cell and cell[0] not in "/[" for cell in rest):
-            rest = [" ".join(rest)]
-        yield from ((number, word, cell) for cell in rest if cell.lower() not in _NOT_SPEECH)
+        if cells != headings:
+            cells = cells + [""] * (len(headings) - len(cells))
+            weight = next((_value(cells[at]) for at in weights if _is_number(cells[at])), None)
+            given = {at + 1: cells[at] for at in phones if cells[at]}
+            # Under the last heading, a sheet may give each phone a cell of its own.
+            more = list(filter(None, cells[phones[-1] :]))
+            is_last = not any(headings[phones[-1] + 1 :])
+            if is_last and len(more) > 1 and all(len(cell) <= 3 for cell in more):
+                given[phones[-1] + 1] = " ".join(more)
+            rows.append(LexiconRow(number, cells[word], weight, given))
+    used = {word, *weights, *phones}
+    unused = [heading for at, heading in enumerate(headings) if heading and at not in used]
+    return LexiconTable(rows, True, [f"the column {name!r} was left unused" for name in unused])
+
+
+def _row(number: int, cells: list[str], first: int, unused: set[int]) -> LexiconRow:
+    """Kaldi and the Montreal Forced Aligner put a probability, and three for silence, first."""
+    weight = None
+    given: dict[int, str] = {}
+    for column, cell in enumerate(cells[first + 1 :], first + 2):
+        if not cell[:1].isdecimal():
+            given |= {column: cell} if cell else {}
+        elif _is_number(cell):
+            if weight is None and _value(cell) <= 1:
+                weight = _value(cell)
+            elif weight is None or given:
+                unused.add(column)
+        elif numbers := _PROBABILITIES.match(cell):
+            weight = _value(cell.split()[0]) if weight is None else weight
+            given[column] = cell[numbers.end() :]
+        else:
+            given[column] = cell
+    return LexiconRow(number, cells[first], weight, given)
+
+
+def _is_number(cell: str) -> bool:
+    return bool(re.fullmatch(_NUMBER, cell))
+
+
+def _value(number: str) -> float:
+    return float(number.replace(",", "."))
 
 
 def _cells(line: str) -> list[str]:
-    line = re.split(r"\s#(?:\s|$)", line)[0]
-    separated = r'(?:"[^"]*"|[^\s,;|]+) *([\t,;|])'
-    if match := re.match(separated, line) or re.search(r"(\t|[,;](?=\w))", line):
+    line = _COMMENT.split(line)[0] if "#" in line else line
+    if "\t" in line and not re.match(r"[^\t]+[,;|]\t", line):
+        is_quoted = '"' in line and line.count('"') % 2 == 0
+        return split_line(line, "\t") if is_quoted else list(map(str.strip, line.split("\t")))
+    if not _SPACED.fullmatch(line) and (
+        match := _SEPARATED.match(line) or re.search(r"([,;|])(?=\w)", line)
+    ):
         return split_line(line, match[1])
     return line.split(maxsplit=1)

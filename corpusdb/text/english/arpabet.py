@@ -1,39 +1,82 @@
-"""English pronunciations as people write them, and the same in CMUdict's phones."""
+"""English pronunciations as people write them."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections import Counter
+from collections.abc import Sequence
+from functools import cache
 
 from corpusdb.errors import CorpusError
+from corpusdb.text.english import cmu
+from corpusdb.text.english.from_ipa import CMU_SET, to_arpabet
 from corpusdb.text.ipa import ipa_features
-from corpusdb.text.notation import SYLLABLE_BREAK, BasePhone, Notation, count_letters
-from corpusdb.text.phonetics import base_phones, phone_set
-from corpusdb.text.records import Pronunciation, Syllable
+from corpusdb.text.notation import SYLLABLE_BREAK, BasePhone, EntryReader, Notation, count_letters
+from corpusdb.text.phonetics import base_phone, base_phones
+from corpusdb.text.records import PAUSE, Pronunciation, Syllable
 from corpusdb.text.tables import alphabet
 
-_TIMIT_ONLY = {"axr", "ix", "ux", "dx", "el", "em", "en", "hv", "nx", "q"}
-_CMU_SET = frozenset(alphabet("arpabet")) - _TIMIT_ONLY
-_IPA_TO_ARPABET = {
-    ipa: phone for phone, ipa in alphabet("arpabet").items() if phone in _CMU_SET
-} | {
-    **{"r": "r", "g": "g", "ɾ": "t", "ʔ": "t", "ɫ": "l", "ʍ": "w", "x": "k", "ʧ": "ch", "ʤ": "jh"},
-    **{"ɚ": "er", "ɜ": "er", "ɜɹ": "er", "e": "eh", "o": "ow", "əʊ": "ow", "a": "aa", "ɒ": "aa"},
-    **{"ɐ": "ax", "ɨ": "ih", "ᵻ": "ih", "aj": "ay", "aw": "aw", "ej": "ey", "ow": "ow", "ɔj": "oy"},
-    **{"l̩": "ax l", "m̩": "ax m", "n̩": "ax n", "ɪə": "ih r", "eə": "eh r", "ʊə": "uh r"},
-}
+_SAMPLED_ENTRIES = 1000
+_ARPABET_SIGN = re.compile(r"\d|\b([aeiou][aehrxy]|[cdhjstz]h|ng|uw)\b")
+_STRESS = re.compile("[012ˈˌ']")
+_REDUCED = frozenset(("ax", "axr", "ə", "ɚ", "l̩", "ɫ̩", "m̩", "n̩"))
 
 
 class EnglishNotation(Notation):
-    """Each entry of a lexicon is in ARPAbet or in IPA, whatever the others are in."""
+    def entry_reader(self, texts: Sequence[str]) -> EntryReader:
+        """ARPAbet or IPA. An entry that is plainly in the other is read so; "b aw" is not."""
+        split = self.entry_splitter(texts)
+        sample = texts[:: max(1, len(texts) // _SAMPLED_ENTRIES)]
+        alphabets = Counter(_alphabet_of(text) for text in sample)
+        is_ipa = alphabets["ipa"] + alphabets["ascii-ipa"] > alphabets["arpabet"]
 
-    def _entry_bases(self, labels: list[str], bases: Mapping[str, BasePhone]) -> list[BasePhone]:
-        return base_phones(labels, self.lang)
+        def read(word: str, text: str) -> Pronunciation:
+            own = _alphabet_of(text)
+            if own == "arpabet" or (own != "ipa" and not is_ipa):
+                labels = [label for label in text.split() if label not in (SYLLABLE_BREAK, "-")]
+                found = self._syllables(labels, list(map(_arpabet_base, labels)))
+            else:
+                labels = split(text)
+                found = self._syllables(labels, list(map(_ipa_base, labels)))
+                found = found if is_ipa else to_arpabet(found, word, is_ipa=True)
+            return found if _STRESS.search(text) else _stressed(word, found)
 
-    def _check_entry(self, labels: list[str], found: Pronunciation) -> None:
-        if fault := _arpabet_fault(labels, found):
-            raise CorpusError(fault)
-        for phone in (p for s in found for p in s.phones if p not in alphabet("arpabet")):
-            if count_letters(phone) > 2 or ipa_features(phone.lower()) is None:
-                raise CorpusError(f"'{phone}' is neither an ARPAbet nor an IPA phone")
+        return read
+
+
+def _alphabet_of(text: str) -> str | None:
+    if text[0] in "/[" or not text.isascii():
+        return "ipa"
+    if not text.islower() or _ARPABET_SIGN.search(text):
+        return "arpabet"
+    return "ascii-ipa" if re.search(r"\b([aeiou]:?|[aeo]?j)(\s|$)", text) else None
+
+
+@cache
+def _arpabet_base(label: str) -> BasePhone:
+    phone, stress = base_phone(label.upper())
+    if phone not in alphabet("arpabet") and phone != PAUSE:
+        raise CorpusError(f"'{label}' is not an ARPAbet phone")
+    return phone, stress
+
+
+@cache
+def _ipa_base(label: str) -> BasePhone:
+    phone, stress = base_phones([label], "")[0]
+    is_mark = phone in (PAUSE, "ˈ", "ˌ", "-")
+    if not is_mark and (count_letters(phone) > 2 or ipa_features(phone) is None):
+        raise CorpusError(f"'{label}' is not an IPA phone")
+    return phone, stress
+
+
+def _stressed(word: str, found: Pronunciation) -> Pronunciation:
+    """For an entry that marks none: CMUdict's stress if it fits, else on the first full vowel."""
+    listed = (form for form in cmu.look_up(word, with_variants=True) if len(form) == len(found))
+    is_full = [_REDUCED.isdisjoint(syllable.phones) for syllable in found]
+    for form in listed:
+        if all(full or s.stress != 1 for s, full in zip(form, is_full, strict=True)):
+            pairs = zip(found, form, strict=True)
+            return tuple(Syllable(own.phones, other.stress) for own, other in pairs)
+    first = is_full.index(True) if any(is_full) else None
+    return tuple(Syllable(s.phones, int(at == first)) for at, s in enumerate(found))
 
 
 ARPABET = EnglishNotation("en")
@@ -64,22 +107,5 @@ def _arpabet_fault(labels: Sequence[str], found: Pronunciation) -> str | None:
     is_arpabet = any(len(name) > 1 and name in known for name in names.values())
     is_arpabet = is_arpabet or all(label.isupper() for label in spoken)
     if odd and is_arpabet and all(label.isascii() for label in spoken) and found:
-        return f"'{odd[0]}' is not an ARPAbet phone; they are: {' '.join(sorted(_CMU_SET))}"
+        return f"'{odd[0]}' is not an ARPAbet phone; they are: {' '.join(sorted(CMU_SET))}"
     return None
-
-
-def to_arpabet(pronunciation: Pronunciation, is_ipa: bool = False) -> Pronunciation:
-    """The same sounds in CMUdict's phones."""
-    if not is_ipa and all(_CMU_SET.issuperset(s.phones) for s in pronunciation):
-        return pronunciation
-    return tuple(
-        Syllable(tuple(p for phone in s.phones for p in _arpabet_phones(phone)), s.stress)
-        for s in pronunciation
-    )
-
-
-def _arpabet_phones(phone: str) -> list[str]:
-    if phone in _CMU_SET:
-        return [phone]
-    ipa = re.sub("[ːˑʰ\u0361\u032f]", "", alphabet("arpabet").get(phone, phone))
-    return _IPA_TO_ARPABET.get(ipa, "").split() or phone_set("en").nearest(ipa, _CMU_SET)[:1]

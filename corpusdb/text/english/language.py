@@ -4,7 +4,8 @@ from collections.abc import Iterable, Sequence
 from functools import cache, lru_cache
 
 from corpusdb.text.english import cmu, normalizer, tagger
-from corpusdb.text.english.arpabet import ARPABET, parse_arpabet, to_arpabet
+from corpusdb.text.english.arpabet import ARPABET, parse_arpabet
+from corpusdb.text.english.from_ipa import to_arpabet
 from corpusdb.text.english.morphology import derive, with_suffix
 from corpusdb.text.english.normalizer import Normalizer, without_accents
 from corpusdb.text.english.numerals import TokenInContext
@@ -12,10 +13,12 @@ from corpusdb.text.english.word_lists import word_class
 from corpusdb.text.language import FULL_LEXICON_WORDS, Lexicon, Reading, given_reading
 from corpusdb.text.phonetics import phone_set
 from corpusdb.text.records import Pronunciation, Syllable
+from corpusdb.text.stored_lexicon import phones_of
 from corpusdb.text.tables import alphabet, read_table
 from corpusdb.text.tokens import NO_TOKEN, Token
 
 _CLAUSE_MARKS = frozenset(".,;:!?-()")
+_SAMPLED_WORDS = 200
 
 
 class English:
@@ -23,9 +26,9 @@ class English:
     parse_phones = staticmethod(parse_arpabet)
 
     def __init__(self, lexicon: Lexicon) -> None:
-        self._lexicon = lexicon
+        self._lexicon, self._is_full = lexicon, len(lexicon) >= FULL_LEXICON_WORDS
         self._normalizer = Normalizer(lambda word: bool(self._listed(word)))
-        self._own_phones = _own_phones(lexicon)
+        self._own_phones = _own_phones(lexicon) if self._is_full else frozenset()
         self._unlisted = lru_cache(maxsize=5000)(self._work_out)
 
     def read(self, tokens: Sequence[Token], with_alternatives: bool) -> list[Reading]:
@@ -51,7 +54,7 @@ class English:
             if self._own_phones:
                 found = tuple(_nearest_form(form, self._own_phones) for form in found)
             elif reading.source == "user":
-                found = tuple(map(to_arpabet, found))
+                found = tuple(to_arpabet(form, reading.text) for form in found)
             reading.pronunciations = _distinct(found) if with_alternatives else found[:1]
         return readings
 
@@ -60,7 +63,9 @@ class English:
         is_all_capitals = len(cased) > 1 and all(map(str.isupper, cased))
         readings: list[Reading] = []
         for at, token in enumerate(tokens):
-            if given := given_reading(self, self._lexicon, token):
+            # A whole dictionary lists "dr" and "us" too, and must not undo what context tells.
+            is_plain = self._is_full and token.text.isalpha()
+            if given := given_reading(self, {} if is_plain else self._lexicon, token):
                 readings.append(given)
                 continue
             for word in self._normalizer.read(TokenInContext(tokens, at), is_all_capitals).split():
@@ -72,7 +77,7 @@ class English:
 
     def _listed(self, word: str, with_variants: bool = False) -> tuple[Pronunciation, ...]:
         if found := self._lexicon.get(word):
-            return tuple(map(to_arpabet, found))
+            return tuple(to_arpabet(form, word) for form in found)
         if word in _choices():
             return _choose(word, set())
         return cmu.look_up(without_accents(word), with_variants)
@@ -84,12 +89,14 @@ class English:
         if not self._listed(word):
             return ()
         self._pronounce(reading, {reading.pos}, with_alternatives=False)
-        return to_arpabet(reading.pronunciations[0])
+        return to_arpabet(reading.pronunciations[0], word)
 
     def _pronounce(self, reading: Reading, cues: set[str], with_alternatives: bool) -> None:
         word = reading.text
         if word in self._lexicon:
             reading.pronunciations, reading.source = self._lexicon[word], "user"
+            if self._is_full:
+                reading.pronunciations = _in_context(reading, cues)
         elif word in _choices():
             reading.pronunciations = _choose(word, cues)
         elif word.endswith("'s") and word[:-2] in self._lexicon:
@@ -120,10 +127,29 @@ class English:
 
 def _own_phones(lexicon: Lexicon) -> frozenset[str]:
     """The phones of a full lexicon that is not in ARPAbet, else none."""
-    if len(lexicon) < FULL_LEXICON_WORDS:
+    words = list(lexicon)
+    sample = [lexicon[word][0] for word in words[:: len(words) // _SAMPLED_WORDS]]
+    known = alphabet("arpabet").keys()
+    if 2 * sum(all(known >= set(s.phones) for s in form) for form in sample) > len(sample):
         return frozenset()
-    phones = frozenset(p for forms in lexicon.values() for s in forms[0] for p in s.phones)
-    return frozenset() if phones <= alphabet("arpabet").keys() else phones
+    return phones_of(lexicon)
+
+
+def _in_context(reading: Reading, cues: set[str]) -> tuple[Pronunciation, ...]:
+    """A whole dictionary's variants of a homograph or a weak form, with the fitting one first."""
+    word, found = reading.text, reading.pronunciations
+    if word in _choices():
+        wanted = _choose(word, cues)[0]
+    elif _shifts_with_part_of_speech(word) and (listed := cmu.look_up(word, True)):
+        wanted = _by_part_of_speech(word, listed, reading.pos == "verb")[0]
+    else:
+        return found
+
+    def unlikeness(form: Pronunciation) -> tuple[bool, bool]:
+        own = to_arpabet(form, word)
+        return [s.phones for s in own] != [s.phones for s in wanted], own != wanted
+
+    return tuple(sorted(found, key=unlikeness))
 
 
 def _nearest_form(form: Pronunciation, among: frozenset[str]) -> Pronunciation:
