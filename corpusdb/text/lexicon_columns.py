@@ -46,12 +46,19 @@ def phone_cells(
             cells = [row.cells[column] for column in used or columns]
             texts[row.line] = _variants(cells if used or not cells else [" ".join(cells)])
     found = [texts[row.line] for row in rows]
+    # A row whose phones are missing must not be said as its tag.
+    spelt = zip(rows, found, strict=True)
+    found = [[] if len(own) == 1 and _is_bare_tag(row.word, own[0]) else own for row, own in spelt]
     if tagged := _tagged(rows, found):
         line, tag = rows[tagged[0]].line, found[tagged[0]][0].split()[0]
         notes[f"the tags ahead of the phones were left unused (line {line} has {tag!r})"] = None
         for at in tagged:
             found[at][0] = found[at][0].split(maxsplit=1)[1]
     return found, list(notes)
+
+
+def _is_bare_tag(word: str, text: str) -> bool:
+    return len(word) > 3 and word.isalpha() and text.lower() in ("n", "v", "nn", "vb", "jj", "adj")
 
 
 def _variants(cells: list[str]) -> list[str]:

@@ -133,18 +133,19 @@ def _is_coda(before: re.Match[str], after: re.Match[str], characters: str) -> bo
         return False
     if consonant == "ɻ":
         return True
-    spelt = _pinyin_of(characters[:1])
-    return spelt.endswith(("n", "ng")) if spelt else parts[2] == "ə"
+    readings = _readings_of(characters[:1])
+    return closed[0].phones in readings if readings else parts[2] == "ə"
 
 
 @cache
-def _pinyin_of(character: str) -> str:
+def _readings_of(character: str) -> list[tuple[str, ...]]:
     """Empty without the `zh` extra."""
     try:
-        from pypinyin import lazy_pinyin
+        from pypinyin import Style, pinyin
     except ImportError:
-        return ""
-    return "".join(lazy_pinyin(character, errors="ignore"))
+        return []
+    spelt = pinyin(character, Style.NORMAL, heteronym=True, errors="ignore")
+    return [split_syllable(letters) for own in spelt for letters in own]
 
 
 @lru_cache(maxsize=10_000)

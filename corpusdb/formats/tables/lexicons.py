@@ -109,6 +109,7 @@ def _value(number: str) -> float:
 
 
 def _cells(line: str) -> list[str]:
+    line = line if line.isascii() else re.sub(r"[^\S\t]", " ", line)
     line = _COMMENT.split(line)[0] if "#" in line else line
     if "\t" in line and not re.match(r"[^\t]+[,;|]\t", line):
         is_quoted = '"' in line and line.count('"') % 2 == 0

@@ -62,7 +62,8 @@ def _arpabet_base(label: str) -> BasePhone:
 def _ipa_base(label: str) -> BasePhone:
     phone, stress = base_phones([label], "")[0]
     is_mark = phone in (PAUSE, "ˈ", "ˌ", "-")
-    if not is_mark and (count_letters(phone) > 2 or ipa_features(phone) is None):
+    is_odd = count_letters(phone) > 2 or re.search(r'[*"<>,;/\d]', phone)
+    if not is_mark and (is_odd or ipa_features(phone) is None):
         raise CorpusError(f"'{label}' is not an IPA phone")
     return phone, stress
 

@@ -34,6 +34,7 @@ def test_the_stored_form_loses_nothing(form, lang):
         "sep=;\ndata;D EY1 T AH0;\ndata;D AE1 T AH0;\n",
         "data (d ey)1 (t ax)0\ndata|D AE1 . T AH0",
         "data\tD EY1 T AH0\tD AE1 T AH0",
+        "data\xa0D\xa0EY1\xa0T\xa0AH0\ndata\tD\xa0AE1\xa0T\xa0AH0",
         "My words\nphones,word,note\nD EY1 T AH0,data,checked\nD AE1 T AH0,data,",
     ],
 )
@@ -65,6 +66,7 @@ def said(lexicon, text, lang="en"):
     ("line", "cause"),
     [
         ("dog", "expected a word and then its phones"),
+        ("kettle\tn\t", "expected a word and then its phones"),
         ("dog D OX1 G", "'OX1'"),
         ("dog d o g", "'o' is not an ARPAbet phone"),
         ("new york N UW1 Y AO1 R K", "'york'"),
@@ -193,6 +195,7 @@ def test_a_whole_dictionary_leaves_context_its_say():
         ("你们", "/ni²¹⁴ mən⁴/", "ni3 men5"),
         ("中文", "ʈʂʊŋ˥ wən˧˥", "zhong1 wen2"),
         ("关于", "k w a˥˥ n y˧˥", "guan1 yu2"),
+        ("还原", "x w a˧˥ n ɥ e˧˥ n", "huan2 yuan2"),
         ("妇女", "f u˥˩ n y˨˩˦", "fu4 nv3"),
         ("明年", "m i˧˥ ŋ n j e˧˥ n", "ming2 nian2"),
         ("今年", "tɕ i˥ n ɲ e˧˥ n", "jin1 nian2"),
