@@ -3,6 +3,7 @@
 import gc
 import os
 import sys
+from contextlib import suppress
 from importlib import import_module
 from typing import Annotated
 
@@ -10,6 +11,7 @@ import typer
 
 from corpusdb.errors import CorpusError, interruptible
 from corpusdb.interrupts import signals_interrupt
+from corpusdb.paths import encoding_fault
 from corpusdb.progress import shown_by
 from corpusdb.unused_pandas import hide_pandas
 
@@ -91,7 +93,18 @@ def _shared_options(
         os.environ["CORPUS_DB"] = db
 
 
+def _leave_ascii_locale() -> None:
+    """Start again in UTF-8 mode: by now Python has decoded the arguments and chosen how to spell
+    file names. Workers inherit the mode."""
+    is_ascii = sys.getfilesystemencoding() == "ascii"
+    if is_ascii and os.environ.get("PYTHONUTF8") != "1" and os.name == "posix":
+        os.environ["PYTHONUTF8"] = "1"
+        with suppress(OSError):
+            os.execv(sys.executable, [sys.executable, "-X", "utf8", *sys.orig_argv[1:]])
+
+
 def main() -> None:
+    _leave_ascii_locale()
     # Idle BLAS threads spin, and all our parallel work is by processes.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Numba's import makes very many lasting objects, which each collection would walk again.
@@ -105,6 +118,9 @@ def main() -> None:
             build_app(command)(prog_name="corpus")
     except (CorpusError, OSError) as error:
         print(f"error: {error}", file=sys.stderr)
+        sys.exit(1)
+    except UnicodeEncodeError as error:
+        print(f"error: {encoding_fault(error.object)}", file=sys.stderr)
         sys.exit(1)
     except KeyboardInterrupt:
         sys.exit(130)

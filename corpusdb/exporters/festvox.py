@@ -1,9 +1,10 @@
-"""A FestVox voice folder: prompts, audio, xlabel files and EST pitchmarks."""
+"""A FestVox voice folder: prompts and their utterances, audio, xlabel files and EST pitchmarks."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
+from corpusdb.exporters.festival_utterance import festival_utterance, quoted
 from corpusdb.exporters.records import Export, ExportFormat, require_spelling
 from corpusdb.exporters.textgrid import seconds
 from corpusdb.formats.labels.tiers import span
@@ -13,14 +14,17 @@ XLABEL_COLOUR = 125
 
 def write(export: Export) -> None:
     prompts = []
-    for utterance, labels, _ in export.with_audio("wav"):
+    # The Edinburgh Speech Tools read 24-bit samples as noise.
+    for utterance, labels, _ in export.with_audio("wav", bit_depth=16):
         require_spelling(utterance, labels, " ", "festvox")
         rows = [f"{_time(span(phone)[1])} {XLABEL_COLOUR} {phone.label}" for phone in labels.phones]
         export.write(f"lab/{utterance.stem}.lab", ["#", *rows])
         marks = export.corpus.signals.pitchmarks(utterance.id)["sample"]
         export.write(f"pm/{utterance.stem}.pm", _est_track(marks / utterance.sample_rate))
-        text = utterance.text.replace("\\", "\\\\").replace('"', '\\"')
-        prompts.append(f'( {utterance.stem} "{text}" )')
+        # The build stops at a label that its prompt lacks, so Festival must not make the prompts.
+        prompt = festival_utterance(export.corpus, utterance.id, utterance.text)
+        export.write(f"prompt-utt/{utterance.stem}.utt", prompt)
+        prompts.append(f"( {utterance.stem} {quoted(utterance.text)} )")
     export.write("etc/txt.done.data", prompts)
 
 

@@ -1,4 +1,4 @@
-"""A Kaldi data folder, with the labels as CTM."""
+"""A Kaldi data folder, with the labels as CTM, and 16-bit audio, as Kaldi reads no other."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -25,7 +25,7 @@ def write(export: Export) -> None:
     export = replace(export, utterances=_sorted(export.utterances))
     files: dict[str, list[str]] = {}
     spoken_by: dict[str, list[str]] = {}
-    for utterance, labels, audio in export.with_audio("wav"):
+    for utterance, labels, audio in export.with_audio("wav", bit_depth=16):
         require_spelling(utterance, labels, " ", "kaldi")
         speaker = speaker_id(utterance.speaker)
         spoken_by.setdefault(speaker, []).append(utterance.stem)

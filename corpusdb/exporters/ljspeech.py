@@ -10,16 +10,17 @@ def write(export: Export) -> None:
             f"ljspeech needs transcripts, and {untold[0]!r} has none; "
             """leave such utterances out with --where "text != ''\""""
         )
+    # Piper reads CSV, and others only split at `|`. Both read a file that needs no quoting.
+    is_csv = any("|" in own.text or own.text.startswith('"') for own in export.utterances)
     rows = []
     for utterance, _, _ in export.with_audio("wavs"):
-        text = _cell(utterance.text)
+        text = _csv_cell(utterance.text) if is_csv else utterance.text
         rows.append(f"{utterance.stem}|{text}|{text}")
     export.write("metadata.csv", rows)
 
 
-def _cell(text: str) -> str:
-    """Most readers only split at `|`, so nothing else is quoted."""
-    return '"' + text.replace('"', '""') + '"' if "|" in text else text
+def _csv_cell(text: str) -> str:
+    return '"' + text.replace('"', '""') + '"' if "|" in text or '"' in text else text
 
 
 LJSPEECH = ExportFormat(write, allows_spaces=True)

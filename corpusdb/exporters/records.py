@@ -10,6 +10,7 @@ import soundfile
 
 from corpusdb.errors import CorpusError
 from corpusdb.formats.records import Labels
+from corpusdb.paths import require_nameable
 from corpusdb.progress import Progress
 from corpusdb.store.corpus import Corpus
 from corpusdb.store.units import stored_tiers
@@ -48,19 +49,25 @@ class Export:
     utterances: Sequence[Utterance]
     progress: Progress
 
-    def with_audio(self, subfolder: str = "") -> Iterator[tuple[Utterance, Labels, Path]]:
-        """Write each utterance's WAV file, and hand it over with its labels."""
+    def with_audio(
+        self, subfolder: str = "", *, bit_depth: int | None = None
+    ) -> Iterator[tuple[Utterance, Labels, Path]]:
+        """Write each utterance's WAV file, and hand it over with its labels.
+
+        `bit_depth` is 16 or 24, for a tool that does not read each utterance's own.
+        """
         labels = stored_labels(self.corpus, [utterance.id for utterance in self.utterances])
         tracked = self.progress.track(self.utterances, "Exporting", len(self.utterances))
         for utterance, own in zip(tracked, labels, strict=True):
             path = self.path(subfolder, f"{utterance.stem}.wav")
-            write_wav(path, *self.corpus.audio(utterance.id), utterance.bit_depth)
+            write_wav(path, *self.corpus.audio(utterance.id), bit_depth or utterance.bit_depth)
             yield utterance, own, path
 
     def path(self, *parts: str) -> Path:
         """Where to write a file. Its folders are made."""
         if (file := Path(*parts)).anchor or ".." in file.parts:
             raise CorpusError(f"an export cannot write outside its folder: {file}")
+        require_nameable(file)
         (self.folder / file).parent.mkdir(parents=True, exist_ok=True)
         return self.folder / file
 
@@ -104,7 +111,9 @@ def require_spelling(utterance: Utterance, labels: Labels, forbidden: str, forma
 
 def write_wav(path: Path, samples: np.ndarray, rate: int, bit_depth: int) -> None:
     """As integers, which libsndfile does not scale."""
-    whole = (samples.astype(np.float64) * 2**31).astype(np.int32)
+    peak = 2 ** (bit_depth - 1)
+    rounded = np.clip(np.rint(samples.astype(np.float64) * peak), -peak, peak - 1)
+    whole = rounded.astype(np.int32) << (32 - bit_depth)
     buffer = io.BytesIO()  # libsndfile would not say that the disk is full.
     soundfile.write(buffer, whole, rate, f"PCM_{bit_depth}", format="WAV")
     path.write_bytes(buffer.getbuffer())

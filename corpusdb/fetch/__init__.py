@@ -13,6 +13,8 @@ from corpusdb.progress import SILENT, Progress
 __all__ = ["DATASETS", "Dataset", "FetchedCorpus", "fetch"]
 
 _MARKER, _LOCK, _WORK = ".fetched", ".fetch.lock", ".fetching"
+_DOWNLOAD = "download"
+"""In the working folder. What it holds outlives a failed fetch."""
 _INDEXES = ("metadata.csv", "txt.done.data")
 
 
@@ -61,20 +63,32 @@ def _fetch_into(directory: Path, name: str, progress: Progress) -> None:
     try:
         if _holds(ready) != name:
             _require_empty(directory, name)
-            shutil.rmtree(work, ignore_errors=True)
+            _clear(work)
             _build(name, work, ready, progress)
         for path in sorted(ready.iterdir(), key=lambda path: path.name == _MARKER):
             if (directory / path.name).exists():
                 raise CorpusError(f"{directory / path.name} is in the way; move it elsewhere")
             path.rename(directory / path.name)
+        shutil.rmtree(work, ignore_errors=True)
     finally:
         if _holds(ready) != name:
-            shutil.rmtree(work, ignore_errors=True)
+            _clear(work)
         lock.release()
         with suppress(OSError):
             (directory / _LOCK).unlink(missing_ok=True)
             if is_new:
-                directory.rmdir()  # succeeds only if the fetch failed
+                directory.rmdir()  # succeeds only if the fetch failed and kept nothing
+
+
+def _clear(work: Path) -> None:
+    """Of all but a download that can be resumed."""
+    with suppress(OSError):
+        for path in work.iterdir():
+            if not path.is_dir():
+                path.unlink()
+            elif path.name != _DOWNLOAD or not any(path.iterdir()):
+                shutil.rmtree(path, ignore_errors=True)
+        work.rmdir()
 
 
 def _require_empty(directory: Path, name: str) -> None:
@@ -87,6 +101,7 @@ def _build(name: str, work: Path, ready: Path, progress: Progress) -> None:
     dataset, unpacked = DATASETS[name], work / "unpacked"
     unpacked.mkdir(parents=True)
     _obtain(dataset, work, unpacked, progress)
+    shutil.rmtree(work / _DOWNLOAD, ignore_errors=True)
     if dataset.is_asterisk:
         from corpusdb.fetch.asterisk import convert
 
@@ -105,7 +120,7 @@ def _build(name: str, work: Path, ready: Path, progress: Progress) -> None:
 
 
 def _obtain(dataset: Dataset, work: Path, unpacked: Path, progress: Progress) -> None:
-    from corpusdb.fetch import archives, debian
+    from corpusdb.fetch import archives, debian, downloads
 
     if dataset.packages and debian.has_apt():
         try:
@@ -115,7 +130,11 @@ def _obtain(dataset: Dataset, work: Path, unpacked: Path, progress: Progress) ->
         except CorpusError as error:
             progress.warn(f"{error}; trying {dataset.url}")
             shutil.rmtree(unpacked)
-    archives.download(dataset.url, work / "archive", dataset.sha256, progress)
-    with (work / "archive").open("rb") as stream:
-        for archive in progress.track([stream], "Unpacking", 1):
-            archives.unpack(archive, unpacked, dataset.url)
+    path = downloads.download(dataset.url, work / _DOWNLOAD, dataset.sha256, progress)
+    try:
+        with path.open("rb") as stream:
+            for archive in progress.track([stream], "Unpacking", 1):
+                archives.unpack(archive, unpacked, dataset.url)
+    except CorpusError:  # The archive is at fault. After a full disk or Ctrl-C, it serves again.
+        shutil.rmtree(work / _DOWNLOAD)
+        raise

@@ -13,7 +13,7 @@ _CONFIGURATION = """\
 #clear APT::Update::Post-Invoke;
 #clear APT::Update::Post-Invoke-Success;
 Acquire::Languages "none";
-Acquire::Retries "1";
+Acquire::Retries "3";
 Acquire::http::Timeout "30";
 """
 

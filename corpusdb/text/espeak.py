@@ -1,14 +1,18 @@
 """IPA from the eSpeak NG library, which keeps one voice for the whole process."""
 
 import ctypes
+import os
 import re
 import threading
 from functools import cache
+from pathlib import Path
 
 from corpusdb.errors import CorpusError, import_extra
 
 _SYNCHRONOUS, _DONT_EXIT, _UTF8, _IPA = 2, 0x8000, 1, 2
 _SEPARATOR = "_"
+_MAX_PATH_BYTES = 159
+"""eSpeak cuts the path of its data off there, and those of the files in it a little later."""
 _lock = threading.RLock()
 _selected = b""
 
@@ -30,11 +34,25 @@ def _library() -> ctypes.CDLL:
         library = ctypes.CDLL(loader.get_library_path())
     except OSError as error:
         raise CorpusError(f"eSpeak NG cannot be loaded: {error}") from error
-    if library.espeak_Initialize(_SYNCHRONOUS, 0, loader.get_data_path().encode(), _DONT_EXIT) <= 0:
+    folder = _short_path(loader.get_data_path())
+    if library.espeak_Initialize(_SYNCHRONOUS, 0, folder, _DONT_EXIT) <= 0:
         raise CorpusError(f"eSpeak NG cannot read its data in {loader.get_data_path()}")
     library.espeak_ListVoices.restype = ctypes.POINTER(ctypes.POINTER(_Voice))
     library.espeak_TextToPhonemes.restype = ctypes.c_char_p
     return library
+
+
+def _short_path(folder: str) -> bytes:
+    path = os.fsencode(folder)
+    if len(path) > _MAX_PATH_BYTES - 40 and Path("/proc/self/fd").is_dir():
+        # It stays open, as eSpeak reads each language's files when they are first needed.
+        return b"/proc/self/fd/%d" % os.open(folder, os.O_RDONLY)
+    if len(path) > _MAX_PATH_BYTES:
+        raise CorpusError(
+            f"eSpeak NG cannot use a path of over {_MAX_PATH_BYTES} bytes, and its data is in "
+            f"{folder}; install into a folder with a shorter path"
+        )
+    return path
 
 
 @cache

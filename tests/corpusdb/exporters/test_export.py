@@ -1,3 +1,4 @@
+import csv
 import gzip
 import json
 import shutil
@@ -7,7 +8,18 @@ import numpy as np
 import pyarrow.parquet as pq
 import pytest
 import soundfile
-from corpora import PHONES, add, column, export, files, long_recording, rerecord, rows, write
+from corpora import (
+    PHONES,
+    add,
+    column,
+    export,
+    files,
+    long_recording,
+    other_takes,
+    rerecord,
+    rows,
+    write,
+)
 from praatio import textgrid as praatio
 from speech import SENTENCES
 
@@ -83,9 +95,32 @@ def test_odd_names_stay_safe_and_distinct_and_come_back(format, odd_db, tmp_path
     assert list(tmp_path.iterdir()) == [tmp_path / "deep"]
     assert len({stem.casefold() for stem in stems(out)}) == 12
     assert add(out, shutil.copytree(odd_db, tmp_path / "same")) == (0, 0, 12, 0)
-    if format in ("textgrid", "kaldi"):
+    if format in ("textgrid", "kaldi", "ljspeech"):
         add(out, tmp_path / "new")
         assert rows(tmp_path / "new", TEXTS) == rows(odd_db, TEXTS)
+
+
+def test_ljspeech_is_csv_where_splitting_cannot_serve(odd_db, tmp_path):
+    def texts(name, where, split):
+        lines = (export(odd_db, "ljspeech", tmp_path / name, where) / "metadata.csv").read_text()
+        stored = column(odd_db, f"SELECT text FROM utterances WHERE {where} ORDER BY id")
+        assert [row[1:] for row in split(lines.splitlines())] == [[text] * 2 for text in stored]
+
+    texts("all", "true", lambda lines: csv.reader(lines, delimiter="|"))
+    texts("plain", "text LIKE 'W%'", lambda lines: [line.split("|") for line in lines])
+
+
+def test_deep_audio_is_rounded_for_tools_that_read_only_16_bits(shared_db, tmp_path):
+    other_takes(shared_db, tmp_path / "deep", "name = 'u02'")
+    samples, rate = soundfile.read(tmp_path / "deep/u02.wav")
+    samples = np.rint(samples * 0.9 * 2**23) / 2**23
+    soundfile.write(tmp_path / "deep/u02.wav", samples, rate, "PCM_24")
+    add(tmp_path / "deep", db := tmp_path / "db")
+    for format in ("kaldi", "festvox"):
+        audio = export(db, format, tmp_path / format) / "wav/u02.wav"
+        assert soundfile.info(audio).subtype == "PCM_16"
+        np.testing.assert_allclose(soundfile.read(audio)[0], samples, atol=0.51 / 2**15)
+        assert add(tmp_path / format, db) == (0, 0, 1, 0)
 
 
 def test_kaldi_files_are_sorted_by_id_and_by_speaker(odd_db, tmp_path):
@@ -242,6 +277,24 @@ def test_festival_reads_the_pitchmarks_labels_and_prompts(shared_db, tmp_path):
     count, tenth, phones, text = said.stdout.splitlines()
     assert (int(count), float(tenth)) == (len(marks), pytest.approx(marks[9], abs=2e-6))
     assert (int(phones), text) == (len(rows(shared_db, f"FROM phones {own}")), SENTENCES[2])
+
+
+@pytest.mark.skipif(not shutil.which("festival"), reason="Festival is not installed")
+def test_festivals_prompt_has_our_phones_in_their_words(shared_db, tmp_path):
+    out = export(shared_db, "festvox", tmp_path / "out", "name = 'u02'")
+    script = """(mapcar
+        (lambda (s) (format t "%s %s %s
+" (item.name s)
+            (item.feat s "R:SylStructure.parent.stress")
+            (item.feat s "R:SylStructure.parent.parent.R:Word.name")))
+        (utt.relation.items (utt.load nil "prompt-utt/u02.utt") 'Segment))"""
+    said = subprocess.run(["festival", "-b", script], cwd=out, capture_output=True, text=True)
+    assert said.stdout.splitlines() == column(
+        shared_db,
+        "SELECT concat_ws(' ', phone, least(stress, 1), coalesce(word, '0')) FROM phones p "
+        "LEFT JOIN words w ON w.id = word_id JOIN utterances u ON u.id = p.utterance_id "
+        "WHERE u.name = 'u02' ORDER BY p.id",
+    )
 
 
 def test_lhotse_loads_and_validates_its_export(shared_db, shared_source, tmp_path):

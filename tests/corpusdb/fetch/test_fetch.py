@@ -4,7 +4,9 @@ import io
 import sys
 import tarfile
 import threading
+import zlib
 from dataclasses import replace
+from http import HTTPStatus
 from http.server import BaseHTTPRequestHandler, HTTPServer
 from pathlib import Path
 
@@ -14,7 +16,7 @@ from filelock import FileLock
 from G722 import G722
 
 from corpusdb.errors import CorpusError
-from corpusdb.fetch import DATASETS, fetch
+from corpusdb.fetch import DATASETS, downloads, fetch
 from corpusdb.formats.audio import read_audio
 from corpusdb.formats.layouts import read_source
 
@@ -62,11 +64,31 @@ def tar(files):
 
 class Handler(BaseHTTPRequestHandler):
     def do_GET(self):
-        self.server.requests += 1
-        self.send_response(200 if self.server.body else 404)
-        self.send_header("Content-Length", str(len(self.server.body) + self.server.withheld))
+        """Each of `mishaps` is a status, or the number of bytes after which to break off."""
+        server = self.server
+        server.requests += 1
+        mishap = server.mishaps.pop(0) if server.mishaps else None
+        tag = f'"{zlib.crc32(server.body)}"' if server.has_tags else None
+        start = int(self.headers.get("Range", "bytes=0-")[6:-1])
+        if not server.has_ranges or self.headers.get("If-Range") not in (None, tag):
+            start = 0
+        server.starts.append(start)
+        status = 404 if not server.body else 416 if start >= len(server.body) else 206
+        self.send_response(
+            mishap
+            if isinstance(mishap, HTTPStatus)
+            else status
+            if start or not server.body
+            else 200
+        )
+        self.send_header("Content-Length", str(len(server.body[start:])))
+        if start:
+            size = len(server.body)
+            self.send_header("Content-Range", f"bytes {start}-{size - 1}/{size}")
+        if tag:
+            self.send_header("ETag", tag)
         self.end_headers()
-        self.wfile.write(self.server.body)
+        self.wfile.write(server.body[start:][:mishap])
 
     def log_message(self, *arguments):
         pass
@@ -78,8 +100,10 @@ def server(tmp_path, monkeypatch):
     (tmp_path / "bin").mkdir()
     monkeypatch.setenv("PATH", str(tmp_path / "bin"))
     monkeypatch.setenv("no_proxy", "*")
+    monkeypatch.setattr(downloads, "WAITS_S", (0, 0))
     with HTTPServer(("127.0.0.1", 0), Handler) as server:
-        server.body, server.requests, server.withheld = tar(VOICE), 0, 0
+        server.body, server.requests, server.starts = tar(VOICE), 0, []
+        server.mishaps, server.has_ranges, server.has_tags = [], True, True
         url = f"http://127.0.0.1:{server.server_port}/corpus.tar.gz"
         for name, dataset in DATASETS.items():
             monkeypatch.setitem(DATASETS, name, replace(dataset, url=url, sha256=None))
@@ -176,23 +200,73 @@ def test_a_second_fetch_is_told_and_leaves_the_lock(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("body", "withheld", "sha256", "message"),
+    ("body", "sha256", "message"),
     [
-        (b"", 0, None, "could not download .* Not Found"),
-        (tar(VOICE), 9, None, "broke off"),
-        (tar(VOICE), 0, "0" * 64, "checksum"),
-        (b"<html>Log in</html>", 0, None, "not a whole tar"),
-        (tar({"README": b""}), 0, None, "no list of utterances"),
-        (tar({"../../../escaped": b""}), 0, None, "unsafe path"),
+        (b"", None, "could not download .* Not Found"),
+        (tar(VOICE), "0" * 64, "checksum"),
+        (b"<html>Log in</html>", None, "not a whole tar"),
+        (tar({"README": b""}), None, "no list of utterances"),
+        (tar({"../../../escaped": b""}), None, "unsafe path"),
     ],
-    ids=range(6),
+    ids=range(5),
 )
-def test_a_failed_fetch_leaves_nothing(server, tmp_path, body, withheld, sha256, message):
-    server.body, server.withheld = body, withheld
+def test_a_failed_fetch_leaves_nothing(server, tmp_path, body, sha256, message):
+    server.body = body
     DATASETS["ljspeech"] = replace(DATASETS["ljspeech"], sha256=sha256)
     with pytest.raises(CorpusError, match=message):
         fetch("ljspeech", tmp_path / "out")
     assert names(tmp_path) == ["bin"]
+
+
+@pytest.mark.parametrize(
+    ("mishaps", "has_ranges", "starts"),
+    [
+        ([20, 20, 20, 20], True, [0, 20, 40, 60, 80]),
+        ([20, HTTPStatus.SERVICE_UNAVAILABLE], True, [0, 20, 20]),
+        ([20, HTTPStatus.REQUESTED_RANGE_NOT_SATISFIABLE], True, [0, 20, 0]),
+        ([20, 40], False, [0, 0, 0]),
+    ],
+)
+def test_a_download_is_retried_and_resumed(server, tmp_path, mishaps, has_ranges, starts):
+    server.mishaps, server.has_ranges = mishaps, has_ranges
+    assert texts(fetch("arctic-slt", tmp_path / "out")) == [("a", "Hi.")]
+    assert server.starts == starts
+    assert names(tmp_path / "out") == [".fetched", "CREDITS", "etc", "wav"]
+
+
+@pytest.mark.parametrize(
+    ("is_changed", "has_tags", "has_checksum", "starts"),
+    [
+        (False, True, False, [50]),
+        (True, True, False, [0]),
+        (False, False, True, [50]),
+        (True, False, True, [50, 0]),
+        (True, False, False, [0]),
+    ],
+)
+def test_a_later_run_resumes_only_the_same_file(
+    server, tmp_path, is_changed, has_tags, has_checksum, starts
+):
+    final = tar(VOICE | {"voice/etc/txt.done.data": b'( a "Bye." )'})
+    digest = hashlib.sha256(final).hexdigest() if has_checksum else None
+    DATASETS["ljspeech"] = replace(DATASETS["ljspeech"], sha256=digest)
+    server.body = final[::-1] if is_changed else final
+    server.mishaps, server.has_tags = [50, 0, 0, 0], has_tags
+    with pytest.raises(CorpusError, match="broke off"):
+        fetch("ljspeech", tmp_path / "out")
+    server.body, server.mishaps, server.starts = final, [], []
+    assert texts(fetch("ljspeech", tmp_path / "out")) == [("a", "Bye.")]
+    assert server.starts == starts
+
+
+def test_an_archive_outlives_an_interruption(server, tmp_path, monkeypatch):
+    def interrupt(*arguments, **options):
+        raise KeyboardInterrupt
+
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+        patch.setattr(tarfile, "open", interrupt)
+        fetch("arctic-slt", tmp_path / "out")
+    assert (texts(fetch("arctic-slt", tmp_path / "out")), server.requests) == ([("a", "Hi.")], 1)
 
 
 def test_links_in_an_archive_are_not_followed(server, tmp_path):
