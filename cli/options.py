@@ -26,6 +26,12 @@ Db = Annotated[
     typer.Option("--db", envvar="CORPUS_DB", metavar="DIR", callback=user_path, help="The corpus."),
 ]
 Format = Annotated[TableFormat, typer.Option("--format", help="How to print the table.")]
+Columns = Annotated[
+    str | None,
+    typer.Option(
+        metavar="ROLES", help="What a table's columns hold: id,-,text or text=Script,speaker=3."
+    ),
+]
 Jobs = Annotated[int | None, typer.Option(min=1, metavar="N", help="Processes to work in.")]
 Scheduler = Annotated[
     str | None, typer.Option(metavar="ADDRESS", help="Work on this Dask cluster instead.")

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from ..options import DEFAULT_DB, Db, Format, Jobs, Scheduler, TableFormat
+from ..options import DEFAULT_DB, Columns, Db, Format, Jobs, Scheduler, TableFormat
 from ..output import CONSOLE, note, print_records
 
 
@@ -23,6 +23,7 @@ def ingest(
         str | None,
         typer.Option(metavar="NAME", help="Name the speaker, or choose the voice among several."),
     ] = None,
+    columns: Columns = None,
     realign: Annotated[
         bool, typer.Option("--realign", help="Align the transcripts even where labels exist.")
     ] = False,
@@ -50,7 +51,7 @@ def ingest(
     from corpusdb.workers import Workers
     from synth.models.trainers import train_default_voice
 
-    options = Options(lang, lexicon, speaker, realign, strict, overwrite)
+    options = Options(lang, lexicon, speaker, realign, strict, overwrite, columns)
     if dry_run:
         rows = preview_ingest(source, db, options, CONSOLE)
         print_records(rows, format)

@@ -17,6 +17,7 @@ from corpusdb.overwriting import check_outputs
 from ..options import (
     DEFAULT_DB,
     At,
+    Columns,
     Db,
     Format,
     Jobs,
@@ -67,8 +68,9 @@ def synth(
     ],
     text: Text = None,
     batch: Annotated[
-        Path | None, typer.Option(help="A file with one `id|text` or bare text a line.")
+        Path | None, typer.Option(help="Lines of `id|text` or bare text, a table or subtitles.")
     ] = None,
+    columns: Columns = None,
     file: TextFile = None,
     phones: Phones = None,
     labels: LabelFile = None,
@@ -96,6 +98,8 @@ def synth(
 ) -> None:
     """Speak a text, or a batch of them."""
     _require_one(TEXT=text, batch=batch, file=file, phones=phones, labels=labels)
+    if columns is not None and not batch:
+        raise typer.BadParameter("--columns is for the table of a --batch")
     if batch and target:
         raise typer.BadParameter("--target is a recording of one text, not of a --batch")
     if str(out) == "-" and (batch or textgrid):
@@ -110,6 +114,7 @@ def synth(
             db,
             batch,
             out,
+            columns=columns,
             method=method,
             speaker=speaker,
             voice=voice_name,

@@ -14,6 +14,7 @@ def ingest(
     lang: str | None = None,
     lexicon: PathName | None = None,
     speaker: str | None = None,
+    columns: str | None = None,
     realign: bool = False,
     strict: bool = False,
     overwrite: bool = False,
@@ -27,6 +28,7 @@ def ingest(
     path, root = user_path(source), user_path(db)
     words = None if lexicon is None else user_path(lexicon)
     lang, speaker = optional_text(lang, "lang"), optional_text(speaker, "speaker")
-    options = Options(lang, words, speaker, realign, strict, overwrite)
+    columns = optional_text(columns, "columns")
+    options = Options(lang, words, speaker, realign, strict, overwrite, columns)
     with Recorder() as progress, Workers(optional_integer(jobs, "jobs"), scheduler) as workers:
         return progress.added_to(run_ingest(path, root, options, workers, progress))

@@ -75,7 +75,7 @@ def read_texts(
     path: Path, front_end: FrontEnd, progress: Progress
 ) -> Iterator[tuple[BatchLine, list[Sentence]]]:
     """Each line that can be spoken. The others are warned of."""
-    lines, spoken = read_batch(path, front_end.lang), False
+    lines, spoken = read_batch(path, front_end.lang, warn=progress.warn), False
     for line in progress.track(lines, "Reading the texts", len(lines)):
         try:
             if line.error:

@@ -14,9 +14,10 @@ from corpusdb.formats.labels.textgrid import tiers_by_name
 from corpusdb.formats.labels.tiers import Tier, parse_time
 from corpusdb.formats.records import Interval, Labels
 from corpusdb.formats.tables.sheets import Row, heading_key, read_sheet
+from corpusdb.formats.workbook import WORKBOOK_SUFFIXES
 
 LESSEME = "lesseme"
-_TABLE_SUFFIXES = (".tsv", ".csv", ".txt")
+_TABLE_SUFFIXES = (".tsv", ".csv", ".txt", *WORKBOOK_SUFFIXES)
 _NAME_HEADINGS = ("utterance", "utterance_name", "name", "file")
 _TIME_HEADINGS = (("start_s", "end_s"), ("start", "end"))
 
@@ -193,7 +194,9 @@ def _finest_tier(labels: Labels | InputError) -> Tier:
 def _label_files(folder: Path) -> dict[Path, str]:
     """Each with the utterance name that its path gives. Only the best kind there is."""
     suffixes = dict.fromkeys((*usual_suffixes(), *_TABLE_SUFFIXES))
-    files = sorted(p for p in folder.rglob("*") if p.is_file() and not p.name.startswith("."))
+    files = sorted(
+        p for p in folder.rglob("*") if p.is_file() and not p.name.startswith((".", "~$"))
+    )
     for suffix in suffixes:
         if found := [path for path in files if path.suffix.lower() == suffix]:
             return {path: path.relative_to(folder).with_suffix("").as_posix() for path in found}

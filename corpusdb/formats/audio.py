@@ -76,6 +76,11 @@ def audio_duration_s(path: Path | str) -> float:
         return file.length / file.rate
 
 
+def audio_rate_and_channels(path: Path) -> tuple[int, int]:
+    with _open(path) as file:
+        return file.rate, file.channels
+
+
 def audio_samples(path: Path, start_s: float = 0.0, end_s: float | None = None) -> int:
     """How many `read_audio` would give."""
     with _open(path) as file:

@@ -62,6 +62,8 @@ class Recording:
     """The files in which the reading of `text` goes on, in order."""
     cues: tuple[Cue, ...] = ()
     """`text` in pieces, with the rough times that subtitles give."""
+    audio_row: int | None = None
+    """Where `audio` is a Parquet shard: the row, from 1, that `unpacked` makes a file of."""
 
 
 @dataclass(frozen=True, slots=True)

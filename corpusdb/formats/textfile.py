@@ -5,9 +5,11 @@ import re
 import sys
 import unicodedata
 import zlib
+from collections.abc import Callable
 from pathlib import Path
 
 from corpusdb.errors import InputError
+from corpusdb.formats import workbook
 from corpusdb.limits import MAX_LINE_CHARS
 
 # UTF-32 comes first: its little-endian mark starts with that of UTF-16.
@@ -37,6 +39,25 @@ def read_text(path: Path | str, lang: str | None = None) -> str:
     return _text_of(Path(path), _read_bytes(Path(path)), lang)
 
 
+def read_table(
+    path: Path | str, lang: str | None = None, warn: Callable[[str], None] | None = None
+) -> str:
+    """As `read_text`, but a spreadsheet's first sheet comes as tab-separated text. With nobody
+    to `warn` of further sheets, it may have none."""
+    path = Path(path)
+    data = _read_bytes(path)
+    if not data.startswith(workbook.SIGNATURES):
+        return _text_of(path, data, lang)
+    sheets = workbook.sheets_of(path, data)
+    first, *others = sheets or [""]
+    if others:
+        names = ", ".join(map(repr, others))
+        if warn is None:
+            raise InputError(path, f"it has the sheets {first!r}, {names}; keep or show only one")
+        warn(f"{path}: only its first sheet, {first!r}, is read, and not {names}")
+    return _text_of(path, sheets.get(first, "").encode(), lang)
+
+
 def read_standard_input(lang: str | None = None) -> str:
     """As `read_text` reads a file."""
     return _text_of(Path("standard input"), sys.stdin.buffer.read() if sys.stdin else b"", lang)
@@ -54,8 +75,8 @@ def _text_of(path: Path, data: bytes, lang: str | None) -> str:
 
 
 def read_lines(path: Path | str, lang: str | None = None) -> list[tuple[int, str]]:
-    """The stripped, non-empty lines of a file, each after its number."""
-    return checked_lines(Path(path), read_text(path, lang))
+    """The stripped, non-empty lines of a file or rows of a sheet, each after its number."""
+    return checked_lines(Path(path), read_table(path, lang))
 
 
 def checked_lines(path: Path, text: str) -> list[tuple[int, str]]:

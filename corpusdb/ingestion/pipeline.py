@@ -11,6 +11,7 @@ from corpusdb.curation.automatic_flags import curate_ingested
 from corpusdb.curation.lexicon import store_lexicon
 from corpusdb.errors import CorpusError
 from corpusdb.formats.layouts import read_source
+from corpusdb.formats.layouts.parquet_shards import unpacked
 from corpusdb.formats.records import Reject, Source
 from corpusdb.ingestion import storing
 from corpusdb.ingestion.aligners import prepare_aligners
@@ -82,6 +83,7 @@ def run_ingest(
     lang, entries, source = _read_input(path, db, options, progress)
     with change(db, "ingest", progress, create=True) as draft:
         is_edited = _store_language(draft, lang, entries)
+        source = unpacked(source, draft.path / "work" / "unpacked")
         plan = plan_ingest(draft, draft.front_end(), source.recordings, options.choices)
         plan = with_labels_checked(plan, lang)
         rejects = _checked([*source.rejects, *rejects_of(plan)], options)
@@ -120,11 +122,11 @@ def preview_ingest(
 ) -> list[dict[str, str]]:
     """What `run_ingest` would do with each file. It takes no lock and changes nothing."""
     lang, entries, source = _read_input(path, db, options, progress)
-    with _as_it_is(db, lang) as corpus:
+    with _as_it_is(db, lang) as corpus, tempfile.TemporaryDirectory() as folder:
         _checked_language(corpus, lang)
-        front_end = corpus.front_end(entries)
+        front_end, source = corpus.front_end(entries), unpacked(source, Path(folder))
         plan = plan_ingest(corpus, front_end, source.recordings, options.choices)
-    return preview_rows(with_labels_checked(plan, lang, front_end), source.rejects)
+        return preview_rows(with_labels_checked(plan, lang, front_end), source.rejects)
 
 
 def _read_input(

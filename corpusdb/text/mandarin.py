@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import accumulate
 
 from corpusdb.errors import CorpusError, import_extra
 from corpusdb.text.language import FULL_LEXICON_WORDS, Lexicon, Reading, given_reading
@@ -40,6 +41,8 @@ class Mandarin:
     def read(self, tokens: Sequence[Token], with_alternatives: bool) -> list[Reading]:
         readings: list[Reading] = []
         phrase: list[Reading] = []
+        if _are_annotated(tokens):
+            readings, tokens = list(_annotated_words(tokens)), ()
         for token in tokens:
             given = given_reading(self, self._lexicon, token)
             phrase += [given] if given else self._words(token)
@@ -91,6 +94,35 @@ class Mandarin:
                 found = [read_pinyin(syllable) for syllable in spelt]
                 form = tuple(syllable[0] for syllable in found) if all(found) else ()
                 yield Reading(token, word, (form,) if form else (), "pinyin")
+
+
+def _are_annotated(tokens: Sequence[Token]) -> bool:
+    """Whether each character is followed by its pinyin, as in AISHELL-3."""
+    return (
+        len(tokens) >= 2
+        and len(tokens) % 2 == 0
+        and all(
+            re.fullmatch(f"[{_HAN}]{{1,2}}", han.text)
+            and re.fullmatch("[a-zü:]+[0-5]", pinyin.text)
+            for han, pinyin in zip(tokens[::2], tokens[1::2], strict=True)
+        )
+    )
+
+
+def _annotated_words(tokens: Sequence[Token]) -> Iterator[Reading]:
+    """The pinyin is what was said, so no sandhi applies."""
+    segment = import_extra("pypinyin.seg.simpleseg", "zh").seg
+    characters = tokens[::2]
+    word_starts = set(accumulate(map(len, segment("".join(own.text for own in characters)))))
+    starts = accumulate((len(own.text) for own in characters), initial=0)
+    words: list[tuple[Token, list[str], list[Pronunciation]]] = []
+    for at, (han, start) in enumerate(zip(characters, starts, strict=False)):
+        if not words or start in word_starts or tokens[2 * at - 1].post:
+            words.append((han, [], []))
+        words[-1][1].append(han.text)
+        words[-1][2].append(read_pinyin(tokens[2 * at + 1].text))
+    for token, written, said in words:
+        yield Reading(token, "".join(written), (sum(said, ()),) if all(said) else (), "pinyin")
 
 
 def _cardinal(n: int) -> str:

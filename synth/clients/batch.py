@@ -47,6 +47,7 @@ def speak_batch(
     texts: PathName | Mapping[str, str] | Iterable[str],
     out: PathName,
     *,
+    columns: str | None = None,
     method: PathName | None = None,
     speaker: str | None = None,
     voice: str | None = None,
@@ -69,6 +70,8 @@ def speak_batch(
     prosody = number(rate, "rate"), number(pitch, "pitch")
     output = Output(suffix, optional_integer(sample_rate, "sample_rate"), *prosody, textgrid)
     file = user_path(texts) if isinstance(texts, str | PathLike) else None
+    if optional_text(columns, "columns") is not None and not file:
+        raise UsageError("columns is for a batch file, and not for texts that are given as such")
     folder, jobs = user_path(out), optional_integer(jobs, "jobs")
     with (
         Recorder() as progress,
@@ -82,7 +85,10 @@ def speak_batch(
             progress=progress,
         ) as opened,
     ):
-        lines = read_batch(file, opened.lang) if file else _lines(texts)
+        if file:
+            lines = read_batch(file, opened.lang, columns=columns, warn=progress.warn)
+        else:
+            lines = _lines(texts)
         check_outputs(batch_files(lines, folder, output), [file, method_file(opened.method.name)])
         if jobs is None:
             jobs = max(1, min(available_cores(), len(lines) // LINES_PER_WORKER))

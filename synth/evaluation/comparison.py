@@ -121,7 +121,7 @@ def _items(
 ) -> tuple[Sequence[Reference | BatchLine], list[str]]:
     """What to speak, and the names of the utterances that the voice must do without."""
     if comparison.sentences is not None:
-        lines = read_batch(comparison.sentences, corpus.lang)
+        lines = read_batch(comparison.sentences, corpus.lang, warn=progress.warn)
         for line in lines:
             if line.error:
                 raise InputError(comparison.sentences, line.error, line.line)

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from corpusdb.errors import InputError
 from corpusdb.formats.labels.hts import from_contexts, is_full_context
-from corpusdb.formats.labels.tiers import is_silence, ordered, parse_time, with_pauses
+from corpusdb.formats.labels.tiers import is_silence, ordered, parse_time, span, with_pauses
 from corpusdb.formats.records import Interval, Labels
 
 HTK_UNITS_PER_S = 10_000_000
@@ -59,6 +59,8 @@ def parse_htk(path: Path, lines: list[tuple[int, str]]) -> Labels:
                 words.append((number, replace(interval, label=above[0])))
         elif in_word and not is_silence(name.partition("[")[0]):
             words[-1] = (words[-1][0], replace(words[-1][1], end_s=interval.end_s))
+    if path.suffix.lower() == ".wrd":
+        entries = _without_shared_phones(entries)
     labels = from_contexts(ordered(path, entries))
     return Labels(
         with_pauses(labels.phones), ordered(path, words) or labels.words, labels.syllables
@@ -75,6 +77,22 @@ def parse_audacity(path: Path, lines: list[tuple[int, str]]) -> tuple[Interval, 
         elif not line.startswith("\\"):  # a frequency range
             return None
     return ordered(path, entries) or None
+
+
+def _without_shared_phones(words: list[tuple[int, Interval]]) -> list[tuple[int, Interval]]:
+    """TIMIT gives the one phone of "had your" to both words. The first keeps it, if the second
+    has another, and a word that is left with none is dropped."""
+    kept: list[tuple[int, Interval]] = []
+    for line, word in words:
+        (start, end), (first, last) = span(word), span(kept[-1][1]) if kept else (0.0, 0.0)
+        if first <= start < last < end:
+            word = replace(word, start_s=last)
+        elif first < start < end == last:
+            kept[-1] = (kept[-1][0], replace(kept[-1][1], end_s=start))
+        elif start == end or first <= start < end <= last:
+            continue
+        kept.append((line, word))
+    return kept
 
 
 def _units_per_s(path: Path, times: list[tuple[float, float]], fractional: bool) -> int:

@@ -9,7 +9,7 @@ from corpusdb.errors import InputError
 from corpusdb.formats.labels.textgrid import NamedTier
 from corpusdb.formats.labels.tiers import Tier
 from corpusdb.formats.records import Labels
-from corpusdb.formats.textfile import checked_lines, read_text
+from corpusdb.formats.textfile import checked_lines, read_table
 
 LabelSet = dict[str, Labels | InputError]
 """Utterances by name, each with its labels or its own fault."""
@@ -28,7 +28,7 @@ class LabelFile:
 
     @cached_property
     def text(self) -> str:
-        return read_text(self.path, self.lang)
+        return read_table(self.path, self.lang)
 
     @cached_property
     def lines(self) -> list[tuple[int, str]]:

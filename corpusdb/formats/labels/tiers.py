@@ -7,6 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from corpusdb.errors import InputError
+from corpusdb.formats.clock import clock_seconds
 from corpusdb.formats.records import Interval, Labels
 
 Tier = tuple[Interval, ...]
@@ -31,7 +32,7 @@ def parse_time(path: Path, token: str, line: int) -> float:
     try:
         time = float(token.replace(",", "."))
     except ValueError:
-        time = math.nan
+        time = math.nan if (clock := clock_seconds(token)) is None else clock
     if not math.isfinite(time):
         raise InputError(path, f"{token[:40]!r} is not a time", line)
     return time + 0.0  # turns -0 into 0

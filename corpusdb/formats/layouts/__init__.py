@@ -35,23 +35,29 @@ from corpusdb.formats.layouts.tree import (
     suffix_of,
     walk,
 )
+from corpusdb.formats.layouts.well_known import speaker_of
 from corpusdb.formats.records import Recording, Reject, Source
+from corpusdb.formats.tables.chosen_columns import ChosenColumns, parse_columns
 
+_TABLES = {"table", "ljspeech", "piper", "json", "parquet"}
+_NOTES_OF_A_KIND = 5
 _NOT_TEXT = re.compile(r"[\x00-\x08\x0e-\x1f\ud800-\udfff]")
 
 
 def read_source(path: Path | str, lang: str = "en", *, columns: str | None = None) -> Source:
-    """List a folder, a manifest, or one audio or label file, without opening any audio.
+    """List a folder, a manifest, or one audio or label file, without decoding any audio.
 
+    `columns` is that of `corpus ingest --columns`.
     A fault of one utterance becomes a `Reject`; a fault of the whole source is raised.
     """
     path = Path(os.path.abspath(path))  # noqa: PTH100 - resolve() would rename linked files
     if not os.access(path, os.R_OK):
         exists = os.access(path, os.F_OK)
         raise InputError(path, "no permission to read it" if exists else "no such file or folder")
+    chosen = parse_columns(columns)
     warnings: list[str] = []
     if path.is_dir():
-        layout, items, tree = _read_folder(path, lang, warnings)
+        layout, items, tree = _read_folder(path, lang, chosen, warnings)
     elif is_subtitle_file(path):
         layout, items, tree = _read_subtitled(path, lang)
     elif (audio := _audio_of(path, lang)) is not None:
@@ -68,9 +74,12 @@ def read_source(path: Path | str, lang: str = "en", *, columns: str | None = Non
             wanted = [at for at in tree.audio + missing_audio(companions) if stem_of(at) in named]
             layout, items = "sidecar", list(read_sidecars(wanted, companions, warnings))
         else:
-            layout, items = _read_list_or_book(path, companions, warnings)
+            layout, items = _read_list_or_book(path, companions, chosen, warnings)
+    causes = "".join(f"; {note}" for note in warnings if note.startswith("not used: "))
     if not items:
-        raise InputError(path, "found no audio files, and no list of utterances")
+        raise InputError(path, f"found no audio files, and no list of utterances{causes}")
+    if chosen and _TABLES.isdisjoint(layout.split("+")):
+        raise InputError(path, f"--columns is for a table of utterances, and none is read{causes}")
     checked = list(_checked(items, tree))
     return Source(
         layout,
@@ -81,10 +90,10 @@ def read_source(path: Path | str, lang: str = "en", *, columns: str | None = Non
 
 
 def _read_list_or_book(
-    path: Path, companions: Companions, warnings: list[str]
+    path: Path, companions: Companions, chosen: ChosenColumns | None, warnings: list[str]
 ) -> tuple[str, list[Item]]:
     try:
-        manifest = read_manifest(path, companions)
+        manifest = read_manifest(path, companions, chosen)
     except InputError:
         if not is_prose(path, companions.lang):
             raise
@@ -109,13 +118,15 @@ def _read_subtitled(path: Path, lang: str) -> tuple[str, list[Item], Tree]:
     return "sidecar", [subtitled(stem_of(audio[0]), audio[0], path, lang)], tree
 
 
-def _read_folder(folder: Path, lang: str, warnings: list[str]) -> tuple[str, list[Item], Tree]:
+def _read_folder(
+    folder: Path, lang: str, chosen: ChosenColumns | None, warnings: list[str]
+) -> tuple[str, list[Item], Tree]:
     if is_corpus(folder):
         raise InputError(folder, "this is a stored corpus, not recordings; name it with --db")
     tree = Tree(folder, walk(folder, warnings))
     companions = Companions(tree, lang)
     notes: list[str] = []
-    if manifests := find_manifests(companions, notes):
+    if manifests := find_manifests(companions, chosen, notes):
         layout, items = _join(manifests, companions, warnings)
         items += _unlisted(manifests, items, companions, warnings)
     else:
@@ -124,13 +135,17 @@ def _read_folder(folder: Path, lang: str, warnings: list[str]) -> tuple[str, lis
         layout = "book" if books and not audio else "sidecar"
         items = [*books, *read_sidecars(audio, companions, warnings)]
         if not any(isinstance(item, Reject) or item.text or item.labels for item in items):
-            warnings += notes[:5]
+            warnings += notes[:_NOTES_OF_A_KIND]
             warnings.append(
                 f"{folder} holds no transcripts; if they are listed elsewhere, "
                 "give that file, or the folder above, as the source"
             )
     recordings = [item for item in items if isinstance(item, Recording)]
-    places = {tree.place(item.audio) for item in recordings if not item.speaker}
+    places = {
+        tree.place(item.audio)
+        for item in recordings
+        if not (item.speaker or speaker_of(item.audio))
+    }
     if len(places) > 1:
         warnings.append(
             f"the audio in {len(places)} folders is taken as one speaker's; "
@@ -168,8 +183,11 @@ def _join(
     """One list, with labels. Names gain their folder if manifests use one for different audio."""
     owners: dict[str, tuple[Path, Path]] = {}
     repeated, clash = set(), False
+    notes = [note for manifest in manifests for note in manifest.warnings]
+    warnings += notes[:_NOTES_OF_A_KIND]
+    if rest := notes[_NOTES_OF_A_KIND:]:
+        warnings.append(f"and {len(rest)} more notes on the columns and rows of the tables")
     for manifest in manifests:
-        warnings += manifest.warnings
         for item in manifest.items:
             if isinstance(item, Recording):
                 owner, audio = owners.setdefault(item.name, (manifest.path, item.audio))
@@ -180,6 +198,8 @@ def _join(
     for manifest in manifests:
         folder = voice_folder(manifest.path)
         prefix = "".join(f"{part}/" for part in folder.parts[len(companions.tree.root.parts) :])
+        if manifest.layout == "parquet" and not manifest.path.name.startswith("metadata"):
+            prefix += f"{manifest.path.stem}/"  # Shards share a folder.
         for item in manifest.items:
             if isinstance(item, Recording):
                 if item.origin in repeated:
@@ -233,14 +253,14 @@ def _checked(items: list[Item], tree: Tree) -> Iterator[Item]:
                 name=name,
                 text=unicodedata.normalize("NFC", item.text),
                 origin=_storable(item.origin),
-                speaker=item.speaker and _storable(item.speaker),
+                speaker=_storable(item.speaker) if item.speaker else speaker_of(item.audio),
             )
 
 
 def _fault(recording: Recording, first_origin: str | None, tree: Tree) -> str | None:
     if first_origin:
         return f"duplicate id {recording.name!r}: {first_origin} has it too"
-    if not recording.labels and not tree.exists(recording.audio):
+    if not (recording.labels or recording.audio_row) and not tree.exists(recording.audio):
         return f"the audio is missing: found no {recording.audio}"
     if not recording.text and not (recording.labels and spoken(recording.labels.phones)):
         return "the transcript is missing or empty"

@@ -15,6 +15,7 @@ from corpusdb.formats.labels.roles import Track
 from corpusdb.formats.labels.tiers import clip, extent, shift, spoken
 from corpusdb.formats.layouts.subtitled import SubtitleFiles
 from corpusdb.formats.layouts.tree import TEXT_SUFFIXES, Tree, is_document, stem_of, suffix_of
+from corpusdb.formats.layouts.well_known import speaker_of, without_timit_span
 from corpusdb.formats.prompts import parse_prompt
 from corpusdb.formats.records import Labels, Recording
 from corpusdb.formats.running_text import read_running_text
@@ -34,6 +35,8 @@ class Companions:
     def __init__(self, tree: Tree, lang: str) -> None:
         self.tree, self.lang = tree, lang
         self.subtitles = SubtitleFiles(tree, lang)
+        self.with_spans: list[Path] = []
+        """The transcripts that were guessed to be TIMIT's."""
         self.recording_ids: dict[str, str] = {}
         """For segments whose recording has an id other than its file's name."""
         self.in_sets: dict[str, list[tuple[Path, Labels | InputError]]] = {}
@@ -113,8 +116,11 @@ class Companions:
         if parse_audacity(path, numbered_lines(written)):
             return read_tracks(path, self.lang), None
         text = " ".join(written.split())
-        if any(suffix_of(other) == ".phn" for other in files):
-            return re.sub(r"^0 \d+ ", "", text), None  # TIMIT's span in samples
+        has_phones = any(suffix_of(other) in (".phn", ".wrd") for other in files)
+        if (sentence := without_timit_span(text, has_phones)) != text:
+            if not (has_phones or speaker_of(path)):
+                self.with_spans.append(path)
+            return sentence, None
         prompt = parse_prompt(text)
         return (prompt[1], None) if prompt and prompt[0] == stem_of(path) else (text, path)
 

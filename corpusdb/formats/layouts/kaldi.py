@@ -5,7 +5,8 @@ from dataclasses import replace
 from pathlib import Path
 
 from corpusdb.errors import InputError
-from corpusdb.formats.layouts.listing import Item, place, seconds
+from corpusdb.formats.layouts.listing import Item, place
+from corpusdb.formats.layouts.segments import seconds
 from corpusdb.formats.layouts.tree import Tree
 from corpusdb.formats.records import Recording, Reject
 from corpusdb.formats.textfile import read_lines

@@ -9,22 +9,32 @@ from typing import Any
 from corpusdb.errors import InputError
 from corpusdb.formats.labels.roles import syllables_of
 from corpusdb.formats.labels.tiers import Tier, ordered, spoken, with_pauses
-from corpusdb.formats.layouts.jsonlines import read_objects
-from corpusdb.formats.layouts.listing import Item, place, seconds
+from corpusdb.formats.layouts.listing import Item, place
+from corpusdb.formats.layouts.segments import seconds
 from corpusdb.formats.layouts.tree import Tree
 from corpusdb.formats.records import Interval, Labels, Recording, Reject
+from corpusdb.formats.tables.headings import names_utterances, roles_of
+from corpusdb.formats.tables.objects import read_objects
+from corpusdb.formats.textfile import read_text
 
 _MANIFEST = re.compile(r"(.*)(supervisions|recordings|cuts)(.*\.jsonl?(?:\.gz)?)")
+_OWN_KEYS = {"recording_id", "sources", "supervisions", "tracks"}
 _MALFORMED = (KeyError, IndexError, TypeError, ValueError, AttributeError)
 
 
 def is_manifest(path: Path) -> bool:
-    return bool(_MANIFEST.fullmatch(path.name))
+    """NeMo's and Hugging Face's may have such a name too, but name a file beside each text."""
+    return bool(_MANIFEST.fullmatch(path.name)) and not _lists_files(path)
+
+
+def _lists_files(path: Path) -> bool:
+    keys = re.findall(r'"([^"]+)"\s*:', read_text(path)[:5000])
+    return _OWN_KEYS.isdisjoint(keys) and names_utterances(roles_of(keys))
 
 
 def manifests_among(files: list[Path]) -> list[Path]:
     """The supervisions of a folder, or else its cuts."""
-    kinds = {path: match[2] for path in files if (match := _MANIFEST.fullmatch(path.name))}
+    kinds = {path: _MANIFEST.sub(r"\2", path.name) for path in files if is_manifest(path)}
     wanted = "supervisions" if "supervisions" in kinds.values() else "cuts"
     return [path for path, kind in kinds.items() if kind == wanted]
 

@@ -1,14 +1,15 @@
 """What manifests share: rows that name audio become recordings."""
 
-import math
 import posixpath
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 from pathlib import Path, PurePosixPath
 
 from corpusdb.errors import InputError
 from corpusdb.formats.filenames import without_audio_suffix
-from corpusdb.formats.layouts.tree import Tree
+from corpusdb.formats.layouts.segments import Segments, has_times
+from corpusdb.formats.layouts.tree import Tree, stem_of
 from corpusdb.formats.records import Recording, Reject
 from corpusdb.formats.tables.transcripts import Entry
 
@@ -19,36 +20,64 @@ def place(path: Path, line: int) -> str:
     return f"{path}, line {line}"
 
 
-def seconds(path: Path, value: object, line: int) -> float:
-    try:
-        time = float(str(value).replace(",", "."))
-    except ValueError:
-        time = math.nan
-    if not math.isfinite(time):
-        raise InputError(path, f"{str(value)[:40]!r} is not a time in seconds", line)
-    return time
-
-
-def items_of(path: Path, entries: list[Entry], tree: Tree, base: Path) -> Iterator[Item]:
+def items_of(
+    path: Path, entries: list[Entry], tree: Tree, base: Path, warn: Callable[[str], None]
+) -> Iterator[Item]:
     """`base` is the folder that the ids and paths of the manifest start from."""
+    entries = _with_implied_audio(path, entries, tree, base)
     references = [entry.others.get("audio") or entry.name for entry in entries]
     located = tree.locate(references, base)
-    for entry, reference, name in zip(entries, references, _names(entries), strict=True):
-        start, end = entry.others.get("start"), entry.others.get("end")
+    if padded := tree.with_zeros([own for own in references if own not in located], base):
+        number, file = next(iter(padded.items()))
+        warn(f"{path}: ids seem to have lost their zeros, so {number} is taken as {file.name}")
+    located |= padded
+    audio = [located.get(own) or tree.expected(own, base) for own in references]
+    yield from recordings_of(path, entries, audio, warn)
+
+
+def recordings_of(
+    path: Path, entries: list[Entry], audio: list[Path], warn: Callable[[str], None]
+) -> Iterator[Item]:
+    segments = Segments(path, entries, audio, warn)
+    for row, (entry, name) in enumerate(zip(entries, _names(entries), strict=True)):
         try:
             if entry.fault or not name:
                 raise InputError(path, entry.fault or "the row has no id", entry.line)
+            segment = segments.at(row)
             yield Recording(
                 name,
-                located.get(reference) or tree.expected(reference, base),
+                audio[row],
                 " ".join(entry.text.split()),
                 place(path, entry.line),
                 entry.others.get("speaker") or None,
-                seconds(path, start, entry.line) if start else 0.0,
-                seconds(path, end, entry.line) if end else None,
+                segment.start_s,
+                segment.end_s,
+                segment.channel,
             )
         except InputError as error:
             yield Reject(name or f"{path.name}:{entry.line}", str(error))
+
+
+def _with_implied_audio(path: Path, entries: list[Entry], tree: Tree, base: Path) -> list[Entry]:
+    """Times with no column of audio cut the table's namesake, or the only audio there is."""
+    if (
+        any("audio" in entry.others for entry in entries)
+        or not any(map(has_times, entries))
+        or tree.locate((entry.name for entry in entries), base)
+    ):
+        return entries
+    named = tree.locate([stem_of(path)], base).values()
+    if len(audio := list(named) or tree.audio) != 1:
+        return entries
+    file = str(audio[0])
+    return [
+        replace(
+            entry,
+            name=entry.name if entry.name and not entry.name.isdigit() else file,
+            others=entry.others | {"audio": file},
+        )
+        for entry in entries
+    ]
 
 
 def _names(entries: list[Entry]) -> list[str]:
@@ -66,7 +95,7 @@ def _names(entries: list[Entry]) -> list[str]:
     for at, (stem, entry) in enumerate(zip(stems, entries, strict=True)):
         if (
             counts[stem] > 1
-            and entry.others.get("end")
+            and has_times(entry)
             and entry.name == entry.others.get("audio", entry.name)
         ):
             numbers[stem] += 1

@@ -10,19 +10,35 @@ from corpusdb.formats.layouts import kaldi, lhotse
 from corpusdb.formats.layouts.books import is_prose
 from corpusdb.formats.layouts.companions import Companions
 from corpusdb.formats.layouts.festvox import is_prompts, parse_prompts, voice_folder
-from corpusdb.formats.layouts.jsonlines import parse_objects, read_objects
 from corpusdb.formats.layouts.listing import Item, items_of
 from corpusdb.formats.layouts.metadata import parse_table
+from corpusdb.formats.layouts.parquet_shards import audio_column, read_shard
 from corpusdb.formats.layouts.tree import TEXT_SUFFIXES, Tree, is_document, stem_of, suffix_of
+from corpusdb.formats.layouts.well_known import is_side_table
 from corpusdb.formats.records import Recording, Reject
-from corpusdb.formats.textfile import length_fault, numbered_lines, read_text
+from corpusdb.formats.tables.cells import numbered_rows
+from corpusdb.formats.tables.chosen_columns import ChosenColumns
+from corpusdb.formats.tables.objects import (
+    JSON_SUFFIXES,
+    entries_of,
+    is_json,
+    is_parquet,
+    parse_json,
+    read_parquet,
+)
+from corpusdb.formats.tables.transcripts import Entry, TableReader
+from corpusdb.formats.textfile import length_fault, read_table
+from corpusdb.formats.workbook import WORKBOOK_SUFFIXES
 
 # Where a folder has several, the earliest is read.
 _KNOWN_NAMES = (
     "metadata.csv", "metadata.tsv", "metadata.txt", "metadata.csv.txt", "metadata.jsonl",
+    "metadata.parquet", "metadata.xlsx", "metadata.xls", "metadata.ods",
     "wav.scp", "txt.done.data", "validated.tsv", "manifest.jsonl", "manifest.json",
 )  # fmt: skip
-_TABLE_SUFFIXES = (".csv", ".tsv", ".psv", ".txt", ".list", ".data", ".jsonl", ".json")
+_TABLE_SUFFIXES = (
+    ".csv", ".tsv", ".psv", ".txt", ".list", ".data", ".parquet", *JSON_SUFFIXES, *WORKBOOK_SUFFIXES
+)  # fmt: skip
 
 
 @dataclass(frozen=True, slots=True)
@@ -33,37 +49,59 @@ class Manifest:
     warnings: tuple[str, ...] = ()
 
 
-def read_manifest(path: Path, companions: Companions) -> Manifest:
+def read_manifest(path: Path, companions: Companions, chosen: ChosenColumns | None) -> Manifest:
     tree, lang = companions.tree, companions.lang
     if path.name in kaldi.FILES and path.with_name("wav.scp").is_file():
         items = kaldi.read_kaldi(path.parent, tree, lang, companions.recording_ids)
         return Manifest(path, "kaldi", list(items))
     if lhotse.is_manifest(path):
         return Manifest(path, "lhotse", list(lhotse.read_lhotse(path, tree)))
-    lines = numbered_lines(read_text(path, lang))
-    if not lines:
-        raise InputError(path, "the file is empty")
     base = voice_folder(path)
     warnings: list[str] = []
-    if re.match(r'\{\s*"|\[\s*(\{|$)', lines[0][1]):
-        layout, entries = "json", parse_objects(path, read_objects(path))
-    else:
-        long = {number: fault for number, line in lines if (fault := length_fault(line))}
-        lines = [(number, line[:200] if number in long else line) for number, line in lines]
-        if is_prompts(lines):
-            layout, entries = "festvox", parse_prompts(path, lines)
-        else:
-            layout, entries = parse_table(path, lines, tree, warnings)
-        entries = [replace(entry, fault=long.get(entry.line, entry.fault)) for entry in entries]
+
+    def names_audio(cells: list[str]) -> bool:
+        return 2 * len(tree.locate(cells, base)) > len(set(cells))
+
+    reader = TableReader(path, chosen, warnings.append, names_audio)
+    if is_parquet(path) and (column := audio_column(path)):
+        rows = list(read_shard(read_parquet(path), column, reader))
+        return Manifest(path, "parquet", rows, tuple(warnings))
+    try:
+        layout, entries = _entries(reader, tree, lang)
+    except InputError as error:
+        # A sheet or a title that was passed over may be the cause.
+        notes = (note.removeprefix(f"{path}: ") for note in warnings[:1])
+        raise InputError(path, "; ".join([error.cause, *notes]), error.line) from None
     if not entries:
         raise InputError(path, "the file lists no utterances")
-    return Manifest(path, layout, list(items_of(path, entries, tree, base)), tuple(warnings))
+    rows = list(items_of(path, entries, tree, base, warnings.append))
+    return Manifest(path, layout, rows, tuple(warnings))
 
 
-def find_manifests(companions: Companions, warnings: list[str]) -> list[Manifest]:
+def _entries(reader: TableReader, tree: Tree, lang: str) -> tuple[str, list[Entry]]:
+    path = reader.path
+    if is_parquet(path):
+        return "parquet", entries_of(read_parquet(path), reader)
+    text = read_table(path, lang, reader.warn)
+    if not (lines := numbered_rows(text)):
+        raise InputError(path, "the file is empty")
+    if is_json(path, text):
+        return "json", entries_of(parse_json(path, text), reader)
+    long = {number: fault for number, line in lines if (fault := length_fault(line))}
+    lines = [(number, line[:200] if number in long else line) for number, line in lines]
+    if is_prompts(lines):
+        layout, entries = "festvox", parse_prompts(path, lines)
+    else:
+        layout, entries = parse_table(lines, tree, reader)
+    return layout, [replace(entry, fault=long.get(entry.line, entry.fault)) for entry in entries]
+
+
+def find_manifests(
+    companions: Companions, chosen: ChosenColumns | None, warnings: list[str]
+) -> list[Manifest]:
     """Those with a well-known name, or else the tables that turn out to list the audio."""
     if known := _known_manifests(companions.tree):
-        return [read_manifest(path, companions) for path in known]
+        return [read_manifest(path, companions, chosen) for path in known]
     tree = companions.tree
     texts = [
         [
@@ -73,7 +111,10 @@ def find_manifests(companions: Companions, warnings: list[str]) -> list[Manifest
         ]
         for audio in tree.audio
     ]
-    if all(own or companions.subtitles.of(at) for own, at in zip(texts, tree.audio, strict=True)):
+    own_texts = (
+        own or companions.subtitles.of(at) for own, at in zip(texts, tree.audio, strict=True)
+    )
+    if all(own_texts) and not chosen and (tree.audio or not any(map(is_parquet, tree.files))):
         return []
     sidecars = {path for paths in texts for path in paths}
     stems = set(map(stem_of, tree.audio))
@@ -82,12 +123,14 @@ def find_manifests(companions: Companions, warnings: list[str]) -> list[Manifest
         if (
             path.suffix.lower() in _TABLE_SUFFIXES
             and path not in sidecars
-            and not is_document(path)
+            and not (is_document(path) or is_side_table(path))
             and not (stem_of(path) in stems and is_label_file(path, companions.lang))
         ):
             try:
-                manifest = read_manifest(path, companions)
+                manifest = read_manifest(path, companions, chosen)
             except InputError as error:
+                if is_parquet(path) and not tree.audio:
+                    raise  # Or the rows of a damaged shard would go missing unseen.
                 if not any(texts):
                     warnings.append(f"not used: {error}")
             else:
@@ -124,9 +167,9 @@ def _lists_transcripts(manifest: Manifest, tree: Tree) -> bool:
     heard = [
         item.text
         for item in manifest.items
-        if not isinstance(item, Reject) and tree.exists(item.audio)
+        if not isinstance(item, Reject) and (item.audio_row or tree.exists(item.audio))
     ]
-    if manifest.layout in ("table", "json", "festvox"):
+    if manifest.layout in ("table", "json", "festvox", "parquet"):
         return bool(heard)
     wordy = {text for text in heard if re.search(r"[^\W\d_]", text)}
     varied = any(" " in text for text in wordy) or 2 * len(wordy) > len(heard)
@@ -137,7 +180,7 @@ def _refuse_rivals(manifests: list[Manifest]) -> None:
     first: dict[tuple[Path, float], tuple[Path, str]] = {}
     for manifest in manifests:
         for item in manifest.items:
-            if isinstance(item, Recording):
+            if isinstance(item, Recording) and not item.audio_row:
                 path, text = first.setdefault(
                     (item.audio, item.start_s), (manifest.path, item.text)
                 )

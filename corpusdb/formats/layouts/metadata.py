@@ -5,14 +5,8 @@ from pathlib import Path
 
 from corpusdb.errors import InputError
 from corpusdb.formats.layouts.tree import Tree
-from corpusdb.formats.tables.cells import SEPARATORS, Row, first_cell, split_rows, table_lines
-from corpusdb.formats.tables.transcripts import (
-    Entry,
-    entries_under,
-    entries_without_header,
-    find_header,
-    role_of,
-)
+from corpusdb.formats.tables.cells import SEPARATORS, first_cell, split_rows, table_lines
+from corpusdb.formats.tables.transcripts import Entry, TableReader, is_header
 
 _SAMPLE_LINES = 200
 _COMMENT = re.compile(r"#|//|; ")
@@ -20,21 +14,21 @@ _ID_THEN_TEXT = {":": re.compile(r"(.+?)\s*:\s*(.*)"), " ": re.compile(r"(\S+)\s
 
 
 def parse_table(
-    path: Path, lines: list[tuple[int, str]], tree: Tree, warnings: list[str]
+    lines: list[tuple[int, str]], tree: Tree, reader: TableReader
 ) -> tuple[str, list[Entry]]:
     """The name of the layout, and its rows. The audio at hand settles what separates them."""
-    lines = table_lines(lines)
+    path, lines = reader.path, table_lines(lines)
 
     def is_id(cell: str) -> bool:
         return bool(tree.locate([cell], path.parent)) or bool(re.fullmatch(r"\S*\d\S*", cell))
 
-    if header := find_header(lines):
+    if header := reader.find_header(lines):
         body = [row for row in lines[header.index + 1 :] if not row[1].startswith("# ")]
         above = [first_cell(line, header.separator) for _, line in lines[: header.index]]
-        if not tree.locate(above, path.parent):
-            return "table", entries_under(header, body, is_id)
-        # The header of a file that was sorted or joined with it.
-        return "table", entries_under(header, lines[: header.index] + body, is_id)
+        if tree.locate(above, path.parent):
+            body = lines[: header.index] + body  # The file was sorted or joined with its header.
+        cells = split_rows(body, header.separator, is_id)
+        return "table", reader.entries(cells, header.separator, header.headings)
 
     separator = _separator(path, lines, tree)
     located = tree.locate((first_cell(line, separator) for _, line in lines), path.parent)
@@ -45,32 +39,19 @@ def parse_table(
         elif _COMMENT.match(line):
             continue
         elif not rows and separator not in line.rstrip(separator + " "):
-            warnings.append(f"{path}, line {number}: skipped as a title: {line[:60]!r}")
+            reader.warn(f"{path}, line {number}: skipped as a title: {line[:60]!r}")
         else:
             rows.append((number, line))
     if pattern := _ID_THEN_TEXT.get(separator):
+        if reader.chosen:
+            raise InputError(path, "--columns is for a table, and these lines are `id text`")
         matches = [(number, line, pattern.fullmatch(line)) for number, line in rows]
         return "list", [Entry(n, m[1], m[2]) if m else Entry(n, line) for n, line, m in matches]
-    cells = split_rows(rows, separator, is_id)
-    if not located:
-        cells = _id_first(cells, tree, path.parent)
-    elif role_of(cells[0][1][0]) and cells[0][1][0].strip() not in located:
-        number, headings = cells.pop(0)
-        if all(map(role_of, headings)):
-            raise InputError(path, "the header names no column of text", number)
-    entries = entries_without_header(cells, separator)
+    cells, headings = split_rows(rows, separator, is_id), []
+    if cells and cells[0][1][0].strip() not in located and is_header(cells[0][1], cells[1:], True):
+        headings = [cell.strip() for cell in cells.pop(0)[1]]
+    entries = reader.entries(cells, separator, headings)
     return "piper" if any("speaker" in entry.others for entry in entries) else "ljspeech", entries
-
-
-def _id_first(rows: list[Row], tree: Tree, base: Path) -> list[Row]:
-    """Move the column that names the audio to the front, over any column of row numbers."""
-    for at in range(1, 4):
-        if 2 * len(tree.locate((cells[at].strip() for _, cells in rows if cells[at:]), base)) > len(
-            rows
-        ):
-            skip = all(cells[0].strip().isdigit() for _, cells in rows[1:])
-            return [(n, cells[at : at + 1] + cells[skip:at] + cells[at + 1 :]) for n, cells in rows]
-    return rows
 
 
 def _separator(path: Path, lines: list[tuple[int, str]], tree: Tree) -> str:

@@ -15,10 +15,12 @@ from corpusdb.formats.layouts.listing import Item, segment_name
 from corpusdb.formats.layouts.subtitled import subtitled
 from corpusdb.formats.layouts.tree import (
     TEXT_SUFFIXES,
+    Tree,
     is_document,
     stem_of,
     suffix_of,
 )
+from corpusdb.formats.layouts.well_known import without_microphone
 from corpusdb.formats.records import Interval, Labels, Recording, Reject
 
 TURN_GAP_S = 0.5
@@ -28,11 +30,12 @@ TURN_GAP_S = 0.5
 def read_sidecars(audio: list[Path], companions: Companions, warnings: list[str]) -> Iterator[Item]:
     """The recordings of `audio`, which need not exist."""
     root = companions.tree.root
-    places = {path: (path.parent.relative_to(root) / stem_of(path)).as_posix() for path in audio}
-    unique_stems = len({stem_of(path) for path in audio}) == len(set(places.values()))
+    stems = _one_copy_each(audio, companions.tree, warnings)
+    places = {path: (path.parent.relative_to(root) / own).as_posix() for path, own in stems.items()}
+    unique_stems = len(set(stems.values())) == len(set(places.values()))
     passed_over: list[Path] = []
-    for path in audio:
-        name = stem_of(path) if unique_stems else unicodedata.normalize("NFC", places[path])
+    for path, stem in stems.items():
+        name = stem if unique_stems else unicodedata.normalize("NFC", places[path])
         try:
             found = companions.find(path, stem_of(path), with_text=True)
             whole = Recording(name, path, found.text, str(found.origin or path))
@@ -45,9 +48,39 @@ def read_sidecars(audio: list[Path], companions: Companions, warnings: list[str]
                 yield replace(whole, text_file=found.text_file)
         except InputError as error:
             yield Reject(name, str(error))
+    if spans := companions.with_spans:
+        warnings.append(
+            f"the two numbers that start {len(spans)} of the transcripts are taken as TIMIT's "
+            f"sample numbers, and not as words; the first is {spans[0]}"
+        )
     if passed_over:
         others = f" and {len(passed_over) - 1} more texts" if passed_over[1:] else ""
         warnings.append(f"subtitles are used in place of {passed_over[0]}{others}")
+
+
+def _one_copy_each(audio: list[Path], tree: Tree, warnings: list[str]) -> dict[Path, str]:
+    """Each with its name. Of microphones that share a text, the first is kept. So is SA1.WAV
+    beside SA1.WAV.wav, as copies of TIMIT have them."""
+    stems: dict[Path, str] = {}
+    takes: set[tuple[Path, str]] = set()
+    given, spare = set(audio), []
+    for path in audio:
+        stem = stem_of(path)
+        take = without_microphone(stem)
+        if take != stem and stem not in map(stem_of, tree.companions(path, stem)):
+            stem = take
+        is_repeated = stem != stem_of(path) and (path.parent, stem) in takes
+        if is_repeated or path.with_suffix("") in given:
+            spare.append(path)
+        else:
+            stems[path] = stem
+            takes.add((path.parent, stem))
+    if spare:
+        warnings.append(
+            f"{len(spare)} audio files are left out as second microphones or copies; "
+            f"the first is {spare[0]}"
+        )
+    return stems
 
 
 def missing_audio(companions: Companions) -> list[Path]:

@@ -9,6 +9,7 @@ from pathlib import Path, PurePosixPath
 
 from corpusdb.formats.filenames import AUDIO_SUFFIXES, VIDEO_SUFFIXES, without_audio_suffix
 from corpusdb.formats.labels.format_table import label_suffixes
+from corpusdb.formats.layouts.well_known import vctk_texts, without_microphone
 
 TEXT_SUFFIXES = (".normalized.txt", ".txt", ".original.txt", ".md")
 
@@ -31,7 +32,7 @@ _ANCESTORS_TRIED = 3
 def suffix_of(path: Path) -> str:
     """In lower case, and both parts of ".normalized.txt"."""
     name = path.name.lower()
-    return next((suffix for suffix in TEXT_SUFFIXES if name.endswith(suffix)), path.suffix.lower())
+    return max(filter(name.endswith, TEXT_SUFFIXES), key=len, default=path.suffix.lower())
 
 
 def stem_of(path: Path) -> str:
@@ -120,6 +121,14 @@ class Tree:
 
     def companions(self, audio: Path, stem: str) -> list[Path]:
         """The transcripts and labels named `stem` that belong with `audio`, nearest first."""
+        found, take = self._companions(audio, stem), without_microphone(stem)
+        if not found and take != stem:
+            found = self._companions(audio, take)
+        if not found and (texts := vctk_texts(audio)):
+            found = self.beside(texts, take)
+        return found
+
+    def _companions(self, audio: Path, stem: str) -> list[Path]:
         found = [path for path in self.beside(audio.parent, stem) if not is_audio(path)]
         places = self._apart.get(stem.casefold(), {})
         apart = places.get(self.place(audio), []) if places else []
@@ -143,6 +152,16 @@ class Tree:
         }
         claims = Counter([*found.values(), *guesses.values()])
         return found | {ref: path for ref, path in guesses.items() if claims[path] == 1}
+
+    def with_zeros(self, references: list[str], base: Path) -> dict[str, Path]:
+        """A spreadsheet makes 7 of the id 007."""
+        padded = defaultdict(list)
+        for stem in self._audio_by_stem if any(map(str.isdigit, references)) else ():
+            if stem.isdigit():
+                padded[stem.lstrip("0") or "0"].append(stem)
+        stems = {own: padded[own][0] for own in references if len(padded.get(own, ())) == 1}
+        located = self.locate(stems.values(), base)
+        return {own: located[stem] for own, stem in stems.items() if stem in located}
 
     def expected(self, reference: str, base: Path) -> Path:
         """Where audio that was not found would lie, for messages."""

@@ -10,6 +10,7 @@ from functools import cache
 from pathlib import Path
 
 from corpusdb.errors import InputError
+from corpusdb.formats.textfile import numbered_lines
 
 Row = tuple[int, list[str]]
 
@@ -19,6 +20,7 @@ PREAMBLE_LINES = 10
 
 _MAX_CELL_LINES = 20
 _WRAPPING = re.compile(r"sep=.?|```\w*|[|,;\s]+")
+_MARKDOWN_RULE = re.compile(r"\|?( *:?-{2,}:? *\|)+( *:?-{2,}:?)?")
 _INSIDE_QUOTES = '(?:[^"]++|"")*+'
 _QUOTED = re.compile(f'"({_INSIDE_QUOTES})"')
 _OPENS_QUOTE = re.compile(f' *"(?P<inside>{_INSIDE_QUOTES})(?P<close>"?)(?P<rest>.*)', re.DOTALL)
@@ -34,7 +36,14 @@ def split_rows(
     rows = [(n, _cells(line, separator)) for n, line in join_cells(lines, separator, is_id)]
     if _is_quoted(rows, separator):
         return [(number, [_unquote(cell) for cell in cells]) for number, cells in rows]
-    return [(number, separator.join(cells).split(separator)) for number, cells in rows]
+    # Some writers quote only the cells that need it, and leave the quotes of the others alone.
+    widths = {len(cells) for _, cells in rows if not any(separator in cell for cell in cells)}
+    return [
+        (n, [_unquote(own) if separator in own or '""' in own[1:-1] else own for own in cells])
+        if len(cells) in widths or not widths
+        else (n, separator.join(cells).split(separator))
+        for n, cells in rows
+    ]
 
 
 def split_strictly(path: Path, lines: Iterable[tuple[int, str]], separator: str) -> Iterator[Row]:
@@ -65,8 +74,27 @@ def first_cell(line: str, separator: str) -> str:
     return line.partition(separator)[0].strip().strip("\"'").strip()
 
 
+def numbered_rows(text: str) -> list[tuple[int, str]]:
+    """As `numbered_lines`, but a row of tab-separated cells keeps an empty first one."""
+    lines, written = numbered_lines(text), text.split("\n")
+    tabs = max((line.count("\t") for _, line in lines), default=0)
+    if not tabs or all(written[number - 1].startswith("\t") for number, _ in lines):
+        return lines
+    kept = ((number, line, written[number - 1].strip(" ")) for number, line in lines)
+    return [
+        (number, own.rstrip() if own[0] == "\t" and own.rstrip().count("\t") <= tabs else line)
+        for number, line, own in kept
+    ]
+
+
 def table_lines(lines: list[tuple[int, str]]) -> list[tuple[int, str]]:
     """Without what spreadsheets and editors put around a table, or around an `id|text` line."""
+    if any(_MARKDOWN_RULE.fullmatch(line) for _, line in lines[:PREAMBLE_LINES]):
+        lines = [
+            (number, line.removeprefix("|").removesuffix("|").strip())
+            for number, line in lines
+            if not _MARKDOWN_RULE.fullmatch(line)
+        ]
     return [
         (number, _unquote(line) if "|" in line else line)
         for number, line in lines

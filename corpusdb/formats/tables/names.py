@@ -5,7 +5,7 @@ from pathlib import Path
 
 from corpusdb.errors import InputError
 from corpusdb.formats.tables.sheets import read_sheet
-from corpusdb.formats.textfile import checked_lines, read_standard_input, read_text
+from corpusdb.formats.textfile import checked_lines, read_standard_input, read_table
 
 HEADINGS = ("utterance", "name")
 
@@ -15,7 +15,7 @@ def read_names(path: Path) -> list[str]:
     if str(path) == "-":
         path, text = Path("standard input"), read_standard_input()
     else:
-        text = read_text(path)
+        text = read_table(path)
     lines = checked_lines(path, text)
     if len(lines) > 1 and re.fullmatch(r"-+( +-+)*", lines[1][1]):
         raise InputError(path, "this is a printed table; save it with --format csv", lines[1][0])

@@ -9,7 +9,7 @@ from pathlib import Path
 from corpusdb.errors import InputError
 from corpusdb.formats.spreadsheet import as_text
 from corpusdb.formats.tables.cells import PREAMBLE_LINES, split_strictly
-from corpusdb.formats.textfile import checked_lines, read_text
+from corpusdb.formats.textfile import checked_lines, read_table
 
 _SEPARATORS = "\t,;|"
 """Of two that a header has equally often, the earlier separates."""
@@ -43,7 +43,7 @@ def heading_key(heading: str) -> str:
 def read_sheet(path: Path, headings: Collection[str], text: str | None = None) -> list[Row] | None:
     """None unless one of the first lines has one of these headings. `text` is the file's, if it
     has been read, as a pipe can be only once."""
-    text = read_text(path) if text is None else text
+    text = read_table(path) if text is None else text
     checked_lines(path, text)
     lines = text.split("\n")
     for index, line in enumerate(lines[:PREAMBLE_LINES]):

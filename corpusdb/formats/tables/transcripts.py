@@ -1,27 +1,44 @@
-"""Find the id, text and speaker in the rows of a table, with or without a header."""
+"""Rows of utterances, in a manifest or a batch: their ids, texts, speakers and times."""
 
 import re
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from difflib import SequenceMatcher
+from pathlib import Path
 
-from corpusdb.formats.tables.cells import PREAMBLE_LINES, SEPARATORS, Row, split_rows
+from corpusdb.errors import InputError
+from corpusdb.formats.tables.cells import PREAMBLE_LINES, SEPARATORS, Row, split_line
+from corpusdb.formats.tables.chosen_columns import ChosenColumns
+from corpusdb.formats.tables.contents import (
+    are_files,
+    is_number,
+    is_sentence,
+    may_be_text,
+    most,
+    repeats,
+    same_sentence,
+)
+from corpusdb.formats.tables.guesses import (
+    Ambiguous,
+    Values,
+    guess_id,
+    guess_speaker,
+    guess_text,
+    guess_times,
+)
+from corpusdb.formats.tables.headings import (
+    TIMES,
+    Columns,
+    base_role,
+    heading_key,
+    is_normalized,
+    is_surely_time,
+    names_utterances,
+    roles_of,
+)
 
-# Within a role, an earlier name wins over a later one.
-_HEADINGS = {
-    "audio": "path audiofilepath audiopath filepath wavpath filename wavfilename audiofilename "
-    "audiofile wavfile file audio wav clip recording datei fichier archivo",
-    "name": "id uttid utteranceid fileid audioid clipid promptid utt name key sentenceid utterance",
-    "text": "normalizedtext normalisedtext textnormalized normalizedtranscription "
-    "normalizedtranscript normalized text sentence transcript transcription rawtext prompt "
-    "utterance words content line texte texto satz phrase",
-    "speaker": "speaker speakername speakerid clientid spk spkid voice sprecher locuteur",
-    "start": "start starts starttime begin",
-    "end": "end ends endtime stop",
-}
-_ABBREVIATION = re.compile(r"\b(Dr|Mrs?|St)\.")
 _SAMPLE_ROWS = 200
+_NAMED_COLUMNS = 12
 
 
 @dataclass(frozen=True, slots=True)
@@ -30,7 +47,7 @@ class Entry:
     name: str
     text: str = ""
     others: dict[str, str] = field(default_factory=dict)
-    """Where the table has them: audio, speaker, start, end."""
+    """By role, where the table has them: audio, speaker, times, channel and rate."""
     fault: str | None = None
 
 
@@ -39,104 +56,242 @@ class Header:
     index: int
     separator: str
     headings: list[str]
-    columns: dict[str, list[int]]
-    """For each role, its columns from the best to the worst."""
 
 
-def role_of(heading: str) -> str | None:
-    return next((role for role, names in _HEADINGS.items() if _key(heading) in names.split()), None)
+@dataclass(frozen=True)
+class TableReader:
+    path: Path
+    chosen: ChosenColumns | None
+    warn: Callable[[str], None]
+    names_audio: Callable[[list[str]], bool] = lambda values: False
+    is_batch: bool = False
+    """Its rows need no id, and nothing else of them is used."""
+
+    def find_header(self, lines: list[tuple[int, str]]) -> Header | None:
+        """A line near the top whose headings leave no doubt."""
+        wanted = self.chosen.headings if self.chosen else set()
+        for index, (_, line) in enumerate(lines[:PREAMBLE_LINES]):
+            for separator in SEPARATORS:
+                headings = split_line(line.rstrip(separator + " "), separator)
+                is_named = wanted and wanted <= set(map(heading_key, headings))
+                if len(headings) > 1 and (is_named or names_utterances(roles_of(headings))):
+                    return Header(index, separator, headings)
+        return None
+
+    def entries(self, rows: list[Row], separator: str, headings: list[str]) -> list[Entry]:
+        """`headings` is empty where there is no header."""
+        rows = [row for row in _filled(rows) if [cell.strip() for cell in row[1]] != headings]
+        if not rows:
+            return []
+        width = len(headings) or self._usual_width(rows, separator)
+        fitting = [cells for _, cells in rows if headings or len(cells) == width]
+        columns = self._columns(fitting or [cells for _, cells in rows], headings, width)
+        is_guessed = not (headings or self.chosen)
+        return [self._entry(*row, columns, width, separator, is_guessed) for row in rows]
+
+    def _usual_width(self, rows: list[Row], separator: str) -> int:
+        widths = Counter(len(cells) for _, cells in rows if len(cells) > 1)
+        width = min(widths, key=lambda width: (-widths[width], width), default=2)
+        if separator in ",;":
+            # Commas that a space follows are the text's own, unless one follows the first too.
+            unspaced = Counter(_count_unspaced(cells) for _, cells in rows if len(cells) > 1)
+            if unspaced and (count := unspaced.most_common(1)[0][0]) > 1:
+                return count if widths[width] >= 0.8 * len(rows) or count < width else 2
+            if widths[width] < 0.8 * len(rows):
+                return 2
+        return width
+
+    def _columns(self, rows: list[list[str]], headings: list[str], width: int) -> Columns:
+        """The user's word comes first, then the headings, and then guesses."""
+        values = {
+            at: [cells[at].strip() if at < len(cells) else "" for cells in rows]
+            for at in range(width)
+        }
+        known = self._filled_columns(roles_of(headings), values, headings)
+        if self.chosen:
+            known = self.chosen.applied_to(known, self.path, headings, width)
+        sample = {at: own[:_SAMPLE_ROWS] for at, own in values.items()}
+        columns = dict(known)
+        try:
+            self._guess(columns, sample, headings)
+        except Ambiguous as doubt:
+            ways = (_listed(columns | reading, width) for reading in doubt.readings)
+            raise InputError(
+                self.path,
+                f"{_described(doubt.column, headings, sample)} may be {doubt.doubt}; add a header "
+                f"row, or say which with --columns {' or --columns '.join(ways)}",
+            ) from None
+        columns = self._of_use(columns, values, headings)
+        self._report(columns, known, headings, values)
+        return columns
+
+    def _filled_columns(self, found: Columns, values: Values, headings: list[str]) -> Columns:
+        """Of several columns for one role, a later one only stands in where the first is empty."""
+        columns: Columns = {}
+        for role, (first, *others) in found.items():
+            columns[role] = kept = [first]
+            for at in others:
+                pairs = zip(values[kept[-1]], values[at], strict=True)
+                if is_normalized(headings[kept[-1]]) or not any(map(all, pairs)):
+                    kept.append(at)
+                elif heading_key(headings[at]) == heading_key(headings[first]) and not (
+                    values[at] == values[first] or (self.chosen and self.chosen.settles(role))
+                ):
+                    cause = f"two columns are headed {headings[at]!r}; choose with --columns"
+                    raise InputError(self.path, f"{cause} {role}={first + 1} or {role}={at + 1}")
+        return columns
+
+    def _guess(self, columns: Columns, sample: Values, headings: list[str]) -> None:
+        def is_open(role: str) -> bool:
+            return role not in map(base_role, columns) and not (
+                self.chosen and self.chosen.settles(role)
+            )
+
+        def free() -> Values:
+            used = {at for places in columns.values() for at in places}
+            return {at: own for at, own in sample.items() if at not in used}
+
+        if is_open("id") and is_open("audio") and len(free()) > is_open("text"):
+            at = guess_id(free(), self.names_audio)
+            if not headings and 0 in free() and self._starts_with_id(sample, at):
+                at = 0
+            if at is not None and (
+                self.is_batch or is_open("start") or self.names_audio(sample[at])
+            ):
+                columns["id"] = [at]
+        if is_open("text"):
+            unnamed = {at: own for at, own in free().items() if not headings or may_be_text(own)}
+            if not unnamed:
+                cause = "the header names no column of text; name one with --columns text=HEADING"
+                raise InputError(self.path, cause)
+            columns["text"] = guess_text(unnamed, self.is_batch)
+        if headings or self.is_batch or not (ids := columns.get("id") or columns.get("audio")):
+            return
+        if all(map(is_open, TIMES)):
+            columns |= guess_times(free(), sample[ids[0]])
+        if is_open("speaker"):
+            text = columns["text"][0]
+            columns |= guess_speaker(free(), text, sample[ids[0]], sample[text])
+
+    def _starts_with_id(self, sample: Values, guessed: int | None) -> bool:
+        """A table with no header does, unless another column is plainly made of ids."""
+        if guessed is None or self.names_audio(sample[0]):
+            return True
+        is_like_ids = most(
+            sample[guessed], lambda value: re.fullmatch(r"\S*([\d_]|\.\w)\S*", value)
+        )
+        is_text_first = is_like_ids and most(sample[0], is_sentence)
+        is_numbered = len(sample) > 2 and most(sample[0], is_number) and are_files(sample[guessed])
+        return not (self.names_audio(sample[guessed]) or is_text_first or is_numbered)
+
+    def _of_use(self, columns: Columns, values: Values, headings: list[str]) -> Columns:
+        if self.is_batch:
+            roles = ("id" if "id" in columns else "audio", "text")
+            return {role: places for role, places in columns.items() if role in roles}
+        useless = set()
+        files = columns.get("audio") or columns.get("id")
+        is_cut = not files or repeats(values[files[0]]) or "end" in map(base_role, columns)
+        for role, (at, *_) in columns.items():
+            if self.chosen and role in self.chosen.places:
+                continue
+            # "from" and "to" may be people, and "time" that of the day.
+            is_doubtful = base_role(role) in TIMES and headings and not is_surely_time(headings[at])
+            may_cut = is_cut or base_role(role) == "duration"
+            if is_doubtful and not (may_cut and most(values[at], is_number)):
+                useless.add(role)
+            if role == "channel" and not most(values[at], is_channel):
+                useless.add(role)
+        bases = {base_role(role) for role in columns if role not in useless}
+        if "end" in bases or "start" not in bases:
+            useless |= {role for role in columns if base_role(role) == "duration"}
+        if not any(role.endswith("_samples") for role in columns):
+            useless.add("rate")
+        return {role: places for role, places in columns.items() if role not in useless}
+
+    def _report(
+        self, columns: Columns, known: Columns, headings: list[str], values: Values
+    ) -> None:
+        """`id|text` and LJSpeech's three columns are no guess."""
+        used = {at for places in columns.values() for at in places}
+        unused = [at for at, own in values.items() if at not in used and (headings or any(own))]
+        if self.chosen:
+            unused = [at for at in unused if at >= self.chosen.count]
+        is_plain = not (headings or unused) and columns.keys() - known.keys() == {"id", "text"}
+        notes = [
+            f"{_described(places[0], headings, values)} is taken as the {role}"
+            for role, places in columns.items()
+            if role not in known
+            and not (role == "id" and places == [0] and not headings)
+            and not (is_plain and columns["id"] == [0])
+        ]
+        if unused:
+            names = [_described(at, headings, values) for at in unused[:_NAMED_COLUMNS]]
+            names += [f"{len(unused) - len(names)} more"] * (len(unused) > len(names))
+            notes.append(f"not used: {', '.join(names)}")
+        if notes:
+            self.warn(f"{self.path}: {'; '.join(notes)}. To change that, give --columns")
+
+    def _entry(
+        self,
+        line: int,
+        cells: list[str],
+        columns: Columns,
+        width: int,
+        separator: str,
+        is_guessed: bool,
+    ) -> Entry:
+        last, extra = width - 1, cells[width:]
+        if extra and separator in ",;" and columns["text"] == [last] and all(map(_runs_on, extra)):
+            cells = [*cells[:last], separator.join(cells[last:])]
+        elif is_guessed and columns.get("id") == [0]:
+            if len(cells) == 3 and width == 2 and same_sentence(cells[1], cells[2], 0.8):
+                return _entry_of(line, cells, {"id": [0], "text": [2]})
+            if len(cells) == 2 and is_sentence(cells[1]):
+                return _entry_of(line, cells, {"id": [0], "text": [1]})
+        entry = _entry_of(line, cells, columns)
+        used = {at for places in columns.values() for at in places}
+        if len(cells) > width:
+            fault = (
+                f"{len(cells)} columns where {width} are expected; "
+                f"remove {separator!r} from the text, or put the text in double quotes"
+            )
+        elif is_guessed and any(is_sentence(own) for at, own in enumerate(cells) if at not in used):
+            fault = "two columns hold different texts; add a header row, or give --columns"
+        else:
+            return entry
+        return Entry(line, entry.name, fault=fault)
 
 
-def _key(heading: str) -> str:
-    return re.sub(r"[\W_]", "", heading.lower())
+def is_header(row: list[str], below: list[Row], in_spreadsheet: bool) -> bool:
+    """Whether a first row that names no audio is made of headings, of which we know few or none."""
+    cells = [cell.strip() for cell in row]
+    if any(is_sentence(cell) or is_number(cell) or are_files([cell]) for cell in cells):
+        return False
+    rest = [own for _, own in below[:_SAMPLE_ROWS]]
+    have_sentences = most(
+        ["\t".join(own) for own in rest], lambda own: any(map(is_sentence, own.split("\t")))
+    )
+    roles = roles_of(cells)
+    if "text" in roles or "audio" in roles or "id" in roles:
+        return have_sentences or in_spreadsheet or len(roles) == len(cells)
+    is_like_an_id = re.compile(r"\S*([\d_]|\.\w)\S*").fullmatch
+    ids_differ = not is_like_an_id(cells[0]) and most([own[0] for own in rest], is_like_an_id)
+    return in_spreadsheet and have_sentences and ids_differ
 
 
-def roles_of(headings: list[str]) -> dict[str, list[int]]:
-    """Empty unless the headings name a text and something that identifies it."""
-    keys = list(map(_key, headings))
-    columns = {
-        role: [keys.index(name) for name in names.split() if name in keys]
-        for role, names in _HEADINGS.items()
-    }
-    if len(columns["text"]) > 1:
-        columns["text"] = [at for at in columns["text"] if keys[at] != "utterance"]
-    columns["name"] = [at for at in columns["name"] if at not in columns["text"]]
-    if columns["audio"]:
-        # Beside a path, these name a speaker or a sentence that several recordings share.
-        shared = ("name", "sentenceid", "promptid")
-        columns["name"] = [at for at in columns["name"] if keys[at] not in shared]
-    identified = columns["text"] and (columns["audio"] or columns["name"])
-    return {role: found for role, found in columns.items() if found} if identified else {}
+def is_channel(value: str) -> bool:
+    return bool(
+        re.fullmatch(r"(ch(annel)? ?)?\d\d?|[lrab]|left|right|mono|both|stereo", value, re.I)
+    )
 
 
-def find_header(lines: list[tuple[int, str]]) -> Header | None:
-    for index, (_, line) in enumerate(lines[:PREAMBLE_LINES]):
-        for separator in SEPARATORS:
-            headings = line.rstrip(separator + " ").split(separator)
-            if columns := roles_of(headings):
-                return Header(index, separator, [cell.strip('" ') for cell in headings], columns)
-    return None
-
-
-def entry_of(line: int, cells: list[str], columns: dict[str, list[int]]) -> Entry:
+def _entry_of(line: int, cells: list[str], columns: Columns) -> Entry:
     values = {}
     for role, places in columns.items():
         filled = (cells[at].strip() for at in places if at < len(cells) and cells[at].strip())
-        values[role] = " ".join(next(filled, "").split()) if role == "text" else next(filled, "")
-    name, text = values.pop("name", ""), values.pop("text")
+        values[role] = next(filled, "")
+    name, text = values.pop("id", ""), " ".join(values.pop("text").split())
     return Entry(line, name or values.get("audio", ""), text, values)
-
-
-def entries_under(
-    header: Header, lines: list[tuple[int, str]], is_id: Callable[[str], bool]
-) -> list[Entry]:
-    """The rows of `lines`, which follow the header."""
-    entries = []
-    separator, width = header.separator, len(header.headings)
-    last = width - 1
-    for number, cells in _filled(split_rows(lines, separator, is_id)):
-        if [cell.strip() for cell in cells] == header.headings:
-            continue
-        if len(cells) > width and separator in ",;" and header.columns["text"] == [last]:
-            cells[last:] = [separator.join(cells[last:])]
-        entry = entry_of(number, cells, header.columns)
-        if len(cells) > width:
-            entry = _too_wide(number, entry.name, cells, width, separator)
-        entries.append(entry)
-    return entries
-
-
-def entries_without_header(rows: list[Row], separator: str) -> list[Entry]:
-    """Rows that start with their id: LJSpeech, Piper's `id|speaker|text`, and their relatives."""
-    rows = _filled(rows)
-    widths = Counter(len(cells) for _, cells in rows if len(cells) > 1)
-    width = min(widths, key=lambda width: (-widths[width], width), default=2)
-    sample = [cells for _, cells in rows if len(cells) == width][:_SAMPLE_ROWS]
-    columns = _guess_columns(sample, width)
-    punctuates = separator in ",;"
-    if punctuates and len(columns["text"]) == 1 and _splits_sentences(rows, sample):
-        width, columns = 2, {"name": [0], "text": [1]}
-    used = {at for places in columns.values() for at in places}
-    entries = []
-    for number, cells in rows:
-        if (
-            any(_is_sentence(cell) for at, cell in enumerate(cells[:width]) if at not in used)
-            and len(cells) > 2
-        ):
-            fault = "two columns hold different texts; add a header row that names id and text"
-            entries.append(Entry(number, cells[0].strip(), fault=fault))
-        elif len(cells) == 3 and width == 2 and _same_sentence(cells[1], cells[2], 0.8):
-            entries.append(entry_of(number, cells, {"name": [0], "text": [2]}))
-        elif len(cells) == 2 and _is_sentence(cells[1]):
-            entries.append(entry_of(number, cells, {"name": [0], "text": [1]}))
-        elif len(cells) <= width:
-            entries.append(entry_of(number, cells, columns))
-        elif punctuates and columns["text"] == [width - 1]:
-            cells[width - 1 :] = [separator.join(cells[width - 1 :])]
-            entries.append(entry_of(number, cells, columns))
-        else:
-            entries.append(_too_wide(number, cells[0].strip(), cells, width, separator))
-    return entries
 
 
 def _filled(rows: list[Row]) -> list[Row]:
@@ -147,65 +302,25 @@ def _filled(rows: list[Row]) -> list[Row]:
     return [row for row in rows if row[1]]
 
 
-def _too_wide(number: int, name: str, cells: list[str], width: int, separator: str) -> Entry:
-    fault = (
-        f"{len(cells)} columns where {width} are expected; "
-        f"remove {separator!r} from the text, or put the text in double quotes"
+def _runs_on(cell: str) -> bool:
+    """Whether the comma before it may be the text's own, as in "Well, yes" and "1,000"."""
+    return not cell[:1].isascii() or (
+        not cell[:1].isalpha() and bool(re.match(r"\D|\d{3}|$", cell))
     )
-    return Entry(number, name, fault=fault)
 
 
-def _is_sentence(cell: str) -> bool:
-    return cell.rstrip().endswith((".", "?", "!", "。")) or len(cell.split()) > 3
+def _count_unspaced(cells: list[str]) -> int:
+    if cells[1][:1] == " ":
+        return 0
+    return next((at for at in range(2, len(cells)) if cells[at][:1] == " "), len(cells))
 
 
-def _splits_sentences(rows: list[Row], sample: list[list[str]]) -> bool:
-    """Whether commas after the first are the text's own: a space follows them, but not it."""
-    spaced = sum(cells[-1][:1] == " " and cells[1][:1] != " " for cells in sample)
-    return spaced > len(sample) / 2 or len(sample) < 0.8 * len(rows)
+def _described(at: int, headings: list[str], values: Values) -> str:
+    if headings and headings[at]:
+        return f"column {headings[at][:40]!r}"
+    return f"column {at + 1} ({next(filter(None, values[at]), '')[:30]!r}, ...)"
 
 
-def _same_sentence(written: str, spoken: str, likeness: float) -> bool:
-    """Whether `spoken` may be `written` with its numbers and abbreviations spelled out."""
-    if re.fullmatch(r"[$£€]\d.*|\d[\d,:]*[.?!%]", written.strip()) and not re.search(r"\d", spoken):
-        return True
-    written = _ABBREVIATION.sub(".", written)
-    letters, spelled = (re.sub(r"[\W\d_]", "", text[:300].lower()) for text in (written, spoken))
-    if len(letters) < 2 or len(spelled) < 2:
-        return written.strip() == spoken.strip()
-    blocks = SequenceMatcher(None, letters, spelled, autojunk=False).get_matching_blocks()
-    shared = sum(block.size for block in blocks if block.size > 1)
-    # A lone word with digits is more likely a speaker, such as "ann2".
-    figures = len(re.findall(r"[\d$£€%&]", written)) if len(written.split()) > 1 else 0
-    longest = 2 * len(letters) + 12 * figures + 6 * written.count(".")
-    return shared >= likeness * len(letters) and len(spelled) <= longest
-
-
-def _guess_columns(sample: list[list[str]], width: int) -> dict[str, list[int]]:
-    if width == 2:
-        return {"name": [0], "text": [1]}
-    values = {at: [cells[at].strip() for cells in sample] for at in range(1, width)}
-    for at in range(1, width - 1):
-        pairs = list(zip(values[at], values[at + 1], strict=True))[:20]
-        if 2 * sum(_same_sentence(*pair, 0.7) for pair in pairs) >= len(pairs):
-            texts = [at + 1, at]
-            break
-    else:
-        texts = [max(values, key=lambda at: (_textness(values[at]), at))]
-    columns = {"name": [0], "text": texts}
-    speakers = [at for at in values if at not in texts and _names_speakers(values[at])]
-    return columns | {"speaker": speakers[:1]} if speakers else columns
-
-
-def _textness(values: list[str]) -> int:
-    """Speakers, languages and durations repeat, or have few letters and no spaces."""
-    words = [re.findall(r"[^\W\d_]+", value) for value in set(values)]
-    marked = sum(value.endswith((".", "?", "!", "。")) for value in set(values))
-    return sum(len(word) + 5 for text in words for word in text) + 20 * marked
-
-
-def _names_speakers(values: list[str]) -> bool:
-    if len(values) > 8 and len(set(values)) == len(values):
-        return False
-    odd = sum(_is_sentence(value) or bool(re.fullmatch(r"\d+[.,]\d+", value)) for value in values)
-    return 2 * odd < len(values)
+def _listed(columns: Columns, width: int) -> str:
+    roles = {places[0]: role for role, places in columns.items()}
+    return ",".join(roles.get(at, "-") for at in range(width))

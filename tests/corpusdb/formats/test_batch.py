@@ -1,6 +1,7 @@
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from workbooks import xlsx
 
 from corpusdb.errors import InputError
 from corpusdb.formats.batch import read_batch
@@ -10,9 +11,9 @@ from corpusdb.limits import MAX_LINE_CHARS
 
 @pytest.fixture
 def batch(tmp_path):
-    def read(text):
-        (tmp_path / "batch.txt").write_text(text, encoding="utf-8")
-        return read_batch(tmp_path / "batch.txt")
+    def read(content, name="batch.txt", **options):
+        (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
+        return read_batch(tmp_path / name, **options)
 
     return read
 
@@ -35,12 +36,99 @@ def batch(tmp_path):
         "a1;Hello, you.\na2;Room two.",
         'a1,"Hello, you."\na2,Room two.',
         '"a1|Hello, you."\na2|Room two.',
+        "a1.wav, Hello, you.\na2.mp3, Room two.",
+        "wavs/a1.wav|Hello, you.|2.5\nwavs/a2.wav|Room two.|1.5",
+        "Hello, you.|a1.wav\nRoom two.|a2.wav",
+        "a1|Hello, you.|happy\na2|Room two.|sad",
+        "File Name,Script\na1,Hello, you.\na2,Room two.",
+        "DATEINAME;Notiz;Inhalt\na1;laut;Hello, you.\na2;;Room two.",
+        "Имя файла\tТекст\na1\tHello, you.\na2\tRoom two.",
+        "ID|What to say\na1|Hello, you.\na2|Room two.",
+        "Cue|Text|Notes\na1|Hello, you.|Say it with a smile.\na2|Room two.|",
+        "| id | text |\n|---|:--|\n| a1 | Hello, you. |\n| a2 | Room two. |",
+        "a1 Hello, you.\na2: Room two.",
+        '{"id":"a1","text":"Hello, you.","n":[1]}\n{"id":"a2","sentence":"Room two."}',
+        '[{"file": "a1.wav", "text": "Hello, you."},\n {"file": "a2.wav", "text": "Room two."}]',
+        '{"prompts": [["a1", "Hello, you."], ["a2", "Room two."]]}',
+        '{\n "a1": "Hello, you.",\n "a2": "Room two."\n}',
+        xlsx([["a1", "Hello, you."], ["a2", "Room two."]]),
+        xlsx([["Prompts"], [], ["Text", "Name"], ["Hello, you.", "a1"], ["Room two.", "a2"]]),
         '( a1 "Hello, you." )\n(a2 "Room two.")',
     ],
+    ids=lambda content: content if isinstance(content, str) else "xlsx",
 )
 def test_forms_of_the_same_batch(batch, text):
     lines = [(line.name, line.text, line.error) for line in batch(text)]
     assert lines == [("a1", "Hello, you.", None), ("a2", "Room two.", None)]
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("a.csv", 'text\n"Hello, you."\nRoom two.'),
+        ("a.csv", "Hello, you.\nRoom two."),
+        ("a.csv", 'Sentence,Mood\n"Hello, you.",sad\nRoom two.,sad'),
+        ("a.csv", 'Tunnus,Teksti\nt1,"Hello, you."\nt2,Room two.'),
+        ("a.csv", 'main menu,"Hello, you."\nlast words,Room two.'),
+        ("a.txt", "welcome,Hello, you.\ngoodbye,Room two."),
+        ("a.txt", "SENTENCES\nHello, you.\nRoom two."),
+        ("a.txt", "1. Hello, you.\n2. Room two."),
+        ("a.txt", "9) Hello, you.\n\n10) Room two."),
+        ("a.txt", "[00:01.00]Hello, you.\n[00:02.50]Room two."),
+        ("a.txt", "[00:00.000 --> 00:02.000]  Hello, you.\n[00:02.000 --> 00:04.000]  Room two."),
+        ("a.txt", "0:00:00.000,0:00:02.000\nHello, you.\n\n0:00:02.000,0:00:04.000\nRoom two."),
+        ("a.txt", "0.000000\t2.000000\tHello, you.\n2.000000\t4.000000\tRoom two."),
+        ("a.txt", "1\n00:00:00,000 --> 00:00:02,000\nHello,\nyou.\n\n2\n0:02 --> 0:04\nRoom two."),
+        (
+            "a.vtt",
+            "WEBVTT\n\n00:00.0 --> 00:02.0\n<v A>Hello, you.\n\n00:02.0 --> 00:04.0\nRoom two.",
+        ),
+        ("a.json", '["Hello, you.", "Room two."]'),
+        ("a.jsonl", '"Hello, you."\n{"text": "Room two."}'),
+    ],
+)
+def test_only_the_texts_are_spoken(batch, name, text):
+    lines = [(line.text, line.error) for line in batch(text, name)]
+    assert lines == [("Hello, you.", None), ("Room two.", None)]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "text\nline\nword",
+        "1 apple\n2 apples\n3 apples",
+        "1984. A year.\n12. A dozen.",
+        "10:30 is fine.\n11:45 is late.",
+        "10:30\n11:45",
+        "1,000 men\n2,500 women",
+        "B52 bombers flew.\nA4 paper is cheap.",
+        "Well, yes.\nNo, thanks.",
+        "你好,世界。\n再见,朋友。",
+        '["Hello," she said.]\n{Braces} too.',
+    ],
+)
+def test_what_only_looks_like_ids_is_spoken(batch, text):
+    warnings = []
+    assert [line.text for line in batch(text, warn=warnings.append)] == text.split("\n")
+    assert warnings == []
+
+
+@pytest.mark.parametrize(
+    "notes", [("greeting prompt", "refusal prompt"), ("Said at the start.", "Yes is refused.")]
+)
+def test_a_note_is_never_spoken_unasked(batch, notes):
+    text = "a|Yes|{}\nb|No|{}".format(*notes)
+    with pytest.raises(InputError, match=r"column 3 .* --columns id,text,- or --columns id,-,text"):
+        batch(text)
+    assert [line.text for line in batch(text, columns="id,text,-")] == ["Yes", "No"]
+    assert tuple(line.text for line in batch(text, columns="text=3")) == notes
+
+
+def test_what_a_batch_leaves_out_is_named(batch):
+    warnings = []
+    batch("id,speaker,text\na,ann,Hi.", warn=warnings.append)
+    assert "not used: column 'speaker'" in warnings[0]
+    assert batch("1. a|b\n2. c", columns="text")[0].text == "1. a|b"
 
 
 def test_bare_lines_are_named_by_their_number_and_kept_whole(batch):

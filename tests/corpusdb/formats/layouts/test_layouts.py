@@ -123,7 +123,8 @@ def test_a_speaker_is_not_taken_for_a_missing_text(source):
 
 def test_two_different_texts_need_a_header(source):
     rows = "a1|你好。|ni hao ma ni hao\na2|再见。|zai jian le zai jian"
-    assert "add a header" in reasons(source({"metadata.csv": rows}))["a1"]
+    with pytest.raises(InputError, match=r"column 3 .* --columns id,text,- or"):
+        source({"metadata.csv": rows})
     assert texts(source({"metadata.csv": f"id|text|pinyin\n{rows}"}))[0] == ("a1", "你好。")
 
 

@@ -1,0 +1,90 @@
+"""Give a role to the columns that no heading explains."""
+
+import re
+from collections.abc import Callable
+from itertools import pairwise
+
+from corpusdb.formats.tables.contents import (
+    are_files,
+    are_speaker_numbers,
+    is_number,
+    is_sentence,
+    most,
+    repeats,
+    same_sentence,
+    tag_share,
+    textness,
+    time_roles,
+)
+from corpusdb.formats.tables.headings import Columns
+
+Values = dict[int, list[str]]
+"""Some cells of each column that has no role yet."""
+
+
+class Ambiguous(Exception):
+    """A column could be read in two ways."""
+
+    def __init__(self, column: int, doubt: str, *readings: Columns) -> None:
+        self.column, self.doubt, self.readings = column, doubt, readings
+
+
+def guess_id(values: Values, names_audio: Callable[[list[str]], bool]) -> int | None:
+    """The column that names audio, or else one of different words that are no sentences."""
+    plain = [at for at, own in values.items() if all(own) and not most(own, is_sentence)]
+    files = (at for at in list(values)[:4] if names_audio(values[at]) or are_files(values[at]))
+    return next(files, next((at for at in plain if not repeats(values[at])), None))
+
+
+def guess_text(values: Values, is_batch: bool) -> list[int]:
+    """One column, or LJSpeech's normalized text and then the one that it was made from."""
+    for at, after in pairwise(values):
+        pairs = [pair for pair in zip(values[at], values[after], strict=True) if any(pair)][:20]
+        if pairs and 2 * sum(same_sentence(*pair, 0.7) for pair in pairs) >= len(pairs):
+            return [after, at]
+    best = max(values, key=lambda at: (textness(values[at]), at))
+    for at, own in values.items():
+        if at != best and _rivals(own, values[best], at < best, is_batch):
+            first, second = sorted((at, best))
+            raise Ambiguous(second, "the text or a note", {"text": [first]}, {"text": [second]})
+    return [best]
+
+
+def _rivals(values: list[str], best: list[str], is_before: bool, is_batch: bool) -> bool:
+    """Whether a column of short entries may be the text, and the wordier one only notes."""
+    if not any(values) or most(values, is_number) or are_files(values):
+        return False
+    if most(values, is_sentence):
+        return most(best, is_sentence) or is_before
+    is_plainly_text = most(best, is_sentence)
+    if repeats(values) or not is_before or (is_plainly_text and not is_batch):
+        return False
+    is_label = most(values, lambda value: re.fullmatch(r"[a-z]+|\S*[\d_]\S*", value))
+    return not (is_label and (is_plainly_text or most(best, lambda value: not value[0].islower())))
+
+
+def guess_times(values: Values, ids: list[str]) -> Columns:
+    for at, after in pairwise(values):
+        if after == at + 1 and (roles := time_roles(values[at], values[after], ids)):
+            return {roles[0]: [at], roles[1]: [after]}
+    return {}
+
+
+def guess_speaker(values: Values, text: int, ids: list[str], texts: list[str]) -> Columns:
+    """Names beside the text, or numbers where Piper has them: before it."""
+    for at, own in values.items():
+        if most(own, is_number):
+            if at < text and at > 0 and are_speaker_numbers(own, ids, texts):
+                return {"speaker": [at]}
+        elif _may_be_names(own, at < text) and (share := tag_share(own)) < 0.5:
+            if share > 0.2 and at > text:
+                raise Ambiguous(at, "speakers or moods", {"speaker": [at]}, {})
+            return {"speaker": [at]}
+    return {}
+
+
+def _may_be_names(values: list[str], is_before_text: bool) -> bool:
+    if (len(values) > 8 and not repeats(values)) or 2 * values.count("") >= len(values):
+        return False
+    is_note = most(values, lambda value: " " in value and not value.split()[-1][0].isupper())
+    return not (most(values, is_sentence) or are_files(values) or (is_note and not is_before_text))

@@ -1,0 +1,142 @@
+"""Tables with one object an utterance: JSON lines, a JSON array, or Parquet."""
+
+import json
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from corpusdb.errors import InputError
+from corpusdb.formats.tables.headings import names_utterances, roles_of
+from corpusdb.formats.tables.transcripts import Entry, TableReader
+from corpusdb.formats.textfile import numbered_lines, read_text
+from corpusdb.formats.workbook import cell_text
+
+if TYPE_CHECKING:
+    import pyarrow.parquet
+
+Values = list[tuple[int, Any]]
+"""Each after its line, or its place in an array. One that cannot be read is an `InputError`."""
+Objects = list[tuple[int, dict[str, Any] | InputError]]
+
+JSON_SUFFIXES = (".json", ".jsonl", ".ndjson")
+_STARTS_JSON = re.compile(
+    r'\s*(\{\s*"[^"\n]*"\s*:|\[\s*(\{\s*"|"([^"\\\n]|\\.)*"\s*[,\]]\s*("|\Z)))'
+)
+
+
+def is_json(path: Path, text: str) -> bool:
+    is_named = path.suffix.lower() in JSON_SUFFIXES and text.lstrip()[:1] in ("{", "[", '"')
+    return is_named or bool(_STARTS_JSON.match(text))
+
+
+def is_parquet(path: Path) -> bool:
+    return path.suffix.lower() == ".parquet"
+
+
+def read_objects(path: Path) -> Objects:
+    return [
+        (n, value if isinstance(value, dict | InputError) else InputError(path, "not an object", n))
+        for n, value in parse_json(path, read_text(path))
+    ]
+
+
+def parse_json(path: Path, text: str) -> Values:
+    lines = numbered_lines(text)
+    if not lines:
+        return []
+    whole = _parse(path, text, None)
+    if isinstance(whole, list):
+        return list(enumerate(whole, 1))
+    if not isinstance(whole, InputError):
+        return [(lines[0][0], whole)]
+    if lines[0][1] in ("{", "[") or lines[0][1].startswith("[{"):
+        raise whole
+    return [(number, _parse(path, line, number)) for number, line in lines]
+
+
+@contextmanager
+def open_parquet(path: Path) -> Iterator["pyarrow.parquet.ParquetFile"]:
+    import pyarrow as pa
+    import pyarrow.parquet as pq
+
+    try:
+        with path.open("rb") as stream:
+            # Page by page, since one row group may hold a gigabyte of audio.
+            yield pq.ParquetFile(stream, buffer_size=1 << 20, pre_buffer=False)
+    except (pa.ArrowException, OSError, ValueError) as error:
+        raise InputError(path, f"not readable as Parquet: {error}") from error
+
+
+def read_parquet(path: Path) -> Values:
+    """Without reading bytes or lists. Of Hugging Face's audio, that leaves its `path`."""
+    with open_parquet(path) as file:
+        leaves = [file.schema.column(at) for at in range(len(file.schema))]
+        light = [
+            leaf.path
+            for leaf in leaves
+            if not leaf.max_repetition_level
+            and (leaf.physical_type != "BYTE_ARRAY" or leaf.logical_type.type != "NONE")
+        ]
+        blank = dict.fromkeys(file.schema_arrow.names)
+        rows = file.read(light, use_threads=False).to_pylist()
+    return [(number, blank | row) for number, row in enumerate(rows, 1)]
+
+
+def entries_of(values: Values, reader: TableReader) -> list[Entry]:
+    objects = [(number, _as_object(value)) for number, value in _unwrapped(values)]
+    headings = list(
+        dict.fromkeys(key for _, own in objects if isinstance(own, dict) for key in own)
+    )
+    rows = [
+        (number, [_cell(own.get(key)) for key in headings])
+        for number, own in objects
+        if isinstance(own, dict)
+    ]
+    entries = reader.entries(rows, "\t", headings)
+    read = {entry.line for entry in entries}
+    for number, own in objects:
+        if number not in read:
+            fault = own.cause if isinstance(own, InputError) else "expected an object with a text"
+            entries.append(Entry(number, f"{reader.path.name}:{number}", fault=fault))
+    return sorted(entries, key=lambda entry: entry.line)
+
+
+def _unwrapped(values: Values) -> Values:
+    """One object may hold the list, as Whisper's does, or have the ids as its keys."""
+    if len(values) != 1 or not isinstance(whole := values[0][1], dict):
+        return values
+    lists = [own for own in whole.values() if own and isinstance(own, list)]
+    has_text = "text" in roles_of([key for key, own in whole.items() if isinstance(own, str)])
+    if len(lists) == 1 and not has_text:
+        return list(enumerate(lists[0], 1))
+    if isinstance(segments := whole.get("segments"), list) and not names_utterances(
+        roles_of(list(whole))
+    ):
+        return list(enumerate(segments, 1))
+    if has_text or not all(isinstance(own, str | dict) for own in whole.values()):
+        return values
+    rows = ({"id": key} | _as_object(own) for key, own in whole.items())
+    return list(enumerate(rows, 1))
+
+
+def _as_object(value: Any) -> Any:
+    if isinstance(value, list) and len(value) == 2:
+        return {"id": value[0], "text": value[1]}
+    return {"text": value} if isinstance(value, str) else value
+
+
+def _cell(value: Any) -> str:
+    if isinstance(value, dict):
+        value = value.get("path")
+    return "" if isinstance(value, list | dict | bytes) else cell_text(value)
+
+
+def _parse(path: Path, text: str, line: int | None) -> Any:
+    try:
+        return json.loads(text)
+    except json.JSONDecodeError as error:
+        return InputError(path, f"not valid JSON: {error.msg}", line or error.lineno)
+    except (ValueError, RecursionError):
+        return InputError(path, "the JSON is too deep, or a number too long", line)
