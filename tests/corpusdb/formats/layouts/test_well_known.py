@@ -140,7 +140,7 @@ def test_a_shard_is_ingested_once(shared_source, db, tmp_path):
     parquet(
         tmp_path / "hub/train.parquet", audio=audio, id=["new"], text=[text.replace("The", "A")]
     )
-    assert add(tmp_path / "hub", db).added == 1
-    assert add(tmp_path / "hub", db).unchanged == 1
+    assert add(tmp_path / "hub", db)[:3] == (1, 0, 0)
+    assert add(tmp_path / "hub", db)[:3] == (0, 0, 1)
     assert rows(db, "SELECT count(*) FROM utterances WHERE name = 'new'") == [(1,)]
     assert not any((db / "work").iterdir())
