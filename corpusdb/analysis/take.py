@@ -36,6 +36,7 @@ class TakeMeasures:
 def measure_take(samples: np.ndarray, rate: int) -> TakeMeasures:
     """`samples` are mono, in [-1, 1]."""
     signal = to_analysis_rate(samples, rate)
+    signal = np.pad(signal, (0, max(0, WINDOW - len(signal))))
     bands = _band_powers(signal)
     total = bands.sum(axis=1)
     is_speech = total >= np.percentile(total, 95) / 100
@@ -58,8 +59,7 @@ def measure_take(samples: np.ndarray, rate: int) -> TakeMeasures:
 
 def _band_powers(signal: np.ndarray) -> np.ndarray:
     """[frames, bands]: shares of the mean square."""
-    whole = np.pad(signal, (0, max(0, WINDOW - len(signal))))
-    frames = np.lib.stride_tricks.sliding_window_view(whole, WINDOW)[::STEP]
+    frames = np.lib.stride_tricks.sliding_window_view(signal, WINDOW)[::STEP]
     taper = np.hanning(WINDOW).astype(np.float32)
     taper *= np.sqrt(2 / WINDOW / np.sum(taper**2))
     edges = BAND_EDGES_HZ * WINDOW // ANALYSIS_RATE

@@ -6,7 +6,7 @@ import json
 import pytest
 from corpora import add, column, contents, edit_grid, export, files, move_boundary, rows
 
-from corpusdb import Corpus, CorpusError
+from corpusdb import Corpus, CorpusError, measure
 from corpusdb.store import check, history, versions
 from corpusdb.store.compaction import compact
 from synth import Voice
@@ -74,3 +74,12 @@ def fields_of(db, version):
     """Of a manifest as it is stored; 0 for the current one."""
     path = versions.manifest_path(db, version or versions.current_version(db))
     return json.loads(path.read_text())
+
+
+def test_its_recordings_have_no_measures_until_they_are_asked_for(released):
+    assert not rows(released, "FROM recording_faults")
+    query = "DESCRIBE FROM recording_measures"
+    columns = [row[:2] for row in rows(released, query)]
+    measure(released, jobs=1)
+    assert column(released, "SELECT utterance_id FROM recording_measures ORDER BY 1") == [1, 2, 3]
+    assert [row[:2] for row in rows(released, query)] == columns and not check.check(released)
