@@ -11,6 +11,7 @@ from synth.signal_processing.tracks import F0_LIMITS
 
 FFT_SIZE = 1024
 PERIODS_PER_CHUNK = 2000
+HIGH_PASS_HZ = 30
 
 
 def post_filtered(mcep: np.ndarray, strength: float) -> np.ndarray:
@@ -38,6 +39,8 @@ def vocode(
     frames, starts = (marks // HOP).astype(np.int64), marks.astype(np.int64)
     samples, random = np.zeros(size + FFT_SIZE, np.float32), np.random.default_rng(0)
     frequencies = np.linspace(0, np.pi, FFT_SIZE // 2 + 1, dtype=np.float32)
+    s = 1j * frequencies * (ANALYSIS_RATE / (2 * np.pi * HIGH_PASS_HZ))
+    high_pass = s**2 / (s**2 + 2**0.5 * s + 1)
     for first in range(0, len(marks), PERIODS_PER_CHUNK):
         own = slice(first, first + PERIODS_PER_CHUNK)
         is_voiced, length = voiced[frames[own]], lengths[own]
@@ -46,8 +49,8 @@ def vocode(
         logs -= 1j * (marks[own] - starts[own]).astype(np.float32)[:, None] * frequencies
         responses = np.exp(logs)
         responses[is_voiced] *= np.sqrt(length[is_voiced, None])
-        # Pulses all of one sign would add up to an offset.
-        responses[is_voiced, 0] = 0
+        # Pulses all of one sign would add up to an offset, which would step with the voicing.
+        responses *= high_pass
         noise = random.standard_normal(((~is_voiced).sum(), HOP), np.float32)
         responses[~is_voiced] *= np.fft.rfft(noise, FFT_SIZE)
         for start, ringing in zip(starts[own].tolist(), np.fft.irfft(responses), strict=True):

@@ -88,3 +88,9 @@ def test_the_vocoder_gives_the_envelope_and_the_pitch():
     sharper = post_filtered(mcep, 0.4)
     assert sharper[0, 1:4] == pytest.approx([1, -0.7, 0.56])
     assert energy_db(sharper) == pytest.approx(energy_db(mcep))
+
+
+def test_the_vocoder_makes_no_offset_where_the_voice_starts_and_stops():
+    mcep = np.tile(np.append([-4, 2], np.zeros(23)), (200, 1))
+    samples = vocode(mcep, np.full(200, 125.0), np.arange(200) % 40 < 20)[0]
+    assert np.abs(np.convolve(samples, np.hanning(1600) / 800)).max() < 0.03 * samples.std()
