@@ -18,7 +18,7 @@ from corpusdb.formats.tables.objects import (
     read_parquet,
 )
 from corpusdb.formats.tables.transcripts import Entry, TableReader
-from corpusdb.formats.textfile import length_fault, read_table
+from corpusdb.formats.textfile import length_fault
 
 _NAME_DIGITS = 4
 
@@ -77,7 +77,7 @@ def _entries(reader: TableReader, lang: str | None) -> list[Entry]:
     path = reader.path
     if is_parquet(path):
         return entries_of(read_parquet(path), reader)
-    text = read_table(path, lang, reader.warn)
+    text = reader.read_text(lang)
     if path.suffix.lower() in SUBTITLE_SUFFIXES or is_subtitles(text):
         cues = enumerate(parse_cues(path, text), 1)
         return [Entry(cue.line, f"{number:0{_NAME_DIGITS}d}", cue.text) for number, cue in cues]

@@ -40,21 +40,24 @@ def read_text(path: Path | str, lang: str | None = None) -> str:
 
 
 def read_table(
-    path: Path | str, lang: str | None = None, warn: Callable[[str], None] | None = None
+    path: Path | str,
+    lang: str | None = None,
+    warn: Callable[[str], None] | None = None,
+    is_wanted: Callable[[str], bool] = lambda text: False,
 ) -> str:
-    """As `read_text`, but a spreadsheet's first sheet comes as tab-separated text. With nobody
-    to `warn` of further sheets, it may have none."""
+    """As `read_text`, but a spreadsheet gives one sheet as tab-separated text: the first that
+    `is_wanted`, or else the first. With nobody to `warn` of further sheets, it may have none."""
     path = Path(path)
     data = _read_bytes(path)
     if not data.startswith(workbook.SIGNATURES):
         return _text_of(path, data, lang)
     sheets = workbook.sheets_of(path, data)
-    first, *others = sheets or [""]
+    first, *others = sorted(sheets, key=lambda name: not is_wanted(sheets[name])) or [""]
     if others:
         names = ", ".join(map(repr, others))
         if warn is None:
             raise InputError(path, f"it has the sheets {first!r}, {names}; keep or show only one")
-        warn(f"{path}: only its first sheet, {first!r}, is read, and not {names}")
+        warn(f"{path}: only the sheet {first!r} is read, and not {names}")
     return _text_of(path, sheets.get(first, "").encode(), lang)
 
 

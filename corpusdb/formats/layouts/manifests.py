@@ -27,7 +27,7 @@ from corpusdb.formats.tables.objects import (
     read_parquet,
 )
 from corpusdb.formats.tables.transcripts import Entry, TableReader
-from corpusdb.formats.textfile import length_fault, read_table
+from corpusdb.formats.textfile import length_fault
 from corpusdb.formats.workbook import WORKBOOK_SUFFIXES
 
 # Where a folder has several, the earliest is read.
@@ -82,7 +82,7 @@ def _entries(reader: TableReader, tree: Tree, lang: str) -> tuple[str, list[Entr
     path = reader.path
     if is_parquet(path):
         return "parquet", entries_of(read_parquet(path), reader)
-    text = read_table(path, lang, reader.warn)
+    text = reader.read_text(lang)
     if not (lines := numbered_rows(text)):
         raise InputError(path, "the file is empty")
     if is_json(path, text):

@@ -68,8 +68,13 @@ class Segments:
     def at(self, row: int) -> Segment:
         start_s, end_s, duration_s = (self._time(row, time) for time in TIMES)
         is_shared = self._rows_of[self._audio[row]] > 1
-        if duration_s is not None and (start_s is not None or is_shared):
-            end_s = round((start_s or 0.0) + duration_s, 9)
+        if is_shared and start_s is None and "start" in self._roles:
+            raise InputError(self._path, "the row has no start time", self._entries[row].line)
+        has_end = self._roles.keys() & {"end", "duration"}
+        if has_end and end_s is None and duration_s is None and self._neighbour(row, +1, "start"):
+            raise InputError(self._path, "the row has no end time", self._entries[row].line)
+        if duration_s is not None and start_s is not None:
+            end_s = round(start_s + duration_s, 9)
         elif start_s is not None and "end" not in self._roles:
             end_s = self._neighbour(row, +1, "start")
         elif end_s is not None and "start" not in self._roles:
@@ -97,7 +102,7 @@ class Segments:
             cell, unit = own[1], own[2]
         if unit == "s":
             return seconds(self._path, cell, line)
-        if re.fullmatch(r"[1-9]\d{0,2}([,'\s]\d{3})+|[1-9]\d{0,2}(\.\d{3}){2,}", cell):
+        if re.fullmatch(r"[1-9]\d{0,2}([,'\s]\d{3})+", cell):
             cell = re.sub(r"\D", "", cell)
         count = seconds(self._path, cell, line)
         if unit == "ms":

@@ -3,10 +3,10 @@
 import re
 
 from corpusdb.formats.bare_lines import bare_entries
-from corpusdb.formats.filenames import without_audio_suffix
 from corpusdb.formats.prompts import parse_prompt
-from corpusdb.formats.tables.cells import join_cells, split_line, split_rows, table_lines
-from corpusdb.formats.tables.contents import is_sentence
+from corpusdb.formats.tables.cells import join_cells, split_rows, table_lines
+from corpusdb.formats.tables.commas import before_bar_or_tab, is_row, parting_mark
+from corpusdb.formats.tables.contents import is_file, is_sentence
 from corpusdb.formats.tables.headings import heading_key, role_of
 from corpusdb.formats.tables.transcripts import Entry, Header, TableReader, is_header
 from corpusdb.formats.workbook import WORKBOOK_SUFFIXES
@@ -14,7 +14,10 @@ from corpusdb.formats.workbook import WORKBOOK_SUFFIXES
 Lines = list[tuple[int, str]]
 
 _TITLE = re.compile(r"[^|\t]+ [^|\t]*\w\|*")
-_MACHINE_ID = re.compile(r"0\d+|[A-Za-z][\w.-]*[\d_][\w.-]*")
+_TITLE_LINES = 3
+_OPEN_CELL = re.compile(r'(^|[,;])"([^"]|"")*$')
+_CLOSED_CELL = re.compile(r'([^"]|"")*"([,;]|$)')
+_CELL_LINES = 20
 _SPREADSHEET_SUFFIXES = (".csv", ".tsv", *WORKBOOK_SUFFIXES)
 
 
@@ -22,6 +25,8 @@ def batch_entries(lines: Lines, reader: TableReader) -> list[Entry]:
     lines = table_lines(lines)
     if any("|" in line for _, line in lines):
         lines = join_cells(lines, "|", _is_id)
+    elif _is_csv(reader):
+        lines = _with_whole_cells(lines)
     if not lines or (reader.chosen and reader.chosen.count == 1):
         return [Entry(number, "", line) for number, line in lines]
     lines = _without_preamble(lines, reader)
@@ -52,6 +57,10 @@ def batch_entries(lines: Lines, reader: TableReader) -> list[Entry]:
     )
 
 
+def _is_csv(reader: TableReader) -> bool:
+    return reader.path.suffix.lower() == ".csv"
+
+
 def _is_spreadsheet(reader: TableReader) -> bool:
     return reader.path.suffix.lower() in _SPREADSHEET_SUFFIXES
 
@@ -59,49 +68,69 @@ def _is_spreadsheet(reader: TableReader) -> bool:
 def _under_header(header: Header, body: Lines, reader: TableReader) -> list[Entry]:
     separator = header.separator
     body = join_cells([row for row in body if not row[1].startswith("# ")], separator, _is_id)
-    bare = [row for row in body if separator in "|\t" and separator not in row[1]]
-    rows = split_rows(
-        [row for row in body if separator in ",;" or separator in row[1]], separator, _is_id
-    )
-    return reader.entries(rows, separator, header.headings) + [Entry(n, "", own) for n, own in bare]
+    bare = {n: line for n, line in body if separator in "|\t" and separator not in line}
+    rows = split_rows([row for row in body if row[0] not in bare], separator, _is_id)
+    entries = reader.entries(rows, separator, header.headings)
+    return entries + [Entry(number, "", line) for number, line in bare.items()]
 
 
 def _one_column(lines: Lines, reader: TableReader) -> Lines:
     """Without its heading, and without the quotes that CSV puts round a cell."""
     is_spreadsheet, wanted = _is_spreadsheet(reader), reader.chosen and reader.chosen.headings
     if reader.path.suffix.lower() in (".csv", ".tsv"):
-        lines = [(n, _unquoted(line)) for n, line in join_cells(lines, ",", lambda cell: False)]
-    for at, (number, line) in enumerate(lines[: 3 if is_spreadsheet else 1]):
+        lines = [(number, _unquoted(line)) for number, line in lines]
+    # In a list of words, "text" is one of them.
+    has_sentences = any(" " in line or is_sentence(line) for _, line in lines)
+    for at, (number, line) in enumerate(lines[: min(_TITLE_LINES, len(lines) - 1)]):
         is_heading = role_of(line) == "text" and not is_sentence(line)
-        # In a list of words, "text" is one of them.
-        is_over_texts = is_spreadsheet or any(" " in own or is_sentence(own) for _, own in lines)
-        if (is_heading and is_over_texts and lines[at + 1 :]) or wanted == {heading_key(line)}:
+        if (is_heading and (is_spreadsheet or has_sentences)) or wanted == {heading_key(line)}:
+            _skip_titles(lines[:at], reader)
             reader.warn(f"{reader.path}, line {number}: {line!r} is taken as a heading")
             return lines[at + 1 :]
-        if is_sentence(line) and lines[at + 1 :] and lines[at + 1][0] == number + 1:
+        if not is_spreadsheet or (is_sentence(line) and lines[at + 1][0] == number + 1):
             break
+    odd = [row for row in lines if not is_sentence(row[1])]
+    if is_spreadsheet and len(lines) > 2 and odd == lines[:1]:
+        number, line = odd[0]
+        reader.warn(
+            f"{reader.path}, line {number}: {line!r} is spoken; delete it if it is a heading"
+        )
     return lines
 
 
 def _unquoted(line: str) -> str:
-    quoted = re.fullmatch(r'"((?:[^"]|"")*)"[,;]*', line)
+    quoted = re.fullmatch(r'"((?:[^"]|"")*)"', line)
     return quoted[1].replace('""', '"') if quoted else line
+
+
+def _with_whole_cells(lines: Lines) -> Lines:
+    """Join the lines of a CSV's quoted cell, if the next quote closes it."""
+    joined: Lines = []
+    at = 0
+    while at < len(lines):
+        (number, line), count = lines[at], 1
+        if line.count('"') % 2 and _OPEN_CELL.search(line):
+            ahead = [own for _, own in lines[at + 1 : at + _CELL_LINES]]
+            closing = next((n for n, own in enumerate(ahead) if '"' in own), None)
+            if closing is not None and _CLOSED_CELL.match(ahead[closing]):
+                line, count = "\n".join([line, *ahead[: closing + 1]]), closing + 2
+        joined.append((number, line))
+        at += count
+    return joined
 
 
 def _without_preamble(lines: Lines, reader: TableReader) -> Lines:
     """Drop comments and a title, but only where every other line has an id: else it is text."""
     body = [row for row in lines if not row[1].startswith(("# ", "; "))]
-    title = body[:1] if len(body) > 2 and body[1][0] > body[0][0] + 1 else []
-    if title and not (
-        _TITLE.fullmatch(title[0][1].rstrip(",;")) and not _is_row(title[0][1], ",", False)
-    ):
-        title = []
-    body = body[len(title) :]
-    has_ids = all(_has_id(line) or parse_prompt(line) for _, line in body)
-    if not body or not (has_ids or _comma(body, reader)):
+    is_apart = len(body) > 2 and body[1][0] > body[0][0] + 1
+    first = body[0][1].rstrip(",;\t") if is_apart else ""
+    titles = 1 if _TITLE.fullmatch(first) and not is_row(first, ",", False) else 0
+    rows = body[titles:]
+    has_ids = all(_has_id(line) or parse_prompt(line) for _, line in rows)
+    if not rows or not (has_ids or _comma(rows, reader)):
         return lines
-    _skip_titles(title, reader)
-    return body
+    _skip_titles(body[:titles], reader)
+    return rows
 
 
 def _skip_titles(lines: Lines, reader: TableReader) -> None:
@@ -119,11 +148,10 @@ def _heads_a_table(header: Header, lines: Lines) -> bool:
     separator = header.separator
     if header.index == 0 and (separator in "|\t" or f"{separator} " not in lines[0][1]):
         return True
-    is_table = 2 * sum(separator in line for _, line in below) > len(below)
-    is_sure = f"{separator} " not in lines[header.index][1] or all(
-        separator in own for _, own in below
-    )
-    return is_table and is_sure and not any(_has_id(line.rstrip("|\t")) for _, line in above)
+    rows = sum(separator in line for _, line in below)
+    is_spaced = f"{separator} " in lines[header.index][1]
+    is_table = rows == len(below) > 0 if is_spaced else 2 * rows > len(below)
+    return is_table and not any(_has_id(line.rstrip("|\t")) for _, line in above)
 
 
 def _is_id(cell: str) -> bool:
@@ -132,54 +160,16 @@ def _is_id(cell: str) -> bool:
 
 def _separator(line: str, comma: str, reader: TableReader) -> str:
     """Empty for bare text."""
-    head = re.split(r"[|\t]", line, maxsplit=1)[0]
-    if comma and comma in head and (_is_spreadsheet(reader) or _is_row(line, comma, True)):
+    head = before_bar_or_tab(line)
+    if comma and comma in head and (_is_spreadsheet(reader) or is_row(line, comma, True)):
         return comma
-    first = line[len(head) :][:1]
-    if first == "\t" and (" " not in head.strip() or _is_spreadsheet(reader) or reader.chosen):
-        return first
-    return "|" if "|" in line else first * _is_file(line.rpartition("\t")[2])
+    has_tab_first = line[len(head) :].startswith("\t")
+    if has_tab_first and (" " not in head.strip() or _is_spreadsheet(reader) or reader.chosen):
+        return "\t"
+    if "|" in line:
+        return "|"
+    return "\t" if has_tab_first and is_file(line.rpartition("\t")[2]) else ""
 
 
 def _comma(lines: Lines, reader: TableReader) -> str:
-    """The comma or semicolon that parts most lines into cells, if one does."""
-    texts = [line for _, line in lines]
-    is_csv = reader.path.suffix.lower() == ".csv" or bool(reader.chosen)
-    for mark in ";,":
-        if reader.chosen and 2 * sum(mark in re.split(r"[|\t]", own)[0] for own in texts) > len(
-            texts
-        ):
-            return mark
-        rows = sum(_is_row(line, mark, is_csv) for line in texts)
-        is_sure = len(texts) > 1 or is_csv or _is_file(split_line(texts[0], mark)[0])
-        if is_sure and 2 * rows > len(texts):
-            return mark
-    return ""
-
-
-def _is_row(line: str, mark: str, is_csv: bool) -> bool:
-    """As in `welcome,Hello`, which a spreadsheet writes, and unlike `R2D2, come here`."""
-    cells = split_line(re.split(r"[|\t]", line)[0], mark)
-    if len(cells) < 2 or not any(cells[1:]):
-        return False
-    head, is_spaced = cells[0], bool(re.match(rf'(?:"[^"]*"|[^{mark}]*){mark} ', line))
-    if _is_file(head) or _is_file(cells[-1]):
-        return True
-    if is_spaced:
-        is_label = head.islower() and " " not in head and cells[1].lstrip('"')[:1].isupper()
-        is_id = bool(_MACHINE_ID.fullmatch(head))
-        return (is_id and (mark == ";" or not head.isupper())) or (
-            is_csv and (is_label or head.isdigit())
-        )
-    is_figure = (
-        head[-1:].isdigit()
-        and bool(re.match(r"\d{1,3}(\s|$|[^\w.:])", cells[1]))
-        and cells[2:] == []
-    )
-    is_chinese = bool(re.search("[\u3040-\u9fff]$", head))
-    is_word = bool(re.fullmatch(r"[\w.-]+", head)) and not line.startswith(f'"{head}{mark}')
-    return not (is_figure or is_chinese) and (is_csv or is_word)
-
-
-def _is_file(cell: str) -> bool:
-    return without_audio_suffix(cell) != cell and not is_sentence(cell)
+    return parting_mark([line for _, line in lines], _is_csv(reader), bool(reader.chosen))

@@ -75,16 +75,20 @@ def first_cell(line: str, separator: str) -> str:
 
 
 def numbered_rows(text: str) -> list[tuple[int, str]]:
-    """As `numbered_lines`, but a row of tab-separated cells keeps an empty first one."""
+    """As `numbered_lines`, but a row of tab-separated cells keeps an empty first or second one."""
     lines, written = numbered_lines(text), text.split("\n")
     tabs = max((line.count("\t") for _, line in lines), default=0)
     if not tabs or all(written[number - 1].startswith("\t") for number, _ in lines):
         return lines
-    kept = ((number, line, written[number - 1].strip(" ")) for number, line in lines)
-    return [
-        (number, own.rstrip() if own[0] == "\t" and own.rstrip().count("\t") <= tabs else line)
-        for number, line, own in kept
-    ]
+    rows = []
+    for number, line in lines:
+        whole = written[number - 1].strip(" ")
+        if whole[0] == "\t" and whole.rstrip().count("\t") <= tabs:
+            line = whole.rstrip()
+        elif whole[-1] == "\t" and "\t" not in line and "|" not in line:
+            line += "\t"
+        rows.append((number, line))
+    return rows
 
 
 def table_lines(lines: list[tuple[int, str]]) -> list[tuple[int, str]]:
@@ -95,11 +99,24 @@ def table_lines(lines: list[tuple[int, str]]) -> list[tuple[int, str]]:
             for number, line in lines
             if not _MARKDOWN_RULE.fullmatch(line)
         ]
-    return [
-        (number, _unquote(line) if "|" in line else line)
-        for number, line in lines
-        if not _WRAPPING.fullmatch(line)
-    ]
+    lines = _without_padding([row for row in lines if not _WRAPPING.fullmatch(row[1])])
+    return [(number, _unquote(line) if "|" in line else line) for number, line in lines]
+
+
+def _without_padding(lines: list[tuple[int, str]]) -> list[tuple[int, str]]:
+    """A spreadsheet that opens `id|text` lines splits them at commas, and saves them with as many
+    cells each. A single column may be saved with an empty second one."""
+    for mark in ",;":
+        if not any(re.search(f'[.?!"{mark}]{mark}$', line[-2:]) for _, line in lines):
+            continue
+        rows = [_cells(line, mark) for _, line in lines]
+        are_whole = all("|" in cells[0] for cells in rows) or not any(any(own[1:]) for own in rows)
+        if are_whole and len(set(map(len, rows))) == 1 < len(rows):
+            return [
+                (number, mark.join(map(_unquote, cells) if "|" in line else cells).rstrip(mark))
+                for (number, line), cells in zip(lines, rows, strict=True)
+            ]
+    return lines
 
 
 @cache

@@ -40,8 +40,16 @@ def most(values: list[str], test: Callable[[str], object]) -> bool:
     return 2 * sum(bool(test(value)) for value in filled) > len(filled)
 
 
+def is_file(cell: str) -> bool:
+    return without_audio_suffix(cell) != cell and not is_sentence(cell)
+
+
 def are_files(values: list[str]) -> bool:
-    return most(values, lambda value: without_audio_suffix(value) != value)
+    return most(values, is_file)
+
+
+def is_like_id(cell: str) -> bool:
+    return bool(re.fullmatch(r"\S*([\d_]|\.\w)\S*", cell[:200]))
 
 
 def repeats(values: list[str]) -> bool:
@@ -63,7 +71,7 @@ def may_be_text(values: list[str]) -> bool:
 
 def textness(values: list[str]) -> int:
     """Speakers, languages and durations repeat, or have few letters and no spaces."""
-    kinds = {value for value in values if without_audio_suffix(value) == value}
+    kinds = {value for value in values if not is_file(value)}
     words = [word for value in kinds for word in re.findall(r"[^\W\d_]+", value)]
     marked = sum(bool(_ENDS_SENTENCE.search(value)) for value in kinds)
     return sum(len(word) + 5 for word in words) + 20 * marked

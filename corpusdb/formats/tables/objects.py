@@ -27,6 +27,7 @@ _STARTS_JSON = re.compile(
 
 
 def is_json(path: Path, text: str) -> bool:
+    text = _without_wrapping(text[:5000])
     is_named = path.suffix.lower() in JSON_SUFFIXES and text.lstrip()[:1] in ("{", "[", '"')
     return is_named or bool(_STARTS_JSON.match(text))
 
@@ -43,6 +44,7 @@ def read_objects(path: Path) -> Objects:
 
 
 def parse_json(path: Path, text: str) -> Values:
+    text = _without_wrapping(text)
     lines = numbered_lines(text)
     if not lines:
         return []
@@ -101,6 +103,11 @@ def entries_of(values: Values, reader: TableReader) -> list[Entry]:
             fault = own.cause if isinstance(own, InputError) else "expected an object with a text"
             entries.append(Entry(number, f"{reader.path.name}:{number}", fault=fault))
     return sorted(entries, key=lambda entry: entry.line)
+
+
+def _without_wrapping(text: str) -> str:
+    """Lines of comment, and the fence that a chat or a web page puts round JSON, become empty."""
+    return re.sub(r"(?m)^[ \t]*(```\w*$|//.*|#.*)", "", text)
 
 
 def _unwrapped(values: Values) -> Values:

@@ -7,10 +7,12 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from corpusdb.errors import InputError
-from corpusdb.formats.tables.cells import PREAMBLE_LINES, SEPARATORS, Row, split_line
+from corpusdb.formats.tables.cells import PREAMBLE_LINES, SEPARATORS, Row, numbered_rows, split_line
 from corpusdb.formats.tables.chosen_columns import ChosenColumns
 from corpusdb.formats.tables.contents import (
     are_files,
+    is_file,
+    is_like_id,
     is_number,
     is_sentence,
     may_be_text,
@@ -36,6 +38,7 @@ from corpusdb.formats.tables.headings import (
     names_utterances,
     roles_of,
 )
+from corpusdb.formats.textfile import read_table
 
 _SAMPLE_ROWS = 200
 _NAMED_COLUMNS = 12
@@ -66,6 +69,14 @@ class TableReader:
     names_audio: Callable[[list[str]], bool] = lambda values: False
     is_batch: bool = False
     """Its rows need no id, and nothing else of them is used."""
+
+    def read_text(self, lang: str | None) -> str:
+        """Of a spreadsheet's sheets, one with a header is better than a cover."""
+
+        def has_header(text: str) -> bool:
+            return bool(self.find_header(numbered_rows(text)))
+
+        return read_table(self.path, lang, self.warn, has_header)
 
     def find_header(self, lines: list[tuple[int, str]]) -> Header | None:
         """A line near the top whose headings leave no doubt."""
@@ -177,10 +188,9 @@ class TableReader:
         """A table with no header does, unless another column is plainly made of ids."""
         if guessed is None or self.names_audio(sample[0]):
             return True
-        is_like_ids = most(
-            sample[guessed], lambda value: re.fullmatch(r"\S*([\d_]|\.\w)\S*", value)
+        is_text_first = most(sample[0], is_sentence) and most(
+            sample[guessed], lambda own: " " not in own
         )
-        is_text_first = is_like_ids and most(sample[0], is_sentence)
         is_numbered = len(sample) > 2 and most(sample[0], is_number) and are_files(sample[guessed])
         return not (self.names_audio(sample[guessed]) or is_text_first or is_numbered)
 
@@ -265,17 +275,14 @@ class TableReader:
 def is_header(row: list[str], below: list[Row], in_spreadsheet: bool) -> bool:
     """Whether a first row that names no audio is made of headings, of which we know few or none."""
     cells = [cell.strip() for cell in row]
-    if any(is_sentence(cell) or is_number(cell) or are_files([cell]) for cell in cells):
+    if any(is_sentence(cell) or is_number(cell) or is_file(cell) for cell in cells):
         return False
     rest = [own for _, own in below[:_SAMPLE_ROWS]]
-    have_sentences = most(
-        ["\t".join(own) for own in rest], lambda own: any(map(is_sentence, own.split("\t")))
-    )
+    have_sentences = 2 * sum(any(map(is_sentence, own)) for own in rest) > len(rest)
     roles = roles_of(cells)
     if "text" in roles or "audio" in roles or "id" in roles:
         return have_sentences or in_spreadsheet or len(roles) == len(cells)
-    is_like_an_id = re.compile(r"\S*([\d_]|\.\w)\S*").fullmatch
-    ids_differ = not is_like_an_id(cells[0]) and most([own[0] for own in rest], is_like_an_id)
+    ids_differ = not is_like_id(cells[0]) and most([own[0] for own in rest], is_like_id)
     return in_spreadsheet and have_sentences and ids_differ
 
 
