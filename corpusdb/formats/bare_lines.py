@@ -4,15 +4,10 @@ import re
 from collections.abc import Callable
 from itertools import pairwise
 
+from corpusdb.formats.clock import without_time_codes
 from corpusdb.formats.filenames import without_audio_suffix
 from corpusdb.formats.tables.transcripts import Entry
 
-_TIME = r"\d+:\d\d(?::\d\d)?(?:[.,]\d+)?"
-_RANGE = rf"{_TIME} ?(?:-->|[-–,]) ?{_TIME}"
-_TIME_CODE = re.compile(
-    rf"(?:[\[(](?:{_RANGE}|{_TIME})[\])]|{_RANGE}$|\d+:\d\d(?::\d\d|[.,]\d)[.,\d]*"
-    rf"(?: ?(?:-->|[-–,]) ?{_TIME})?|{_TIME}$)(?:\s*[-–:]\s+|\s*)"
-)
 _NUMBER = re.compile(r"[#(]?([0-9]{1,6})(?:[.):](?!\d)\s*|\s+[-–]\s+|、|(\s+))(?=\S)")
 _ID = re.compile(r"([A-Za-z0-9][\w.-]*?)(?::\s*|\s+[-–=]\s+|\s+)(\S.*)")
 _LEAST_SHARE = 0.6
@@ -20,12 +15,9 @@ _LEAST_SHARE = 0.6
 
 def bare_entries(lines: list[tuple[int, str]], warn: Callable[[str], None]) -> list[Entry]:
     """Nothing is taken from a line unless the others start in the same way."""
-    if _have_time_codes(lines):
+    if texts := without_time_codes([line for _, line in lines]):
         warn("the time codes are not spoken")
-        texts = (
-            (n, line[m.end() :] if (m := _TIME_CODE.match(line)) else line) for n, line in lines
-        )
-        return [Entry(number, "", text) for number, text in texts if text]
+        return [Entry(row[0], "", text) for row, text in zip(lines, texts, strict=True) if text]
     if numbered := _numbered(lines):
         warn("the numbers that start the lines are not spoken")
         return [Entry(number, "", numbered.get(number, line)) for number, line in lines]
@@ -33,13 +25,6 @@ def bare_entries(lines: list[tuple[int, str]], warn: Callable[[str], None]) -> l
         warn(f"the first word of each line, such as {named[0].name!r}, is taken as its id")
         return named
     return [Entry(number, "", line) for number, line in lines]
-
-
-def _have_time_codes(lines: list[tuple[int, str]]) -> bool:
-    codes = [(match, line) for _, line in lines if (match := _TIME_CODE.match(line))]
-    # A list of times of day is to be spoken.
-    has_words = any(re.search(r"[^\W\d]", line) for _, line in lines)
-    return has_words and 3 * len(codes) >= len(lines) and (len(codes) > 1 or len(lines) == 1)
 
 
 def _numbered(lines: list[tuple[int, str]]) -> dict[int, str]:

@@ -3,6 +3,8 @@
 import re
 from pathlib import Path
 
+from corpusdb.formats.clock import without_time_codes
+from corpusdb.formats.subtitles import is_subtitles
 from corpusdb.formats.textfile import read_text
 
 _SAMPLE_LINES = 200
@@ -13,9 +15,12 @@ _ROW = re.compile(
 
 
 def read_running_text(path: Path, lang: str | None = None) -> str:
-    """With its lines where they are, however long, and without Markdown's marks."""
+    """With its lines where they are, however long, and without time codes or Markdown."""
     text = read_text(path, lang)
-    return _without_markdown(text) if path.suffix.lower() == ".md" else text
+    if path.suffix.lower() == ".md":
+        return _without_markdown(text)
+    untimed = not is_subtitles(text) and without_time_codes(text.split("\n"))
+    return "\n".join(untimed) if untimed else text
 
 
 def is_running_text(text: str) -> bool:

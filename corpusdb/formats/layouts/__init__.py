@@ -6,21 +6,18 @@
 """
 
 import os
-import re
-import unicodedata
-from collections.abc import Iterator
-from dataclasses import replace
 from pathlib import Path
 
 from corpusdb.errors import InputError
 from corpusdb.formats.labels.built_in_formats import LABEL_SET_SUFFIXES
 from corpusdb.formats.labels.format_table import is_label_file
-from corpusdb.formats.labels.tiers import spoken
 from corpusdb.formats.layouts.books import find_books, is_prose, read_book
-from corpusdb.formats.layouts.companions import Companions, with_labels
+from corpusdb.formats.layouts.checks import checked_items, storable
+from corpusdb.formats.layouts.companions import Companions
 from corpusdb.formats.layouts.festvox import voice_folder
+from corpusdb.formats.layouts.joining import NOTES_SHOWN, joined_items, unlisted_items
 from corpusdb.formats.layouts.listing import Item
-from corpusdb.formats.layouts.manifests import Manifest, find_manifests, is_book, read_manifest
+from corpusdb.formats.layouts.manifests import find_manifests, is_book, read_manifest
 from corpusdb.formats.layouts.sidecar import missing_audio, read_sidecars
 from corpusdb.formats.layouts.subtitled import SubtitleFiles, is_subtitle_file, subtitled
 from corpusdb.formats.layouts.tree import (
@@ -40,12 +37,10 @@ from corpusdb.formats.records import Recording, Reject, Source
 from corpusdb.formats.tables.chosen_columns import ChosenColumns, parse_columns
 
 _TABLES = {"table", "ljspeech", "piper", "json", "parquet"}
-_NOTES_OF_A_KIND = 5
-_NOT_TEXT = re.compile(r"[\x00-\x08\x0e-\x1f\ud800-\udfff]")
 
 
 def read_source(path: Path | str, lang: str = "en", *, columns: str | None = None) -> Source:
-    """List a folder, a manifest, or one audio or label file, without decoding any audio.
+    """List a folder, a manifest, or one audio, text or label file, without decoding any audio.
 
     `columns` is that of `corpus ingest --columns`.
     A fault of one utterance becomes a `Reject`; a fault of the whole source is raised.
@@ -80,12 +75,12 @@ def read_source(path: Path | str, lang: str = "en", *, columns: str | None = Non
         raise InputError(path, f"found no audio files, and no list of utterances{causes}")
     if chosen and _TABLES.isdisjoint(layout.split("+")):
         raise InputError(path, f"--columns is for a table of utterances, and none is read{causes}")
-    checked = list(_checked(items, tree))
+    checked = list(checked_items(items, tree))
     return Source(
         layout,
         tuple(item for item in checked if isinstance(item, Recording)),
         tuple(item for item in checked if isinstance(item, Reject)),
-        tuple(map(_storable, warnings)),
+        tuple(map(storable, warnings)),
     )
 
 
@@ -99,7 +94,7 @@ def _read_list_or_book(
             raise
     else:
         if not is_book(manifest, companions):
-            return _join([manifest], companions, warnings)
+            return joined_items([manifest], companions, warnings)
     if is_usual_folder(path.parent) and not companions.tree.audio:
         companions = Companions(_with_usual_folders(path.parent.parent), companions.lang)
     return "book", [read_book(path, companions, warnings)]
@@ -113,6 +108,8 @@ def _read_subtitled(path: Path, lang: str) -> tuple[str, list[Item], Tree]:
     tree = Tree(root, files)
     subtitles = SubtitleFiles(tree, lang)
     audio = [at for at in sorted(tree.audio, key=reading_order) if path in subtitles.of(at)]
+    if not audio and len(beside := [at for at in tree.audio if at.parent == path.parent]) == 1:
+        audio = beside
     if not audio:
         raise InputError(path, "found no audio file of the same name for these subtitles")
     return "sidecar", [subtitled(stem_of(audio[0]), audio[0], path, lang)], tree
@@ -127,15 +124,15 @@ def _read_folder(
     companions = Companions(tree, lang)
     notes: list[str] = []
     if manifests := find_manifests(companions, chosen, notes):
-        layout, items = _join(manifests, companions, warnings)
-        items += _unlisted(manifests, items, companions, warnings)
+        layout, items = joined_items(manifests, companions, warnings)
+        items += unlisted_items(manifests, items, companions, warnings)
     else:
         books, audio = find_books(tree.audio, companions, warnings)
         audio = sorted(audio + missing_audio(companions), key=reading_order)
         layout = "book" if books and not audio else "sidecar"
         items = [*books, *read_sidecars(audio, companions, warnings)]
         if not any(isinstance(item, Reject) or item.text or item.labels for item in items):
-            warnings += notes[:_NOTES_OF_A_KIND]
+            warnings += notes[:NOTES_SHOWN]
             warnings.append(
                 f"{folder} holds no transcripts; if they are listed elsewhere, "
                 "give that file, or the folder above, as the source"
@@ -152,66 +149,6 @@ def _read_folder(
             "if it is not, ingest each speaker's folder with --speaker"
         )
     return layout, items, tree
-
-
-def _unlisted(
-    manifests: list[Manifest], items: list[Item], companions: Companions, warnings: list[str]
-) -> list[Item]:
-    """Audio that no manifest names: left out inside a manifest's folder, read elsewhere."""
-    homes = {voice_folder(manifest.path) for manifest in manifests}
-    listed = {item.audio.with_suffix("") for item in items if isinstance(item, Recording)}
-    names = {item.name for item in items}
-    unlisted: list[Path] = []
-    outside: list[Path] = []
-    for audio in companions.tree.audio:
-        if audio.with_suffix("") not in listed and stem_of(audio) not in names:
-            (outside if homes.isdisjoint(audio.parents) else unlisted).append(audio)
-    books, outside = find_books(outside, companions, warnings)
-    elsewhere = list(filter(companions.has_any, outside))
-    unlisted += [audio for audio in outside if not companions.has_any(audio)]
-    if unlisted:
-        warnings.append(
-            f"{manifests[0].path.name} does not list {len(unlisted)} of the audio files, "
-            f"which are left out; the first is {unlisted[0]}"
-        )
-    return [*books, *read_sidecars(elsewhere, companions, warnings)]
-
-
-def _join(
-    manifests: list[Manifest], companions: Companions, warnings: list[str]
-) -> tuple[str, list[Item]]:
-    """One list, with labels. Names gain their folder if manifests use one for different audio."""
-    owners: dict[str, tuple[Path, Path]] = {}
-    repeated, clash = set(), False
-    notes = [note for manifest in manifests for note in manifest.warnings]
-    warnings += notes[:_NOTES_OF_A_KIND]
-    if rest := notes[_NOTES_OF_A_KIND:]:
-        warnings.append(f"and {len(rest)} more notes on the columns and rows of the tables")
-    for manifest in manifests:
-        for item in manifest.items:
-            if isinstance(item, Recording):
-                owner, audio = owners.setdefault(item.name, (manifest.path, item.audio))
-                clash |= owner != manifest.path and audio != item.audio
-                if owner != manifest.path and audio == item.audio:
-                    repeated.add(item.origin)
-    items: list[Item] = []
-    for manifest in manifests:
-        folder = voice_folder(manifest.path)
-        prefix = "".join(f"{part}/" for part in folder.parts[len(companions.tree.root.parts) :])
-        if manifest.layout == "parquet" and not manifest.path.name.startswith("metadata"):
-            prefix += f"{manifest.path.stem}/"  # Shards share a folder.
-        for item in manifest.items:
-            if isinstance(item, Recording):
-                if item.origin in repeated:
-                    continue
-                try:
-                    item = (
-                        with_labels(item, item.labels) if item.labels else companions.attach(item)
-                    )
-                except InputError as error:
-                    item = Reject(item.name, str(error))
-            items.append(replace(item, name=prefix + item.name) if clash else item)
-    return "+".join(dict.fromkeys(manifest.layout for manifest in manifests)), items
 
 
 def _audio_of(path: Path, lang: str) -> Path | None:
@@ -236,43 +173,3 @@ def _with_usual_folders(root: Path) -> Tree:
     for folder in filter(is_usual_folder, folders):
         files += list_folder(folder)[0]
     return Tree(root, files)
-
-
-def _checked(items: list[Item], tree: Tree) -> Iterator[Item]:
-    origins: dict[str, str] = {}
-    for item in items:
-        name = _storable(item.name)
-        if isinstance(item, Reject):
-            yield Reject(name, _storable(item.reason))
-        elif fault := _fault(item, origins.get(name), tree):
-            yield Reject(name, _storable(f"{item.origin}: {fault}"))
-        else:
-            origins[name] = item.origin if ", line " in item.origin else str(item.audio)
-            yield replace(
-                item,
-                name=name,
-                text=unicodedata.normalize("NFC", item.text),
-                origin=_storable(item.origin),
-                speaker=_storable(item.speaker) if item.speaker else speaker_of(item.audio),
-            )
-
-
-def _fault(recording: Recording, first_origin: str | None, tree: Tree) -> str | None:
-    if first_origin:
-        return f"duplicate id {recording.name!r}: {first_origin} has it too"
-    if not (recording.labels or recording.audio_row) and not tree.exists(recording.audio):
-        return f"the audio is missing: found no {recording.audio}"
-    if not recording.text and not (recording.labels and spoken(recording.labels.phones)):
-        return "the transcript is missing or empty"
-    if bad := _NOT_TEXT.search(recording.text):
-        return f"the transcript holds U+{ord(bad[0]):04X}, which is not text"
-    if recording.start_s < 0 or (
-        recording.end_s is not None and recording.end_s <= recording.start_s
-    ):
-        return f"the segment from {recording.start_s:g} to {recording.end_s} s is impossible"
-    return None
-
-
-def _storable(text: str) -> str:
-    """File names and JSON may hold what is not Unicode text."""
-    return _NOT_TEXT.sub(lambda bad: ascii(bad[0])[1:-1], unicodedata.normalize("NFC", text))

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from corpusdb.errors import InputError
 from corpusdb.formats.layouts.companions import Companions
+from corpusdb.formats.layouts.subtitled import is_subtitle_file, subtitled
 from corpusdb.formats.layouts.tree import (
     TEXT_SUFFIXES,
     Tree,
@@ -43,10 +44,17 @@ def find_books(
         and stem_of(path).casefold() not in stems
     ]
     homes = _by_home(texts, tree)
+    claimed = {path for own in tree.audio for path in companions.subtitles.of(own)}
+    subtitles = _by_home(
+        [at for at in tree.files if is_subtitle_file(at) and at not in claimed], tree
+    )
     books: dict[tuple[str, ...], Recording] = {}
     for home, files in folders.items():
         prose = [path for path in homes.get(home, []) if is_prose(path, companions.lang)]
-        if len(prose) == 1:
+        if len(files) == 1 == len(cued := subtitles.get(home, [])):
+            warnings.append(f"guessed that {cued[0]} holds the subtitles of {files[0].name}")
+            books[home] = subtitled(stem_of(files[0]), files[0], cued[0], companions.lang)
+        elif len(prose) == 1:
             books[home] = _book(prose[0], files, companions.lang, warnings)
         elif prose:
             warnings.append(

@@ -19,6 +19,8 @@ from corpusdb.formats.layouts.well_known import speaker_of, without_timit_span
 from corpusdb.formats.prompts import parse_prompt
 from corpusdb.formats.records import Labels, Recording
 from corpusdb.formats.running_text import read_running_text
+from corpusdb.formats.subtitles import is_subtitles, parse_cues
+from corpusdb.formats.tables.headings import names_utterances, roles_of
 from corpusdb.formats.textfile import numbered_lines
 
 
@@ -115,6 +117,12 @@ class Companions:
         written = read_running_text(path, self.lang)
         if parse_audacity(path, numbered_lines(written)):
             return read_tracks(path, self.lang), None
+        if is_subtitles(written):
+            return " ".join(cue.text for cue in parse_cues(path, written)), None
+        if _has_header(written):
+            raise InputError(
+                path, "this is a table; name it .csv or .tsv, and not like a transcript"
+            )
         text = " ".join(written.split())
         has_phones = any(suffix_of(other) in (".phn", ".wrd") for other in files)
         if (sentence := without_timit_span(text, has_phones)) != text:
@@ -146,6 +154,11 @@ def with_labels(recording: Recording, labels: Labels | None) -> Recording:
     labels = _words_as_words(labels, recording.text)
     text = recording.text or " ".join(word.label for word in labels.words).strip()
     return replace(recording, text=text, labels=labels)
+
+
+def _has_header(text: str) -> bool:
+    first, _, rest = text.strip().partition("\n")
+    return bool(rest) and names_utterances(roles_of(re.split(r"[|\t;,]", first[:200])))
 
 
 def _words_as_words(labels: Labels, text: str) -> Labels:

@@ -18,6 +18,10 @@ _TAG = re.compile(
     r"|sarcastic|formal|casual|positive|negative|narration|news|question|statement|exclamation"
     r"|greeting|bored|tired|neu|hap|ang|exc|fru|happiness|other|fröhlich|traurig|wütend|triste|feliz"
     r"|neutre|neutro|中立|快乐|开心|伤心|生气|惊喜|радость|грусть|злость|нейтрально"
+    r"|melanchol(y|ic)|upbeat|gloomy|cheery|friendly|unfriendly|lively|love|worry|shy|proud|panic"
+    r"|enthusiastic|empathetic|sympathetic|dramatic|energetic|ironic|confident|urgent|polite|rude"
+    r"|flat|plain|quiet|cold|bright|somber|sombre|solemn|grief|boredom|sleepiness|pain|chat|child"
+    r"|newscast|monotone|emphatic|apologetic|short|medium|long|high|low|none|unknown|n/a"
     r"|[a-z]{3,}(ful|ous|ing|ive|ised|ized|ted|sed|ied|yed|red|ned|dly|ment)"
     r"|train|test|dev|val|valid|validation|eval|yes|no|true|false|ok|good|bad|clean|noisy|done|todo"
     r"|(fe)?male|(en|de|fr|es|it|ru|zh|ja|jp|ko|pt|nl|pl)([-_][a-z]{2})?|english"
@@ -107,6 +111,15 @@ def are_speaker_numbers(values: list[str], ids: list[str], texts: list[str]) -> 
         return False
     is_counted = min(numbers) <= 1 and max(numbers) - min(numbers) < len(set(numbers))
     return is_counted or 4 <= 2 * len(set(numbers)) <= len(numbers) / 2
+
+
+def is_channel(cell: str) -> bool:
+    return bool(re.fullmatch(r"(?i)(ch(annel)? ?)?\d\d?|[lrab]|left|right|mono|both|stereo", cell))
+
+
+def is_time(cell: str) -> bool:
+    """Unlike an id, which may be a whole number."""
+    return bool(re.fullmatch(r"\d+[.,]\d+", cell)) or clock_seconds(cell) is not None
 
 
 def time_roles(first: list[str], second: list[str], ids: list[str]) -> tuple[str, str] | None:

@@ -9,6 +9,7 @@ from corpusdb.formats.tables.contents import (
     are_speaker_numbers,
     is_number,
     is_sentence,
+    is_time,
     most,
     repeats,
     same_sentence,
@@ -31,9 +32,30 @@ class Ambiguous(Exception):
 
 def guess_id(values: Values, names_audio: Callable[[list[str]], bool]) -> int | None:
     """The column that names audio, or else one of different words that are no sentences."""
-    plain = [at for at, own in values.items() if all(own) and not most(own, is_sentence)]
+    plain = [
+        at
+        for at, own in values.items()
+        if all(own) and not (most(own, is_sentence) or any(map(is_time, own)))
+    ]
     files = (at for at in list(values)[:4] if names_audio(values[at]) or are_files(values[at]))
     return next(files, next((at for at in plain if not repeats(values[at])), None))
+
+
+def starts_with_id(
+    values: Values, guessed: int | None, names_audio: Callable[[list[str]], bool]
+) -> bool:
+    """A table with no header does, unless the column that was guessed is plainly made of ids."""
+    if guessed is None or names_audio(values[0]):
+        return True
+    first, other = values[0], values[guessed]
+    is_text_first = most(first, is_sentence) and most(other, lambda own: " " not in own)
+    is_numbered = len(values) > 2 and most(first, is_number) and are_files(other)
+    return not (names_audio(other) or is_text_first or is_numbered)
+
+
+def starts_with_times(values: Values) -> bool:
+    leading = [values.get(at, []) for at in (0, 1)]
+    return all(any(map(is_time, own)) and most(own, is_number) for own in leading)
 
 
 def guess_text(values: Values, is_batch: bool) -> list[int]:
@@ -60,7 +82,8 @@ def _rivals(values: list[str], best: list[str], is_before: bool, is_batch: bool)
     if repeats(values) or not is_before or (is_plainly_text and not is_batch):
         return False
     is_label = most(values, lambda value: re.fullmatch(r"[a-z]+|\S*[\d_]\S*", value))
-    return not (is_label and (is_plainly_text or most(best, lambda value: not value[0].islower())))
+    is_capitalized = not is_batch and most(best, lambda value: not value[0].islower())
+    return not (is_label and (is_plainly_text or is_capitalized))
 
 
 def guess_times(values: Values, ids: list[str]) -> Columns:

@@ -8,7 +8,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from corpusdb.errors import InputError
-from corpusdb.formats.tables.headings import names_utterances, roles_of
+from corpusdb.formats.tables.contents import is_sentence
+from corpusdb.formats.tables.headings import Columns, names_utterances, roles_of
 from corpusdb.formats.tables.transcripts import Entry, TableReader
 from corpusdb.formats.textfile import numbered_lines, read_text
 from corpusdb.formats.workbook import cell_text
@@ -111,21 +112,36 @@ def _without_wrapping(text: str) -> str:
 
 
 def _unwrapped(values: Values) -> Values:
-    """One object may hold the list, as Whisper's does, or have the ids as its keys."""
+    """One object may be a row, or hold the rows as Whisper's does, or hold the columns as that of
+    pandas does, or have the ids as its keys."""
     if len(values) != 1 or not isinstance(whole := values[0][1], dict):
         return values
+    texts = {key: own for key, own in whole.items() if isinstance(own, str)}
     lists = [own for own in whole.values() if own and isinstance(own, list)]
-    has_text = "text" in roles_of([key for key, own in whole.items() if isinstance(own, str)])
-    if len(lists) == 1 and not has_text:
-        return list(enumerate(lists[0], 1))
-    if isinstance(segments := whole.get("segments"), list) and not names_utterances(
-        roles_of(list(whole))
-    ):
-        return list(enumerate(segments, 1))
-    if has_text or not all(isinstance(own, str | dict) for own in whole.values()):
+    roles = roles_of(list(texts))
+    if "text" in roles_of(list(whole)) and _are_columns(list(whole.values())):
+        columns = (own.values() if isinstance(own, dict) else own for own in whole.values())
+        rows = [dict(zip(whole, row, strict=True)) for row in zip(*columns, strict=True)]
+    elif isinstance(whole.get("segments"), list) and not names_utterances(roles):
+        rows = whole["segments"]
+    elif len(lists) == 1 and "text" not in roles:
+        rows = lists[0]
+    elif _has_ids_as_keys(whole, list(texts.values()), roles):
+        rows = [{"id": key} | _as_object(own) for key, own in whole.items()]
+    else:
         return values
-    rows = ({"id": key} | _as_object(own) for key, own in whole.items())
     return list(enumerate(rows, 1))
+
+
+def _are_columns(values: list[Any]) -> bool:
+    are_series = len(values) > 1 and all(isinstance(own, list | dict) for own in values)
+    return are_series and len(set(map(len, values))) == 1
+
+
+def _has_ids_as_keys(whole: dict[str, Any], texts: list[str], roles: Columns) -> bool:
+    is_row = bool(roles.keys() & {"id", "audio", "text"}) and sum(map(is_sentence, texts)) < 2
+    has_texts = all(isinstance(own, str | dict) for own in whole.values())
+    return has_texts and not (is_row or names_utterances(roles))
 
 
 def _as_object(value: Any) -> Any:

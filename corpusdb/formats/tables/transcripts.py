@@ -6,42 +6,26 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from corpusdb.errors import InputError
 from corpusdb.formats.tables.cells import PREAMBLE_LINES, SEPARATORS, Row, numbered_rows, split_line
 from corpusdb.formats.tables.chosen_columns import ChosenColumns
+from corpusdb.formats.tables.column_roles import SAMPLE_ROWS, ColumnRoles
 from corpusdb.formats.tables.contents import (
-    are_files,
     is_file,
     is_like_id,
     is_number,
     is_sentence,
-    may_be_text,
     most,
-    repeats,
     same_sentence,
 )
-from corpusdb.formats.tables.guesses import (
-    Ambiguous,
-    Values,
-    guess_id,
-    guess_speaker,
-    guess_text,
-    guess_times,
-)
 from corpusdb.formats.tables.headings import (
-    TIMES,
     Columns,
-    base_role,
     heading_key,
-    is_normalized,
-    is_surely_time,
     names_utterances,
     roles_of,
 )
 from corpusdb.formats.textfile import read_table
 
-_SAMPLE_ROWS = 200
-_NAMED_COLUMNS = 12
+_SHORT_HEADING = re.compile(r"(\w+ )?(no|nr|num|ref)\.", re.IGNORECASE)
 
 
 @dataclass(frozen=True, slots=True)
@@ -94,152 +78,18 @@ class TableReader:
         rows = [row for row in _filled(rows) if [cell.strip() for cell in row[1]] != headings]
         if not rows:
             return []
-        width = len(headings) or self._usual_width(rows, separator)
+        width = len(headings) or _usual_width(rows, separator)
         fitting = [cells for _, cells in rows if headings or len(cells) == width]
-        columns = self._columns(fitting or [cells for _, cells in rows], headings, width)
-        is_guessed = not (headings or self.chosen)
-        return [self._entry(*row, columns, width, separator, is_guessed) for row in rows]
-
-    def _usual_width(self, rows: list[Row], separator: str) -> int:
-        widths = Counter(len(cells) for _, cells in rows if len(cells) > 1)
-        width = min(widths, key=lambda width: (-widths[width], width), default=2)
-        if separator in ",;":
-            # Commas that a space follows are the text's own, unless one follows the first too.
-            unspaced = Counter(_count_unspaced(cells) for _, cells in rows if len(cells) > 1)
-            if unspaced and (count := unspaced.most_common(1)[0][0]) > 1:
-                return count if widths[width] >= 0.8 * len(rows) or count < width else 2
-            if widths[width] < 0.8 * len(rows):
-                return 2
-        return width
-
-    def _columns(self, rows: list[list[str]], headings: list[str], width: int) -> Columns:
-        """The user's word comes first, then the headings, and then guesses."""
         values = {
-            at: [cells[at].strip() if at < len(cells) else "" for cells in rows]
+            at: [cells[at].strip() if at < len(cells) else "" for cells in fitting or [rows[0][1]]]
             for at in range(width)
         }
-        known = self._filled_columns(roles_of(headings), values, headings)
-        if self.chosen:
-            known = self.chosen.applied_to(known, self.path, headings, width)
-        sample = {at: own[:_SAMPLE_ROWS] for at, own in values.items()}
-        columns = dict(known)
-        try:
-            self._guess(columns, sample, headings)
-        except Ambiguous as doubt:
-            ways = (_listed(columns | reading, width) for reading in doubt.readings)
-            raise InputError(
-                self.path,
-                f"{_described(doubt.column, headings, sample)} may be {doubt.doubt}; add a header "
-                f"row, or say which with --columns {' or --columns '.join(ways)}",
-            ) from None
-        columns = self._of_use(columns, values, headings)
-        self._report(columns, known, headings, values)
-        return columns
-
-    def _filled_columns(self, found: Columns, values: Values, headings: list[str]) -> Columns:
-        """Of several columns for one role, a later one only stands in where the first is empty."""
-        columns: Columns = {}
-        for role, (first, *others) in found.items():
-            columns[role] = kept = [first]
-            for at in others:
-                pairs = zip(values[kept[-1]], values[at], strict=True)
-                if is_normalized(headings[kept[-1]]) or not any(map(all, pairs)):
-                    kept.append(at)
-                elif heading_key(headings[at]) == heading_key(headings[first]) and not (
-                    values[at] == values[first] or (self.chosen and self.chosen.settles(role))
-                ):
-                    cause = f"two columns are headed {headings[at]!r}; choose with --columns"
-                    raise InputError(self.path, f"{cause} {role}={first + 1} or {role}={at + 1}")
-        return columns
-
-    def _guess(self, columns: Columns, sample: Values, headings: list[str]) -> None:
-        def is_open(role: str) -> bool:
-            return role not in map(base_role, columns) and not (
-                self.chosen and self.chosen.settles(role)
-            )
-
-        def free() -> Values:
-            used = {at for places in columns.values() for at in places}
-            return {at: own for at, own in sample.items() if at not in used}
-
-        if is_open("id") and is_open("audio") and len(free()) > is_open("text"):
-            at = guess_id(free(), self.names_audio)
-            if not headings and 0 in free() and self._starts_with_id(sample, at):
-                at = 0
-            if at is not None and (
-                self.is_batch or is_open("start") or self.names_audio(sample[at])
-            ):
-                columns["id"] = [at]
-        if is_open("text"):
-            unnamed = {at: own for at, own in free().items() if not headings or may_be_text(own)}
-            if not unnamed:
-                cause = "the header names no column of text; name one with --columns text=HEADING"
-                raise InputError(self.path, cause)
-            columns["text"] = guess_text(unnamed, self.is_batch)
-        if headings or self.is_batch or not (ids := columns.get("id") or columns.get("audio")):
-            return
-        if all(map(is_open, TIMES)):
-            columns |= guess_times(free(), sample[ids[0]])
-        if is_open("speaker"):
-            text = columns["text"][0]
-            columns |= guess_speaker(free(), text, sample[ids[0]], sample[text])
-
-    def _starts_with_id(self, sample: Values, guessed: int | None) -> bool:
-        """A table with no header does, unless another column is plainly made of ids."""
-        if guessed is None or self.names_audio(sample[0]):
-            return True
-        is_text_first = most(sample[0], is_sentence) and most(
-            sample[guessed], lambda own: " " not in own
-        )
-        is_numbered = len(sample) > 2 and most(sample[0], is_number) and are_files(sample[guessed])
-        return not (self.names_audio(sample[guessed]) or is_text_first or is_numbered)
-
-    def _of_use(self, columns: Columns, values: Values, headings: list[str]) -> Columns:
-        if self.is_batch:
-            roles = ("id" if "id" in columns else "audio", "text")
-            return {role: places for role, places in columns.items() if role in roles}
-        useless = set()
-        files = columns.get("audio") or columns.get("id")
-        is_cut = not files or repeats(values[files[0]]) or "end" in map(base_role, columns)
-        for role, (at, *_) in columns.items():
-            if self.chosen and role in self.chosen.places:
-                continue
-            # "from" and "to" may be people, and "time" that of the day.
-            is_doubtful = base_role(role) in TIMES and headings and not is_surely_time(headings[at])
-            may_cut = is_cut or base_role(role) == "duration"
-            if is_doubtful and not (may_cut and most(values[at], is_number)):
-                useless.add(role)
-            if role == "channel" and not most(values[at], is_channel):
-                useless.add(role)
-        bases = {base_role(role) for role in columns if role not in useless}
-        if "end" in bases or "start" not in bases:
-            useless |= {role for role in columns if base_role(role) == "duration"}
-        if not any(role.endswith("_samples") for role in columns):
-            useless.add("rate")
-        return {role: places for role, places in columns.items() if role not in useless}
-
-    def _report(
-        self, columns: Columns, known: Columns, headings: list[str], values: Values
-    ) -> None:
-        """`id|text` and LJSpeech's three columns are no guess."""
-        used = {at for places in columns.values() for at in places}
-        unused = [at for at, own in values.items() if at not in used and (headings or any(own))]
-        if self.chosen:
-            unused = [at for at in unused if at >= self.chosen.count]
-        is_plain = not (headings or unused) and columns.keys() - known.keys() == {"id", "text"}
-        notes = [
-            f"{_described(places[0], headings, values)} is taken as the {role}"
-            for role, places in columns.items()
-            if role not in known
-            and not (role == "id" and places == [0] and not headings)
-            and not (is_plain and columns["id"] == [0])
-        ]
-        if unused:
-            names = [_described(at, headings, values) for at in unused[:_NAMED_COLUMNS]]
-            names += [f"{len(unused) - len(names)} more"] * (len(unused) > len(names))
-            notes.append(f"not used: {', '.join(names)}")
-        if notes:
-            self.warn(f"{self.path}: {'; '.join(notes)}. To change that, give --columns")
+        roles = ColumnRoles(self.path, headings, values, self.chosen)
+        roles.settle(self.names_audio, self.is_batch)
+        if report := roles.report():
+            self.warn(f"{self.path}: {report}. To change that, give --columns")
+        is_guessed = not (headings or self.chosen)
+        return [self._entry(*row, roles.columns, width, separator, is_guessed) for row in rows]
 
     def _entry(
         self,
@@ -267,6 +117,8 @@ class TableReader:
             )
         elif is_guessed and any(is_sentence(own) for at, own in enumerate(cells) if at not in used):
             fault = "two columns hold different texts; add a header row, or give --columns"
+        elif is_guessed and self.is_batch and _has_note(cells, columns["text"]):
+            fault = "the third column is not the text spelled out; add a header, or give --columns"
         else:
             return entry
         return Entry(line, entry.name, fault=fault)
@@ -275,21 +127,21 @@ class TableReader:
 def is_header(row: list[str], below: list[Row], in_spreadsheet: bool) -> bool:
     """Whether a first row that names no audio is made of headings, of which we know few or none."""
     cells = [cell.strip() for cell in row]
-    if any(is_sentence(cell) or is_number(cell) or is_file(cell) for cell in cells):
+    sentences = [cell for cell in cells if is_sentence(cell) and not _SHORT_HEADING.fullmatch(cell)]
+    if sentences or any(is_number(cell) or is_file(cell) for cell in cells):
         return False
-    rest = [own for _, own in below[:_SAMPLE_ROWS]]
+    rest = [own for _, own in below[:SAMPLE_ROWS]]
     have_sentences = 2 * sum(any(map(is_sentence, own)) for own in rest) > len(rest)
     roles = roles_of(cells)
+    if any(map(_SHORT_HEADING.fullmatch, cells[1:])) and "text" not in roles:
+        return False  # "No." is also something to say.
     if "text" in roles or "audio" in roles or "id" in roles:
         return have_sentences or in_spreadsheet or len(roles) == len(cells)
-    ids_differ = not is_like_id(cells[0]) and most([own[0] for own in rest], is_like_id)
-    return in_spreadsheet and have_sentences and ids_differ
-
-
-def is_channel(value: str) -> bool:
-    return bool(
-        re.fullmatch(r"(ch(annel)? ?)?\d\d?|[lrab]|left|right|mono|both|stereo", value, re.I)
+    ids = [own[0].strip() for own in rest]
+    is_odd = (not is_like_id(cells[0]) and most(ids, is_like_id)) or (
+        cells[0][:1].isupper() and all(map(str.islower, ids))
     )
+    return in_spreadsheet and have_sentences and is_odd
 
 
 def _entry_of(line: int, cells: list[str], columns: Columns) -> Entry:
@@ -301,6 +153,15 @@ def _entry_of(line: int, cells: list[str], columns: Columns) -> Entry:
     return Entry(line, name or values.get("audio", ""), text, values)
 
 
+def _has_note(cells: list[str], texts: list[int]) -> bool:
+    """Where other rows have their normalized text, and this one has nothing to normalize."""
+    if len(texts) < 2 or texts[0] >= len(cells):
+        return False
+    spoken, written = (cells[at].strip() for at in texts)
+    is_plain = re.fullmatch(r"[^\W\d]+([ ,'-]+[^\W\d]+)*\W*", written[:300])
+    return bool(is_plain and spoken != written and not same_sentence(written, spoken, 0.5))
+
+
 def _filled(rows: list[Row]) -> list[Row]:
     """Without the empty cells and rows that spreadsheets pad with."""
     for _, cells in rows:
@@ -309,25 +170,26 @@ def _filled(rows: list[Row]) -> list[Row]:
     return [row for row in rows if row[1]]
 
 
+def _usual_width(rows: list[Row], separator: str) -> int:
+    widths = Counter(len(cells) for _, cells in rows if len(cells) > 1)
+    width = min(widths, key=lambda width: (-widths[width], width), default=2)
+    if separator in ",;":
+        # Commas that a space follows are the text's own, unless one follows the first too.
+        unspaced = Counter(_count_unspaced(cells) for _, cells in rows if len(cells) > 1)
+        if unspaced and (count := unspaced.most_common(1)[0][0]) > 1:
+            is_cell = most([own[-1] for _, own in rows], lambda cell: not _runs_on(cell))
+            return count if widths[width] >= 0.8 * len(rows) or count < width or is_cell else 2
+        if widths[width] < 0.8 * len(rows):
+            return 2
+    return width
+
+
 def _runs_on(cell: str) -> bool:
     """Whether the comma before it may be the text's own, as in "Well, yes" and "1,000"."""
-    return not cell[:1].isascii() or (
-        not cell[:1].isalpha() and bool(re.match(r"\D|\d{3}|$", cell))
-    )
+    return bool(re.match(r"[^A-Za-z0-9]|[0-9]{3}\b|$", cell))
 
 
 def _count_unspaced(cells: list[str]) -> int:
     if cells[1][:1] == " ":
         return 0
     return next((at for at in range(2, len(cells)) if cells[at][:1] == " "), len(cells))
-
-
-def _described(at: int, headings: list[str], values: Values) -> str:
-    if headings and headings[at]:
-        return f"column {headings[at][:40]!r}"
-    return f"column {at + 1} ({next(filter(None, values[at]), '')[:30]!r}, ...)"
-
-
-def _listed(columns: Columns, width: int) -> str:
-    roles = {places[0]: role for role, places in columns.items()}
-    return ",".join(roles.get(at, "-") for at in range(width))

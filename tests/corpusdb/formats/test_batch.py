@@ -83,6 +83,14 @@ def test_forms_of_the_same_batch(batch, text):
             "a.vtt",
             "WEBVTT\n\n00:00.0 --> 00:02.0\n<v A>Hello, you.\n\n00:02.0 --> 00:04.0\nRoom two.",
         ),
+        ("a.csv", 'No.,Text\n1,"Hello,\nyou."\n2,Room two.'),
+        ("a.csv", 'Foo,Bar\nwelcome,"Hello,\nyou."\nbye,Room two.'),
+        ("a.csv", 'text,\n"Hello, you.",\nRoom two.,'),
+        ("a.csv", '00:00:01,00:00:02,"Hello, you."\n00:00:02,00:00:04,Room two.'),
+        ("a.txt", "0:00\nHello, you.\n0:04\nRoom two."),
+        ("a.txt", "a|Hello, you.\nb|Room two.,"),
+        ("a.json", '```json\n// note\n{"hi": "Hello, you.", "message": "Room two."}\n```'),
+        ("a.json", '{"id": {"0": "a", "1": "b"}, "text": {"0": "Hello, you.", "1": "Room two."}}'),
         ("a.json", '["Hello, you.", "Room two."]'),
         ("a.jsonl", '"Hello, you."\n{"text": "Room two."}'),
     ],
@@ -122,6 +130,15 @@ def test_a_note_is_never_spoken_unasked(batch, notes):
         batch(text)
     assert [line.text for line in batch(text, columns="id,text,-")] == ["Yes", "No"]
     assert tuple(line.text for line in batch(text, columns="text=3")) == notes
+
+
+def test_an_id_or_a_note_is_not_spoken_for_a_missing_text(batch):
+    lines = batch(xlsx([["Cover"]], [["id", "text"], ["a", "Hi."], ["b"]]), "a.xlsx")
+    assert [(line.name, line.error) for line in lines] == [
+        ("a", None),
+        ("b", "there is no text to speak"),
+    ]
+    assert "third column" in batch("a|Yes|Yes\nb|No|refusal prompt\nc|So|So")[1].error
 
 
 def test_what_a_batch_leaves_out_is_named(batch):

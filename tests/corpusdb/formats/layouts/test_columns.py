@@ -132,6 +132,13 @@ def test_unused_headings_are_named_and_never_stand_in_for_a_text(source):
     assert "not used: column 'line', column 'mood'" in found.warnings[0]
 
 
+def test_unknown_headings_are_guessed_from_their_cells(source):
+    found = source({"metadata.csv": "id,line,Take,Said\nx,1,u1.wav,Hi there."}, "u1.wav")
+    (own,) = found.recordings
+    assert (own.name, own.audio.name, own.text) == ("x", "u1.wav", "Hi there.")
+    assert "'Take' is taken as the audio; column 'Said' is taken as the text" in found.warnings[0]
+
+
 SPANS = [(0, 2.5), (2.5, 5), (5, 6.25)]
 
 
@@ -173,6 +180,17 @@ def test_a_row_with_only_a_start_reaches_to_the_next(source):
     assert spans(found) == [*SPANS[:2], (5, None)]
 
 
+def test_a_file_that_rows_share_is_never_taken_whole(source):
+    files = table("talk|{0}|{1}|{text}", (0, "", 5), (2, 5, 6), head="file|a|b|text\n")
+    with pytest.raises(InputError, match="--columns start=2"):
+        source(files, "talk.wav")
+    found = source({}, "", columns="start=2,end=3")
+    assert (
+        spans(found) == [(0, 2), (5, 6)]
+        and "line 3: the row has no start" in found.rejects[0].reason
+    )
+
+
 def test_times_that_cut_nothing_are_not_used(source):
     files = table("{id}|{text}|14:3{0}:00|2", (1, 2, 3), head="id|text|time|duration\n")
     found = source(files, CLIPS)
@@ -182,13 +200,14 @@ def test_times_that_cut_nothing_are_not_used(source):
     assert spans(found) == [(0, None)] * 3 and "already that long" in found.warnings[0]
 
 
-@pytest.mark.parametrize("name", ["talk.tsv", "talk.json", "metadata.xlsx"])
+@pytest.mark.parametrize("name", ["talk.tsv", "talk.csv", "talk.json", "metadata.xlsx"])
 def test_times_without_a_file_cut_the_only_audio(source, name):
     rows = [(*span, text) for span, text in zip(SPANS, TEXTS, strict=True)]
     segments = [{"id": n, "start": a, "end": b, "text": t} for n, (a, b, t) in enumerate(rows)]
     cells = [[timedelta(seconds=a), timedelta(seconds=b), t] for a, b, t in rows]
     content = {
         "talk.tsv": "start\tend\ttext\n" + "".join("{}\t{}\t{}\n".format(*own) for own in rows),
+        "talk.csv": "".join('{},{},"{}"\n'.format(*own) for own in rows),
         "talk.json": json.dumps({"text": " ".join(TEXTS), "segments": segments}),
         "metadata.xlsx": xlsx([["Start", "End", "Text"], *cells]),
     }

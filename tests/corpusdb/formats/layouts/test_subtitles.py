@@ -100,3 +100,20 @@ def test_subtitles_in_the_language_win_over_others_and_over_a_text(source):
     assert len(found.recordings[0].cues) == 2 and "in place of" in found.warnings[0]
     assert source({}, "", lang="de").recordings[0].text == "Tag."
     assert "give --lang" in source({}, "", lang="ru").rejects[0].reason
+
+
+@pytest.mark.parametrize(
+    "files",
+    [
+        {"captions.srt": SRT},
+        {"a.txt": SRT},
+        {"a.txt": "0:00\nGood day,\n0:02\nAnn & Bob. 1984"},
+        {"a.txt": "[00:00.000 --> 00:02.000] Good day,\n[00:02.000 --> 00:04.000] Ann & Bob. 1984"},
+    ],
+)
+def test_time_codes_under_another_name_are_no_words(source, files):
+    assert source(files, "a.wav").recordings[0].text == "Good day, Ann & Bob. 1984"
+
+
+def test_a_table_is_no_transcript(source):
+    assert "is a table" in source({"a.txt": "start,end,text\n0,1,Hi."}, "a.wav").rejects[0].reason
