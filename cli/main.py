@@ -2,6 +2,7 @@
 
 import gc
 import os
+import re
 import sys
 from contextlib import suppress
 from importlib import import_module
@@ -128,6 +129,10 @@ def main() -> None:
         print("error: out of memory", file=sys.stderr)
         sys.exit(1)
     except Exception as error:
+        # Such bytes may name a file, but fail as text.
+        if odd := next((own for own in sys.argv if re.search("[\ud800-\udfff]", own)), None):
+            print(f"error: {encoding_fault(odd)}", file=sys.stderr)
+            sys.exit(1)
         # A damaged catalog can fail any query. Commands that need no DuckDB do not import it.
         if not isinstance(error, getattr(sys.modules.get("duckdb"), "OperationalError", ())):
             raise

@@ -23,11 +23,17 @@ def user_path(path: PathName) -> Path:
 
 
 def require_nameable(path: PathName) -> None:
+    if fault := locale_fault(path):
+        raise CorpusError(fault)
+
+
+def locale_fault(path: PathName) -> str | None:
     """Under a locale that is not UTF-8, Python cannot spell every name."""
     try:
         os.fsencode(path)
     except UnicodeEncodeError:
-        raise CorpusError(encoding_fault(os.fspath(path))) from None
+        return encoding_fault(os.fspath(path))
+    return None
 
 
 def encoding_fault(text: str) -> str:

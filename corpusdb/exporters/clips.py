@@ -13,6 +13,7 @@ from corpusdb.exporters.records import write_wav
 from corpusdb.exporters.staging import WORK, staged
 from corpusdb.formats.spreadsheet import distinct_names, write_csv
 from corpusdb.overwriting import check_outputs
+from corpusdb.paths import require_nameable
 from corpusdb.progress import Progress
 from corpusdb.store.corpus import Corpus
 from corpusdb.store.versions import checksum
@@ -76,6 +77,7 @@ def _file_names(
         files.append(
             "-".join([f"{number:0{digits}}", *(letters(p, PART_CHARS) for p in parts)]) + ".wav"
         )
+        require_nameable(files[-1])
     return files
 
 

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from corpusdb.paths import locale_fault
 from corpusdb.errors import InputError
 from corpusdb.formats.filenames import is_safe_filename, without_audio_suffix
 from corpusdb.formats.subtitles import SUBTITLE_SUFFIXES, is_subtitles, parse_cues
@@ -70,7 +71,7 @@ def _fault(name: str, text: str, first_lines: dict[str, int]) -> str | None:
         return "there is no text to speak"
     if name.casefold() in first_lines:
         return f"duplicate id {name!r}: line {first_lines[name.casefold()]} has it too"
-    return None
+    return locale_fault(name)
 
 
 def _entries(reader: TableReader, lang: str | None) -> list[Entry]:

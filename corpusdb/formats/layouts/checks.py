@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Iterator
 from dataclasses import replace
 
+from corpusdb.paths import locale_fault
 from corpusdb.formats.labels.tiers import spoken
 from corpusdb.formats.layouts.listing import Item
 from corpusdb.formats.layouts.tree import (
@@ -39,7 +40,7 @@ def _fault(recording: Recording, first_origin: str | None, tree: Tree) -> str | 
     if first_origin:
         return f"duplicate id {recording.name!r}: {first_origin} has it too"
     if not (recording.labels or recording.audio_row) and not tree.exists(recording.audio):
-        return f"the audio is missing: found no {recording.audio}"
+        return locale_fault(recording.audio) or f"the audio is missing: found no {recording.audio}"
     if not recording.text and not (recording.labels and spoken(recording.labels.phones)):
         return "the transcript is missing or empty"
     if bad := _NOT_TEXT.search(recording.text):
