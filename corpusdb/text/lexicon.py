@@ -40,7 +40,7 @@ def read_lexicon(
     from corpusdb.formats.tables.lexicons import read_lexicon_table
     from corpusdb.text.lexicon_columns import phone_cells
 
-    notation, table = notation_of(lang), read_lexicon_table(path, lang)
+    notation, table = notation_of(lang), read_lexicon_table(path, lang, progress.warn)
     rows = [row for row in table.rows if not _is_noise(row.word, row.cells.values())]
     cells, notes = phone_cells(rows, notation, table.is_headed)
     read = notation.entry_reader([text for texts in cells for text in texts if text[0] != "("])

@@ -1,12 +1,12 @@
 """The rows of a lexicon file, still as text."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
 from corpusdb.formats.tables.cells import split_line
-from corpusdb.formats.textfile import read_lines
+from corpusdb.formats.textfile import checked_lines, read_table
 
 _WORD_HEADING = re.compile(r"(head)?words?|spelling|orthography|graphemes?|term|entry|token")
 _PHONE_HEADING = re.compile(r"pron(?!oun$).*|phon.*|(ipa|arpabet|transcription|pinyin|sampa).*")
@@ -37,10 +37,10 @@ class LexiconTable(NamedTuple):
     """On columns that were left unused."""
 
 
-def read_lexicon_table(path: Path | str, lang: str) -> LexiconTable:
+def read_lexicon_table(path: Path | str, lang: str, warn: Callable[[str], None]) -> LexiconTable:
     lines = [
         (number, _cells(line))
-        for number, line in read_lines(path, lang)
+        for number, line in checked_lines(Path(path), read_table(path, lang, warn))
         if not _NOT_AN_ENTRY.fullmatch(line)
     ]
     for at, (_, cells) in enumerate(lines[:_MAX_TITLE_LINES]):

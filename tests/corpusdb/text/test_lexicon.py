@@ -1,6 +1,7 @@
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from workbooks import xlsx
 
 from corpusdb.errors import InputError
 from corpusdb.progress import Recorder
@@ -225,3 +226,11 @@ def test_a_lexicon_that_was_copied_with_its_markdown_fence(tmp_path):
     assert read_lexicon(tmp_path / "a.tsv", "en") == {
         "cat": (parse_pronunciation("(k ae t)1", "en"),)
     }
+
+
+def test_a_workbook(tmp_path):
+    sheet = [["Word", "Probability", "Phones"], ["a", 0.25, "EY1"], ["a", 0.75, "AH0"]]
+    (tmp_path / "a.xlsx").write_bytes(xlsx(sheet, [["notes"]]))
+    progress = Recorder()
+    assert said(read_lexicon(tmp_path / "a.xlsx", "en", progress), "a") == ["ax"]
+    assert "only its first sheet" in progress.warnings[0]
