@@ -4,7 +4,6 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from corpusdb.paths import locale_fault
 from corpusdb.errors import InputError
 from corpusdb.formats.filenames import is_safe_filename, without_audio_suffix
 from corpusdb.formats.subtitles import SUBTITLE_SUFFIXES, is_subtitles, parse_cues
@@ -20,6 +19,7 @@ from corpusdb.formats.tables.objects import (
 )
 from corpusdb.formats.tables.transcripts import Entry, TableReader
 from corpusdb.formats.textfile import length_fault
+from corpusdb.paths import locale_fault
 
 _NAME_DIGITS = 4
 

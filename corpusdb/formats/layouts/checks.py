@@ -5,7 +5,6 @@ import unicodedata
 from collections.abc import Iterator
 from dataclasses import replace
 
-from corpusdb.paths import locale_fault
 from corpusdb.formats.labels.tiers import spoken
 from corpusdb.formats.layouts.listing import Item
 from corpusdb.formats.layouts.tree import (
@@ -13,6 +12,7 @@ from corpusdb.formats.layouts.tree import (
 )
 from corpusdb.formats.layouts.well_known import speaker_of
 from corpusdb.formats.records import Recording, Reject
+from corpusdb.paths import locale_fault
 
 _NOT_TEXT = re.compile(r"[\x00-\x08\x0e-\x1f\ud800-\udfff]")
 
