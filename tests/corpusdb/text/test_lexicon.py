@@ -233,4 +233,4 @@ def test_a_workbook(tmp_path):
     (tmp_path / "a.xlsx").write_bytes(xlsx(sheet, [["notes"]]))
     progress = Recorder()
     assert said(read_lexicon(tmp_path / "a.xlsx", "en", progress), "a") == ["ax"]
-    assert "only its first sheet" in progress.warnings[0]
+    assert "'S2'" in progress.warnings[0]
