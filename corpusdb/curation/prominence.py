@@ -56,7 +56,7 @@ def _vowels(phones: Arrays) -> Arrays:
     ]
     place = [
         *(np.ones(len(syllable)), syllable == syllables - 1, syllable == 0),
-        *((syllable + 0.5) / syllables, own["phrase"] == 0),
+        *((syllable + 0.5) / syllables, own["phrases_before"] == 0),
     ]
     lexical = np.where(own["stress"] == 0, 0, 1 + ((own["stress"] == 1) & own["is_content"]))
     return own | {

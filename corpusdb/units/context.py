@@ -84,6 +84,19 @@ def phone_contexts(script: Script, lang: str) -> Arrays:
     }
 
 
+def phrases_before(context: Arrays) -> np.ndarray:
+    """For phones in order, of one utterance or many: `phrase`, counted from the start of each
+    one's own sentence, as it is when a sentence is spoken alone. A pause goes with the words
+    before it."""
+    phrase, is_pause = context["phrase"].astype(np.int64), context["is_pause"]
+    is_last = ~is_pause & (context["sentence_phrases_left"] == 0)
+    rows = np.arange(len(phrase))
+    is_first = context["position"] == 0
+    spoken = np.maximum.accumulate(np.where(~is_pause | is_first, rows, 0))
+    follows_end = np.append(False, is_last[spoken][:-1] & (np.diff(phrase) != 0))
+    return phrase - phrase[np.maximum.accumulate(np.where(is_first | follows_end, rows, 0))]
+
+
 def _edges(row: _Context) -> int:
     if row.word_index < 0:
         return 0

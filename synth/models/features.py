@@ -7,7 +7,7 @@ import numpy as np
 from corpusdb.store.arrow import Arrays
 from corpusdb.text.phonetics import phone_set
 from corpusdb.text.records import PAUSE
-from corpusdb.units.context import PHRASE_TYPES, SYLLABLE_PARTS
+from corpusdb.units.context import PHRASE_TYPES, SYLLABLE_PARTS, phrases_before
 
 PLACES = (
     ("position_in_syllable", "syllable_phones"),
@@ -76,7 +76,7 @@ class Encoder:
             ending,
             ending * nearness[:, 3:4],
             ending * nearness[:, 4:5],
-            context["phrase"] == 0,
+            phrases_before(context) == 0,
             context["sentence_phrases_left"] == 0,
             context["pos"][:, None] == self._tags,
         ]

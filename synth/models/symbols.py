@@ -13,7 +13,7 @@ from corpusdb.store.arrow import Arrays
 from corpusdb.store.corpus import Corpus
 from corpusdb.text.phonetics import phone_set
 from corpusdb.text.records import PAUSE
-from corpusdb.units.context import PHRASE_TYPES, SYLLABLE_PARTS
+from corpusdb.units.context import PHRASE_TYPES, SYLLABLE_PARTS, phrases_before
 from synth.models.features import CONTEXT_COLUMNS
 from synth.records import Request
 
@@ -180,7 +180,7 @@ class Symbols:
             "prepunctuation": _marks(context["prepunctuation"][first]),
             "word_syllables": context["word_syllables"][first],
             "phrase_type": _coded(context["phrase_type"][first], PHRASE_TYPES),
-            "phrases_before": context["phrase"][first],
+            "phrases_before": phrases_before(context)[first],
             "phrases_after": context["sentence_phrases_left"][first],
             **_in_phrase("words", np.ones_like(place), place, left),
             **_in_phrase("content", is_content, place, left),
