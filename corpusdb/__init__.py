@@ -32,7 +32,7 @@ if TYPE_CHECKING:
     from corpusdb.formats.labels.label_format import LabelFormat as LabelFormat
     from corpusdb.formats.records import Interval as Interval
     from corpusdb.formats.records import Labels as Labels
-    from corpusdb.ingestion.pipeline import IngestReport as IngestReport
+    from corpusdb.ingestion.outcome import IngestReport as IngestReport
     from corpusdb.store.change_report import ChangeReport as ChangeReport
     from corpusdb.store.corpus import Corpus as Corpus
 
@@ -43,7 +43,7 @@ _MODULES = {
     "CoverageReport": "api.unit_coverage",
     "Export": "exporters.records",
     "ExportReport": "api.exporting",
-    "IngestReport": "ingestion.pipeline",
+    "IngestReport": "ingestion.outcome",
     "Interval": "formats.records",
     "LabelFile": "formats.labels.label_format",
     "LabelFormat": "formats.labels.label_format",

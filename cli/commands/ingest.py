@@ -27,6 +27,9 @@ def ingest(
     realign: Annotated[
         bool, typer.Option("--realign", help="Align the transcripts even where labels exist.")
     ] = False,
+    cut: Annotated[
+        bool, typer.Option("--cut", help="Cut recordings into sentences; leave out what differs.")
+    ] = False,
     no_train: Annotated[
         bool, typer.Option("--no-train", help="Leave training to the first `synth`.")
     ] = False,
@@ -48,10 +51,11 @@ def ingest(
     """Add recordings and their transcripts to a corpus, and train its voice."""
     from corpusdb.ingestion.pipeline import Options, preview_ingest, run_ingest
     from corpusdb.ingestion.reporting import list_rejects
+    from corpusdb.store.change_report import counted
     from corpusdb.workers import Workers
     from synth.models.trainers import train_default_voice
 
-    options = Options(lang, lexicon, speaker, realign, strict, overwrite, columns)
+    options = Options(lang, lexicon, speaker, realign, strict, overwrite, columns, cut)
     if dry_run:
         rows = preview_ingest(source, db, options, CONSOLE)
         print_records(rows, format)
@@ -73,6 +77,12 @@ def ingest(
         )
     if report.rejects:
         note(f"Rejected (all are in the table `rejects`):\n{list_rejects(report.rejects)}")
+    if own := report.cut:
+        note(
+            f"Cut {counted(own.recordings, 'recording')} ({own.seconds / 60:.1f} minutes) into "
+            f"{counted(own.sentences, 'sentence')}, which use {own.audio_used:.0%} of the audio "
+            f"and {own.text_used:.0%} of the text. The table `left_out` lists the rest."
+        )
     left_out = f"{report.left_out} left out, " if report.left_out else ""
     print(
         f"{db}, version {report.version}: {report.added} added, {report.replaced} replaced, "

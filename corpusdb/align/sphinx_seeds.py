@@ -1,5 +1,6 @@
-"""A better first guess for English, from the model that PocketSphinx carries."""
+"""Better first guesses, from the English model that PocketSphinx carries."""
 
+from collections.abc import Iterable
 from functools import cache
 from typing import Any
 
@@ -9,8 +10,9 @@ from corpusdb.align.estimation import add_moments, no_moments
 from corpusdb.align.example import Example
 from corpusdb.align.model import PAUSE_COMPONENTS, STATES, observe
 from corpusdb.align.seeds import add_pauses
+from corpusdb.analysis.mfcc import mfcc
 from corpusdb.analysis.sampling import ANALYSIS_RATE, to_analysis_rate
-from corpusdb.text.phonetics import phone_set
+from corpusdb.text.phonetics import distance_of, phone_set
 from corpusdb.text.records import Word
 from corpusdb.text.tables import base_language
 
@@ -26,6 +28,11 @@ SPHINX_PHONES = (
 )
 SPHINX_SPELLINGS = {phone: phone.upper() for phone in SPHINX_PHONES.split()} | {"ax": "AH"}
 SPHINX_KNOWN_SHARE = 0.8
+HEARD_KINSHIP_DISTANCE = 0.1
+_DECODER_SETTINGS = {"lm": None, "dict": None, "loglevel": "FATAL", "samprate": ANALYSIS_RATE}
+
+_TimedPhone = tuple[str | None, int, int]
+"""A phone, or None for a pause, with its first and end frame."""
 
 
 def sphinx_knows(lang: str, phones: tuple[str, ...]) -> bool:
@@ -38,35 +45,82 @@ def sphinx_moments(phones: tuple[str, ...], examples: list[Example]) -> np.ndarr
     """From PocketSphinx's alignment of the first SPHINX_CLIP_S of each English recording."""
     moments = no_moments(phones)
     for example in examples:
-        observations = observe(example.load_mfcc())
-        rows = np.full(len(observations), -1)
-        for phone, start, end in _sphinx_phones(example):
-            span = rows[start:end]
-            if phone is None:
-                span[:] = 0
-            else:
-                first = PAUSE_COMPONENTS + STATES * phones.index(phone)
-                span[:] = first + STATES * np.arange(len(span)) // max(1, len(span))
-        add_pauses(moments, observations[rows == 0])
-        add_moments(moments, observations, np.where(rows == 0, -1, rows))
+        _add_phones(moments, phones, example.load_mfcc(), _sphinx_phones(example))
     return moments
+
+
+def heard_moments(
+    lang: str, phones: tuple[str, ...], clips: Iterable[tuple[np.ndarray, int]]
+) -> np.ndarray:
+    """For any language, and with no transcript: each phone is like the English ones nearest to it,
+    as PocketSphinx hears them in these samples."""
+    from pocketsphinx import Decoder, get_model_path
+
+    decoder = Decoder(
+        allphone=get_model_path("en-us/en-us-phone.lm.bin"),
+        allphone_ci=True,
+        lw=2.0,
+        beam=1e-20,
+        pbeam=1e-20,
+        **_DECODER_SETTINGS,
+    )
+    english = tuple(SPHINX_PHONES.split())
+    moments = no_moments(english)
+    for samples, rate in clips:
+        heard: list[_TimedPhone] = [
+            (None if name == "sil" else name, _frame(own.start_frame), _frame(own.end_frame + 1))
+            for own in _decode(decoder, _sphinx_audio(samples, rate))
+            if (name := own.word.lower()) in (*english, "sil")
+        ]
+        _add_phones(moments, english, mfcc(samples, rate), heard)
+    own_set, english_set = phone_set(lang), phone_set(SPHINX_LANG)
+    distances = np.array(
+        [[distance_of(own_set.vector(a), english_set.vector(b)) for b in english] for a in phones]
+    )
+    shares = np.exp(-distances / HEARD_KINSHIP_DISTANCE)
+    shares /= shares.sum(axis=1, keepdims=True)
+    states = shares @ moments[PAUSE_COMPONENTS:].reshape(len(english), -1)
+    return np.vstack([moments[:PAUSE_COMPONENTS], states.reshape(-1, moments.shape[1])])
+
+
+def _add_phones(
+    moments: np.ndarray, phones: tuple[str, ...], features: np.ndarray, timed: list[_TimedPhone]
+) -> None:
+    observations = observe(features)
+    rows = np.full(len(observations), -1)
+    for phone, start, end in timed:
+        span = rows[start:end]
+        if phone is None:
+            span[:] = 0
+        else:
+            first = PAUSE_COMPONENTS + STATES * phones.index(phone)
+            span[:] = first + STATES * np.arange(len(span)) // max(1, len(span))
+    add_pauses(moments, observations[rows == 0])
+    add_moments(moments, observations, np.where(rows == 0, -1, rows))
+
+
+def _frame(sphinx_frame: int) -> int:
+    return sphinx_frame * FRAMES_PER_SPHINX_FRAME + SPHINX_LAG_FRAMES
+
+
+def _sphinx_audio(samples: np.ndarray, rate: int) -> np.ndarray:
+    signal = to_analysis_rate(samples, rate)
+    signal = signal * (20_000 / max(1e-6, np.abs(signal).max()))
+    # Its front end cannot take digital silence.
+    return (signal + np.random.default_rng(0).normal(0, 2, len(signal))).astype(np.int16)
 
 
 @cache
 def _decoder() -> Any:
     from pocketsphinx import Decoder
 
-    return Decoder(lm=None, dict=None, bestpath=False, loglevel="FATAL", samprate=ANALYSIS_RATE)
+    return Decoder(bestpath=False, **_DECODER_SETTINGS)
 
 
-def _sphinx_phones(example: Example) -> list[tuple[str | None, int, int]]:
-    """Each phone (None for a pause) with its first and end frame; nothing if it cannot align."""
+def _sphinx_phones(example: Example) -> list[_TimedPhone]:
+    """Nothing if it cannot align."""
     samples, rate = example.audio()
-    signal = to_analysis_rate(samples[: SPHINX_CLIP_S * rate], rate)
-    signal = signal * (20_000 / max(1e-6, np.abs(signal).max()))
-    # Its front end cannot take digital silence.
-    audio = (signal + np.random.default_rng(0).normal(0, 2, len(signal))).astype(np.int16)
-    decoder = _decoder()
+    audio, decoder = _sphinx_audio(samples[: SPHINX_CLIP_S * rate], rate), _decoder()
     try:
         names = [_enter(decoder, word) for word in example.words[:SPHINX_CLIP_WORDS]]
         decoder.set_align_text(" ".join(names))
@@ -83,8 +137,8 @@ def _sphinx_phones(example: Example) -> list[tuple[str | None, int, int]]:
         return [
             (
                 word.name.split("+")[index] if word.name in names else None,
-                phone.start * FRAMES_PER_SPHINX_FRAME + SPHINX_LAG_FRAMES,
-                (phone.start + phone.duration) * FRAMES_PER_SPHINX_FRAME + SPHINX_LAG_FRAMES,
+                _frame(phone.start),
+                _frame(phone.start + phone.duration),
             )
             for word in decoder.get_alignment() or ()
             for index, phone in enumerate(word)

@@ -16,6 +16,7 @@ def ingest(
     speaker: str | None = None,
     columns: str | None = None,
     realign: bool = False,
+    cut: bool = False,
     strict: bool = False,
     overwrite: bool = False,
     jobs: int | None = None,
@@ -29,6 +30,6 @@ def ingest(
     words = None if lexicon is None else user_path(lexicon)
     lang, speaker = optional_text(lang, "lang"), optional_text(speaker, "speaker")
     columns = optional_text(columns, "columns")
-    options = Options(lang, words, speaker, realign, strict, overwrite, columns)
+    options = Options(lang, words, speaker, realign, strict, overwrite, columns, cut)
     with Recorder() as progress, Workers(optional_integer(jobs, "jobs"), scheduler) as workers:
         return progress.added_to(run_ingest(path, root, options, workers, progress))

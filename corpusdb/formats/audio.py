@@ -118,7 +118,8 @@ def _span(path: Path, file: Decoder, start_s: float, end_s: float | None) -> tup
         raise InputError(
             path,
             f"{(last - first) / rate / 60:.1f} minutes in one piece is over the limit of "
-            f"{MAX_RECORDING_S / 60:g}; cut it with an utterance tier or a segments file",
+            f"{MAX_RECORDING_S / 60:g}; cut it with an utterance tier or a segments file, "
+            "or give a transcript in place of its labels and times",
         )
     return first, last
 

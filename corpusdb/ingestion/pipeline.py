@@ -1,7 +1,7 @@
 """`corpus ingest`: from a source folder to one new version."""
 
 import tempfile
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,14 +12,16 @@ from corpusdb.curation.lexicon import store_lexicon
 from corpusdb.errors import CorpusError
 from corpusdb.formats.layouts import read_source
 from corpusdb.formats.layouts.parquet_shards import unpacked
-from corpusdb.formats.records import Reject, Source
+from corpusdb.formats.records import Recording, Reject, Source
 from corpusdb.ingestion import storing
 from corpusdb.ingestion.aligners import prepare_aligners
 from corpusdb.ingestion.analysing import analyse, f0_ranges, is_little
 from corpusdb.ingestion.decisions import Action, Decision, Plan
 from corpusdb.ingestion.label_check import with_labels_checked
 from corpusdb.ingestion.labelling import LabelledJobs, label
+from corpusdb.ingestion.long_recordings import LongRecordings, suggest_cutting
 from corpusdb.ingestion.measuring import is_all_measured, measure_ingested
+from corpusdb.ingestion.outcome import IngestReport, history_line, report_of
 from corpusdb.ingestion.plan import PlanOptions, plan_ingest
 from corpusdb.ingestion.recording_quality import measure_recordings, warn_of_recordings
 from corpusdb.ingestion.repair import remake_models
@@ -39,24 +41,6 @@ FIRST_IDS = {"utterances": 1, "words": 1, "syllables": 1, "phones": 1, "halfphon
 
 
 @dataclass(frozen=True)
-class IngestReport:
-    version: int
-    """The corpus's version afterwards."""
-    added: int
-    replaced: int
-    """New takes and corrections."""
-    unchanged: int
-    """Files whose sound the corpus holds, and that bring no edit."""
-    seconds: float
-    """Of the audio that was added or replaced."""
-    rejects: tuple[Reject, ...]
-    """Each has a `name` and a `reason`."""
-    left_out: int = 0
-    """Files of a take that has since been replaced or removed."""
-    warnings: tuple[str, ...] = ()
-
-
-@dataclass(frozen=True)
 class Options:
     lang: str | None = None
     lexicon: Path | None = None
@@ -65,10 +49,7 @@ class Options:
     strict: bool = False
     overwrite: bool = False
     columns: str | None = None
-
-    @property
-    def choices(self) -> PlanOptions:
-        return PlanOptions(self.speaker, self.realign, self.overwrite)
+    cut: bool = False
 
 
 def run_ingest(
@@ -80,41 +61,70 @@ def run_ingest(
     finish: Callable[[Draft], bool] = lambda draft: False,
 ) -> IngestReport:
     """`finish` may add to the draft before it is committed, and says whether it did."""
-    lang, entries, source = _read_input(path, db, options, progress)
+    given = _read_input(path, db, options, progress)
+    try:
+        return _ingest(path, db, given, options, workers, progress, finish)
+    except _RefusedWholeError as error:
+        # As after an interruption, what the first attempt has finished is taken up.
+        return _ingest(path, db, given, options, workers, progress, finish, error.recordings)
+
+
+class _RefusedWholeError(Exception):
+    """Long recordings could not be aligned, and may do better cut."""
+
+    def __init__(self, recordings: set[Recording]) -> None:
+        self.recordings = recordings
+
+
+def _ingest(
+    path: Path,
+    db: Path,
+    given: tuple[str, Lexicon, Source],
+    options: Options,
+    workers: Workers,
+    progress: Progress,
+    finish: Callable[[Draft], bool],
+    refused: Collection[Recording] = (),
+) -> IngestReport:
+    lang, entries, source = given
     with change(db, "ingest", progress, create=True) as draft:
         is_edited = _store_language(draft, lang, entries)
         source = unpacked(source, draft.path / "work" / "unpacked")
-        plan = plan_ingest(draft, draft.front_end(), source.recordings, options.choices)
-        plan = with_labels_checked(plan, lang)
-        rejects = _checked([*source.rejects, *rejects_of(plan)], options)
+        long = LongRecordings(draft, source.recordings, options.cut, options.realign, refused)
+        long.cut(draft, workers, progress)
+        plan = with_labels_checked(_plan(draft, draft.front_end(), long, options), lang)
+        rejects = _checked([*source.rejects, *long.rejects, *rejects_of(plan)], options)
         if is_little(plan.jobs):
             workers.expect_little()
 
         has_trained = remake_models(draft, plan.stored, workers, progress)
         was_all_measured = is_all_measured(draft)
         unfitted = storing.inherit_speakers(draft, plan.moved, progress)
-        labelled = _make_rows(draft, plan, options, workers, progress)
+        labelled = _make_rows(draft, plan, long, options, workers, progress)
         has_trained |= measure_ingested(draft, was_all_measured, unfitted, workers, progress)
         rejects += labelled.rejects
         taken = _taken(plan, labelled)
         warn_of(plan, [decision for decision, _ in taken], progress)
+        suggest_cutting(labelled.jobs, progress)
 
         if labelled.jobs or plan.moved:
             storing.remember_files(draft, plan, taken)
             measure_recordings(draft, workers, progress)
             is_edited = True
-        has_other_rejects = storing.record_rejects(draft, rejects, _names_of(taken))
+        cut = long.store(draft, plan, progress) if taken else None
+        names = [*_names_of(taken), *long.names]
+        has_other_rejects = storing.record_rejects(draft, rejects, names)
         if taken and draft.manifest.shards:
-            is_edited |= _set_default_speaker(draft, options.speaker)
+            is_edited |= _set_default_speaker(draft, options.speaker) or long.is_news
             warn_of_recordings(draft, labelled.jobs, progress)
             has_trained |= finish(draft)
         if is_edited or has_trained or has_other_rejects:
-            draft.commit(_summary(path, plan, labelled, rejects), incidental=not is_edited)
+            draft.commit(history_line(path, plan, labelled, rejects), incidental=not is_edited)
         draft.close()
         clear_work(draft.path)
     if not taken:
         raise CorpusError(f"nothing in {path} could be ingested:\n{list_rejects(rejects)}")
-    return _report(draft.version, plan, labelled, rejects)
+    return report_of(draft.version, plan, labelled, rejects, cut)
 
 
 def preview_ingest(
@@ -124,9 +134,17 @@ def preview_ingest(
     lang, entries, source = _read_input(path, db, options, progress)
     with _as_it_is(db, lang) as corpus, tempfile.TemporaryDirectory() as folder:
         _checked_language(corpus, lang)
-        front_end, source = corpus.front_end(entries), unpacked(source, Path(folder))
-        plan = plan_ingest(corpus, front_end, source.recordings, options.choices)
-        return preview_rows(with_labels_checked(plan, lang, front_end), source.rejects)
+        source = unpacked(source, Path(folder))
+        long = LongRecordings(corpus, source.recordings, options.cut, options.realign)
+        to_cut = long.preview()
+        front_end = corpus.front_end(entries)
+        plan = with_labels_checked(_plan(corpus, front_end, long, options), lang, front_end)
+        return preview_rows(plan, [*source.rejects, *long.rejects], to_cut)
+
+
+def _plan(corpus: Corpus, front_end: FrontEnd, long: LongRecordings, options: Options) -> Plan:
+    choices = PlanOptions(options.speaker, options.realign, options.overwrite, long.sentences)
+    return plan_ingest(corpus, front_end, long.recordings, choices)
 
 
 def _read_input(
@@ -166,15 +184,22 @@ def _store_language(draft: Draft, lang: str, entries: Lexicon) -> bool:
 
 
 def _make_rows(
-    draft: Draft, plan: Plan, options: Options, workers: Workers, progress: Progress
+    draft: Draft,
+    plan: Plan,
+    long: LongRecordings,
+    options: Options,
+    workers: Workers,
+    progress: Progress,
 ) -> LabelledJobs:
     """Analyse, align, store and judge. The result has the rejects of all those steps."""
     ranges = f0_ranges(draft, plan.jobs, workers)
     analysed, unreadable = analyse(draft, plan.jobs, ranges, workers, progress)
-    _checked(unreadable, options)
+    unreadable = _checked(long.leave_out(plan, unreadable), options)
     aligners = prepare_aligners(draft, plan.stored, analysed, options.realign, workers, progress)
     labelled = label(draft, analysed, aligners, workers, progress)
-    _checked(labelled.rejects, options)
+    if refused := long.worth_cutting(plan, labelled.rejects):
+        raise _RefusedWholeError(refused)
+    unaligned = _checked(long.leave_out(plan, labelled.rejects), options)
     if labelled.jobs or plan.moved:
         revision = storing.store_rows(draft, plan, labelled, progress)
         storing.add_speakers(draft, ranges)
@@ -185,7 +210,7 @@ def _make_rows(
             )
         new_ids = [entry_of(job).id for job in labelled.jobs if not job.is_correction]
         curate_ingested(draft, new_ids, revision.touched, workers, progress)
-    return LabelledJobs(labelled.jobs, unreadable + labelled.rejects, labelled.batches)
+    return LabelledJobs(labelled.jobs, unreadable + unaligned, labelled.batches)
 
 
 def _taken(plan: Plan, labelled: LabelledJobs) -> list[tuple[Decision, int]]:
@@ -207,33 +232,6 @@ def _set_default_speaker(draft: Draft, speaker: str | None) -> bool:
     if is_new := speaker not in (None, draft.manifest.speaker):
         draft.update(speaker=speaker)
     return is_new
-
-
-def _summary(path: Path, plan: Plan, labelled: LabelledJobs, rejects: list[Reject]) -> str:
-    """The version's line in the history."""
-    source = path.resolve().name.encode(errors="replace").decode()
-    added, replaced = _added_and_replaced(labelled)
-    renamed = f"{len(plan.moved)} renamed, " if plan.moved else ""
-    return f"{source}: {added} added, {replaced} replaced, {renamed}{len(rejects)} rejected"
-
-
-def _report(
-    version: int, plan: Plan, labelled: LabelledJobs, rejects: list[Reject]
-) -> IngestReport:
-    actions = [decision.action for decision in plan.decisions]
-    return IngestReport(
-        version,
-        *_added_and_replaced(labelled),
-        unchanged=actions.count(Action.UNCHANGED),
-        seconds=sum(entry_of(job).duration_s for job in labelled.jobs),
-        rejects=tuple(rejects),
-        left_out=actions.count(Action.LEAVE_OUT),
-    )
-
-
-def _added_and_replaced(labelled: LabelledJobs) -> tuple[int, int]:
-    replaced = sum(job.replaces is not None for job in labelled.jobs)
-    return len(labelled.jobs) - replaced, replaced
 
 
 def _checked(rejects: Sequence[Reject], options: Options) -> list[Reject]:

@@ -1,6 +1,6 @@
 """Deciding what is to happen to each recording of a source."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 
 from corpusdb.errors import CorpusError
@@ -26,6 +26,8 @@ class PlanOptions:
     speaker: str | None = None
     realign: bool = False
     overwrite: bool = False
+    sentences: Collection[Recording] = ()
+    """Those that were cut from long recordings."""
 
 
 def plan_ingest(
@@ -91,8 +93,10 @@ class _Planner:
         recording, exported = file.recording, file.exported
         removed = [take for take in file.takes if take.utterance is None]
         is_own_export = removed and exported and all(t.folder != file.place[0] for t in removed)
-        if is_own_export and not (self._choices.overwrite and file.file_hash):
-            reason = f"removed since it was exported; {OVERWRITE}"
+        # A sentence has no file of its own that the user could delete too.
+        is_sentence = removed and recording in self._choices.sentences
+        if (is_own_export or is_sentence) and not (self._choices.overwrite and file.file_hash):
+            reason = f"removed since it was {'cut' if is_sentence else 'exported'}; {OVERWRITE}"
             return Decision(
                 file, Action.LEAVE_OUT, (file.speaker or "", recording.name), reason, True
             )

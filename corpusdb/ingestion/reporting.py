@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from corpusdb.errors import CorpusError
 from corpusdb.exporters.names import Key
 from corpusdb.formats.audio import read_audio
-from corpusdb.formats.records import Reject
+from corpusdb.formats.records import Recording, Reject
 from corpusdb.ingestion.decisions import Action, Decision, Plan
 from corpusdb.ingestion.job import reject
 from corpusdb.progress import Progress
@@ -48,7 +48,9 @@ def warn_of(plan: Plan, taken: Sequence[Decision], progress: Progress) -> None:
         progress.warn(f"taken as not spoken: {some(unspoken)}")
 
 
-def preview_rows(plan: Plan, rejects: Sequence[Reject]) -> list[dict[str, str]]:
+def preview_rows(
+    plan: Plan, rejects: Sequence[Reject], to_cut: Sequence[Recording]
+) -> list[dict[str, str]]:
     """New audio is read, so that a file that cannot be is listed as a reject."""
     rows = []
     for decision in plan.decisions:
@@ -65,6 +67,8 @@ def preview_rows(plan: Plan, rejects: Sequence[Reject]) -> list[dict[str, str]]:
                 action, reason = Action.REJECT.value, str(error)
         path = str(recording.audio) if file.file_hash else recording.origin
         rows.append((path, action, *decision.key, reason))
+    reason = "its sentences are found in a real ingest"
+    rows += [(str(own.audio), "cut", own.speaker or "", own.name, reason) for own in to_cut]
     rows += [("", Action.REJECT.value, "", own.name, own.reason) for own in rejects]
     columns = ("file", "action", "speaker", "name", "reason")
     return [dict(zip(columns, row, strict=True)) for row in rows]

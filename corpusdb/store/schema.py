@@ -233,7 +233,9 @@ Table(
     _column("phrase_syllables", Integer, "Syllables in its phrase"),
     _column("word_in_phrase", Integer, "Place of its word, from 0"),
     _column("phrase_words", Integer, "Words in its phrase"),
-    _column("phrase", Integer, "Place of its phrase, from 0. Pauses and punctuation end phrases"),
+    _column(
+        "phrase", Integer, "Its place in the utterance, from 0. Pauses and punctuation end one"
+    ),
     _column("sentence_phrases_left", Integer, "Phrases after its own in the sentence"),
     _column("phrase_type", String, "continuation, statement, question or wh-question"),
     _column("is_content", Boolean, "Of its word"),
@@ -296,6 +298,37 @@ Table(
     CATALOG,
     _column("name", String, "The user's id"),
     _column("reason", String, "Why its last ingest failed"),
+)
+
+Table(
+    "cuts",
+    CATALOG,
+    _column("recording", String, "The id of the long recording"),
+    _column("name", String, "The id that the sentence was given, as in `utterances.name`"),
+    _column("file", String, "The name of its audio file"),
+    _column("start_s", Double, "Start in that file"),
+    _column("end_s", Double, "End in that file"),
+    _column("line", Integer, "Where it starts in the file of text or subtitles", True),
+    _column("text", String, "As it stands there"),
+    _column("speaker", String, "As the source named them", True),
+    _column("channel", Integer, "From 0; NULL if the channels are mixed", True),
+    _column("file_hash", String, "Of the whole audio file"),
+    _column("folder", String, "Hash of the path of that file's folder"),
+    _column("fingerprint", String, "Hash of all the recording's audio and text"),
+)
+
+Table(
+    "left_out",
+    CATALOG,
+    _column("recording", String, "`cuts.recording`"),
+    _column("kind", String, "`audio` or `text`"),
+    _column("file", String, "The name of the file that it is in"),
+    _column("start_s", Double, "Start in the audio file", True),
+    _column("end_s", Double, "End in the audio file", True),
+    _column("line", Integer, "Where it starts in the file of text or subtitles", True),
+    _column("text", String, "The words", True),
+    _column("reason", String, "Why it is in no utterance"),
+    _column("fingerprint", String, "`cuts.fingerprint`"),
 )
 
 Table(

@@ -50,6 +50,14 @@ class FrontEnd:
         words, _, unspoken = _words(tokens, self._language.read(tokens, with_alternatives=True))
         return Sentence(text, tuple(words), unspoken)
 
+    def transcript_sentences(
+        self, text: str
+    ) -> Iterator[tuple[list[Token], list[Word], list[Token]]]:
+        """A transcript of any length: each sentence's tokens, its words, and the token of each."""
+        for tokens in _sentence_tokens(self._tokens([Span(without_notes(text))])):
+            words, owners, _ = _words(tokens, self._language.read(tokens, False))
+            yield tokens, words, owners
+
     def phones(self, text: str) -> Script:
         """Phones between spaces, with "pau" for a pause and "|" or "#" between words."""
         _check_length(text)

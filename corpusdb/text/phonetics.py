@@ -97,6 +97,11 @@ def _plain_phone(label: str) -> tuple[str, int | None]:
     return label.strip().translate(_NO_STRESS_MARKS) or label, stress
 
 
+def distance_of(a: np.ndarray, b: np.ndarray) -> float:
+    """Between two of `PhoneSet.vector`, which may be of two languages."""
+    return float(np.abs(a - b) @ _WEIGHTS)
+
+
 class PhoneSet:
     """Answers for any symbol. The language settles those that alphabets share, such as "y"."""
 
@@ -156,7 +161,7 @@ class PhoneSet:
         if a == b:
             return 0.0
         if (a, b) not in self._distances:
-            apart = float(np.abs(self.vector(a) - self.vector(b)) @ _WEIGHTS)
+            apart = distance_of(self.vector(a), self.vector(b))
             self._distances[a, b] = round(apart + _OTHER_SYMBOL_DISTANCE, 5)
         return self._distances[a, b]
 

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
 from corpusdb.text.records import Style
@@ -160,4 +160,24 @@ def without_notes(text: str) -> str:
         r"|cough(?:s|ing)?|sighs?|inaudible|unintelligible|applause|noise|music|beep|pause|tone"
     )
     notes = rf"\[[^][]*\]|<[^\s<>\d][^<>]*>|\{{[^{{}}]*\}}|\(\s*(?:{event})\s*\)"
-    return re.sub(notes, " ", text, flags=re.IGNORECASE)
+    return re.sub(notes, lambda note: " " * len(note[0]), text, flags=re.IGNORECASE)
+
+
+def token_places(text: str) -> Callable[[Token], int]:
+    """A function that is given the tokens of a transcript in order, and tells where each ends."""
+    plain, place = without_notes(text), 0
+
+    def end_of(token: Token) -> int:
+        nonlocal place
+        for piece in token.raw.split():
+            if plain.startswith(piece, place + 1):
+                place += 1 + len(piece)
+                continue
+            written = (
+                re.escape(piece).replace(r"\-\-", "(?:--|—)").replace(r"\.\.\.", r"(?:\.\.\.|…)")
+            )
+            if found := re.compile(written).search(plain, place):
+                place = found.end()
+        return place
+
+    return end_of

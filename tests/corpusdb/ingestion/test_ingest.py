@@ -21,7 +21,6 @@ from speech import RATE, SENTENCES
 
 from corpusdb import Corpus, CorpusError
 from corpusdb.ingestion import analysing, labelling, storing
-from corpusdb.limits import MAX_RECORDING_S
 from corpusdb.store.check import check
 from corpusdb.store.history import log, remove
 
@@ -109,7 +108,6 @@ def test_each_bad_recording_is_rejected_with_its_own_reason(db, source):
     (wavs / "junk.wav").write_text("not audio")
     soundfile.write(wavs / "silent.wav", 0 * speech, RATE)
     soundfile.write(wavs / "click.wav", [0.5, -0.5, 0.2], RATE)
-    soundfile.write(wavs / "endless.wav", np.resize(speech, 4000 * MAX_RECORDING_S + 9), 4000)
     for name in ("wrong", "overlap", "outrun", "pauses", "untold", "wordless"):
         rerecord(shutil.copy(wavs / "u00.wav", wavs / f"{name}.wav"))
     (wavs / "overlap.lab").write_text("0 5000000 a\n4000000 9000000 b\n")
@@ -122,7 +120,6 @@ def test_each_bad_recording_is_rejected_with_its_own_reason(db, source):
         "junk": "not readable",
         "silent": "is silent",
         "click": "too long for the audio",
-        "endless": "over the limit of 20",
         "u03": "duplicate id",
         "overlap": "overlaps",
         "outrun": "outrun the audio",

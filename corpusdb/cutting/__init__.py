@@ -1,0 +1,1 @@
+"""Finding the sentences of a loose text in a long recording."""
