@@ -2,8 +2,9 @@
 CREATE MACRO _spectral_distance(one, other) AS
 list_stddev_pop([level - other[band] FOR level, band IN one]);
 
--- Each recording beside what is usual for its speaker. Levels are relative to the speech.
-CREATE MACRO _compared_recordings() AS TABLE
+-- Each recording against what is usual for its speaker; docs/ingest.md states the limits. A word
+-- or two says too little of noise or of a room.
+CREATE VIEW recording_faults AS
 WITH own AS (
     SELECT m.*, speaker, name, duration_s, samples, speech_db - noise_db AS clearance
     FROM recording_measures m JOIN utterances ON id = utterance_id
@@ -18,17 +19,13 @@ WITH own AS (
         SELECT speaker, list(speech ORDER BY band) AS speech, list(noise ORDER BY band) AS noise
         FROM bands GROUP BY speaker
     ) USING (speaker)
-)
-FROM apart JOIN (
+), usual AS (
     SELECT speaker, count(*) AS takes, median(speech_db) AS usual_speech,
         median(noise_db) AS usual_noise, median(clearance) AS usual_clearance,
         median(burst_db) AS usual_burst, median(decay_db) AS usual_decay,
         median(speech_apart) AS usual_speech_apart, median(noise_apart) AS usual_noise_apart
     FROM apart GROUP BY speaker
-) USING (speaker);
-
--- docs/ingest.md states these limits. A word or two says too little of noise or of a room.
-CREATE MACRO _recording_faults() AS TABLE
+)
 SELECT utterance_id, speaker, name AS utterance, unnest(list_filter([
     {fault: 'clipped', detail: CASE WHEN clipped_share >= greatest(0.0002, 8 / samples)
         THEN format('{:.2f}% of its samples are at the limit', 100 * clipped_share) END},
@@ -59,7 +56,5 @@ FROM (
             AND noise_db > usual_noise + 10) AS is_noisy,
         burst_db > greatest(-10, least(usual_burst + 10, -5)) AND clipped_share < 0.03
             AS has_burst
-    FROM _compared_recordings()
+    FROM apart JOIN usual USING (speaker)
 );
-
-CREATE VIEW recording_faults AS FROM _recording_faults();
