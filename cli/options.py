@@ -26,10 +26,23 @@ Db = Annotated[
     typer.Option("--db", envvar="CORPUS_DB", metavar="DIR", callback=user_path, help="The corpus."),
 ]
 Format = Annotated[TableFormat, typer.Option("--format", help="How to print the table.")]
+
+
+def _checked_columns(columns: str | None) -> str | None:
+    if columns is not None:
+        from corpusdb.formats.tables.chosen_columns import parse_columns
+
+        with usage_checked():
+            parse_columns(columns)
+    return columns
+
+
 Columns = Annotated[
     str | None,
     typer.Option(
-        metavar="ROLES", help="What a table's columns hold: id,-,text or text=Script,speaker=3."
+        metavar="ROLES",
+        callback=_checked_columns,
+        help="What a table's columns hold: id,-,text or text=Script,speaker=3.",
     ),
 ]
 Jobs = Annotated[int | None, typer.Option(min=1, metavar="N", help="Processes to work in.")]

@@ -63,7 +63,7 @@ class Recording:
     cues: tuple[Cue, ...] = ()
     """`text` in pieces, with the rough times that subtitles give."""
     audio_row: int | None = None
-    """Where `audio` is a Parquet shard: the row, from 1, that `unpacked` makes a file of."""
+    """Its row, from 1, in a Parquet shard. `audio` is the shard until it has been `unpacked`."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -65,7 +65,8 @@ def preview_rows(
                 read_audio(recording.audio, recording.start_s, recording.end_s, recording.channel)
             except CorpusError as error:
                 action, reason = Action.REJECT.value, str(error)
-        path = str(recording.audio) if file.file_hash else recording.origin
+        is_own_file = file.file_hash and not recording.audio_row
+        path = str(recording.audio) if is_own_file else recording.origin
         rows.append((path, action, *decision.key, reason))
     reason = "its sentences are found in a real ingest"
     rows += [(str(own.audio), "cut", own.speaker or "", own.name, reason) for own in to_cut]

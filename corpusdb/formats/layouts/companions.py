@@ -23,6 +23,8 @@ from corpusdb.formats.subtitles import is_subtitles, parse_cues
 from corpusdb.formats.tables.headings import names_utterances, roles_of
 from corpusdb.formats.textfile import numbered_lines
 
+_TWO_TIMES = re.compile(r'("?\d+([.,]\d+)?"? *[\t;|] *|"?\d+\.\d+"?[, ]+){2}')
+
 
 @dataclass(slots=True)
 class CompanionContents:
@@ -119,7 +121,7 @@ class Companions:
             return read_tracks(path, self.lang), None
         if is_subtitles(written):
             return " ".join(cue.text for cue in parse_cues(path, written)), None
-        if _has_header(written):
+        if _is_table(written):
             raise InputError(
                 path, "this is a table; name it .csv or .tsv, and not like a transcript"
             )
@@ -156,9 +158,13 @@ def with_labels(recording: Recording, labels: Labels | None) -> Recording:
     return replace(recording, text=text, labels=labels)
 
 
-def _has_header(text: str) -> bool:
-    first, _, rest = text.strip().partition("\n")
-    return bool(rest) and names_utterances(roles_of(re.split(r"[|\t;,]", first[:200])))
+def _is_table(text: str) -> bool:
+    """With a header, or with two times on most lines."""
+    lines = [line[:200] for _, line in numbered_lines(text)]
+    if len(lines) < 2:
+        return False
+    is_timed = 2 * sum(bool(_TWO_TIMES.match(line)) for line in lines) >= len(lines)
+    return is_timed or names_utterances(roles_of(re.split(r"[|\t;,]", lines[0])))
 
 
 def _words_as_words(labels: Labels, text: str) -> Labels:

@@ -106,7 +106,7 @@ def _unpack(shard: Path, rows: dict[int, Recording], folder: Path) -> Iterator[t
                 if recording := rows.get(row := row + 1):
                     path = home / f"{safe_relative_path(shard.stem)}-{row}.audio"
                     if _write(audio, path):
-                        yield row, replace(recording, audio=path, audio_row=None)
+                        yield row, replace(recording, audio=path)
                     else:
                         fault = InputError(shard, "the row holds no audio", row)
                         yield row, Reject(recording.name, str(fault))

@@ -107,7 +107,8 @@ def _without_padding(lines: list[tuple[int, str]]) -> list[tuple[int, str]]:
     """A spreadsheet that opens `id|text` lines splits them at commas, and saves them with as many
     cells each. A single column may be saved with an empty second one."""
     for mark in ",;":
-        if not any(re.search(f'[.?!"{mark}]{mark}$', line[-2:]) for _, line in lines):
+        sign = re.compile(rf'[.?!"{mark}]{mark}$|^"[^"|]*\|{_INSIDE_QUOTES}"{mark}')
+        if not any(sign.search(line) for _, line in lines):
             continue
         rows = [_cells(line, mark) for _, line in lines]
         are_whole = all("|" in cells[0] for cells in rows) or not any(any(own[1:]) for own in rows)

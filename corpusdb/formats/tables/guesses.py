@@ -59,11 +59,12 @@ def starts_with_times(values: Values) -> bool:
 
 
 def guess_text(values: Values, is_batch: bool) -> list[int]:
-    """One column, or LJSpeech's normalized text and then the one that it was made from."""
+    """One column, or LJSpeech's normalized text, with fewer digits, and then the written one."""
     for at, after in pairwise(values):
         pairs = [pair for pair in zip(values[at], values[after], strict=True) if any(pair)][:20]
         if pairs and 2 * sum(same_sentence(*pair, 0.7) for pair in pairs) >= len(pairs):
-            return [after, at]
+            digits = {own: len(re.findall(r"\d", "".join(values[own]))) for own in (after, at)}
+            return sorted(digits, key=digits.__getitem__)
     best = max(values, key=lambda at: (textness(values[at]), at))
     for at, own in values.items():
         if at != best and _rivals(own, values[best], at < best, is_batch):

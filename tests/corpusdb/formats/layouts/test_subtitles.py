@@ -115,5 +115,8 @@ def test_time_codes_under_another_name_are_no_words(source, files):
     assert source(files, "a.wav").recordings[0].text == "Good day, Ann & Bob. 1984"
 
 
-def test_a_table_is_no_transcript(source):
-    assert "is a table" in source({"a.txt": "start,end,text\n0,1,Hi."}, "a.wav").rejects[0].reason
+@pytest.mark.parametrize(
+    "table", ["start,end,text\n0,1,Hi.", '"0.5"\t"1"\t"Hi."\n1\t2\tBye.', "0.5 1.0 Hi\n1.0 2.5 Bye"]
+)
+def test_a_table_is_no_transcript(source, table):
+    assert "is a table" in source({"a.txt": table}, "a.wav").rejects[0].reason
