@@ -157,7 +157,8 @@ def score(parts: list[Part], utterances: list[tuple[float, float, str]]) -> None
     heard: dict[Part, list[tuple[float, str]]] = {part: [] for part in parts}
     wrong: Counter[str] = Counter()
     for start_s, end_s, text in utterances:
-        own = [p for p in parts if min(p.end_s, end_s) - max(p.start_s, start_s) > MARGIN_S]
+        least_s = min(MARGIN_S, (end_s - start_s) / 2)
+        own = [p for p in parts if min(p.end_s, end_s) - max(p.start_s, start_s) > least_s]
         if words(text) in words(" ".join(p.said or "unspoken" for p in own)):
             for part in own:
                 heard[part].append((start_s, text))

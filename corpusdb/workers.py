@@ -112,7 +112,8 @@ class Workers:
                     self.jobs,
                     initializer=_start_worker,
                     initargs=(os.getpid(),),
-                    env={"OPENBLAS_NUM_THREADS": "1"},
+                    # A worker that has loaded its kernels and models has not leaked.
+                    env={"OPENBLAS_NUM_THREADS": "1", "LOKY_MAX_MEMORY_LEAK_SIZE": "1e11"},
                 )
             with _interrupts_deferred():  # The first task starts the workers.
                 return self._pool.submit(_run_on_one_thread, function, task)

@@ -9,6 +9,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache, partial
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -20,7 +21,7 @@ from corpusdb.align.sphinx_seeds import heard_moments
 from corpusdb.cutting.following import ELSEWHERE, Followed, follow, words_within
 from corpusdb.cutting.hearing import hear_phones, misfits_of
 from corpusdb.cutting.locating import Slice, likeness_of, locate
-from corpusdb.cutting.loose_text import Spelling
+from corpusdb.cutting.loose_text import Break, Spelling
 from corpusdb.cutting.records import Track
 from corpusdb.cutting.runs import is_credible, sounds_outside
 from corpusdb.cutting.windows import Window
@@ -36,6 +37,8 @@ SEED_WEIGHT = 0.2
 """Of PocketSphinx's guesses, once there is something better."""
 TRAINING_S = (400, 400, 1500)
 """How much audio each round learns from."""
+BREATH_STEPS = 150
+QUIET_MISFIT = 0.6
 TRAINING_LIMIT = 0.3
 LIMIT_OVER_USUAL = 0.14
 DOUBT_S = 40
@@ -153,12 +156,16 @@ def _learn(task: tuple[Listener, Sequence[Passage]]) -> tuple[np.ndarray, np.nda
         misfits, components = misfits_of(model, observations)
         reaches = [own.reach(0) for own in _locate(listener, passage, misfits)]
         words, rows = _follow(passage, misfits, reaches, max(TRAINING_LIMIT, listener.limit))
-        is_kept = is_credible(words, _spelling(passage.spelling))
+        is_kept = is_credible(words, spelling := _spelling(passage.spelling))
         for word in words[~is_kept]:
             rows[word["start"] : word["end"]] = ELSEWHERE
-        is_pause = (rows == PAUSE_ROW) & (misfits[:, PAUSE_ROW] < 2 * TRAINING_LIMIT)
-        rows = np.where(is_pause, components, np.where(rows == PAUSE_ROW, ELSEWHERE, rows))
-        add_moments(moments, observations, rows)
+        rows[(rows == PAUSE_ROW) & (misfits[:, PAUSE_ROW] > QUIET_MISFIT)] = ELSEWHERE
+        # A short sound at punctuation is mostly a breath, which pauses must learn to hold.
+        for (word, _, end, _), (following, start, _, _) in pairwise(words[is_kept].tolist()):
+            is_at_mark = following == word + 1 and spelling.breaks[following] >= Break.COMMA
+            if is_at_mark and start - end < BREATH_STEPS:
+                rows[end:start] = PAUSE_ROW
+        add_moments(moments, observations, np.where(rows == PAUSE_ROW, components, rows))
         found.append(words["misfit"][is_kept])
     return moments, np.concatenate(found)
 
