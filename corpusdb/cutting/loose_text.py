@@ -91,11 +91,20 @@ def _words(text: str, front_end: FrontEnd) -> Iterator[tuple[tuple[str, ...], in
         for index, (word, token) in enumerate(zip(words, owners, strict=True)):
             if index + 1 == len(words):
                 is_cut_short = not (tokens[-1].ends_paragraph or tokens[-1].post)
-                yield word.phones, ends[tokens[-1]], Break.SPACE if is_cut_short else Break.SENTENCE
+                end = _sentence_end(text, ends[tokens[-1]])
+                yield word.phones, end, Break.SPACE if is_cut_short else Break.SENTENCE
             elif owners[index + 1] is token:
                 yield word.phones, ends[token], Break.NONE
             else:
                 yield word.phones, last_before[owners[index + 1]], _break_at(word.punctuation)
+
+
+def _sentence_end(text: str, end: int) -> int:
+    """Of marks that stand apart, a dash opens the next sentence and a French quote ends this."""
+    if dash := re.search(r"[.?!…]\S?(\s+[-–—]+)$", text[max(0, end - 12) : end]):
+        return end - len(dash[1])
+    quote = re.match(r"[^\S\n]*»(?!\w)", text[end : end + 4])
+    return end + len(quote[0]) if quote else end
 
 
 def _break_at(marks: str) -> Break:

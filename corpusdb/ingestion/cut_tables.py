@@ -53,6 +53,12 @@ class LeftOut:
     text: str | None
     reason: str
 
+    def is_within(self, sentence: CutSentence) -> bool:
+        if self.start_s is None or self.end_s is None:
+            return self.line == sentence.line and (self.text or "") in sentence.text
+        overhang_s = max(sentence.start_s - self.start_s, self.end_s - sentence.end_s)
+        return self.file == sentence.file and overhang_s <= SAME_EDGE_S
+
 
 @dataclass
 class CutRecording:
@@ -61,6 +67,8 @@ class CutRecording:
     fingerprint: str
     sentences: list[CutSentence] = field(default_factory=list)
     left_out: list[LeftOut] = field(default_factory=list)
+    absent: list[CutSentence] = field(default_factory=list)
+    """From files that it had once, and may have again."""
 
     @property
     def file_hashes(self) -> set[str]:
@@ -90,7 +98,8 @@ def store_cuts(draft: Draft, cuts: Sequence[CutRecording], replaced: Collection[
     sentences, left_out = [], []
     for cut in cuts:
         shared = {"recording": cut.recording, "fingerprint": cut.fingerprint}
-        sentences += [shared | {"folder": cut.folder} | asdict(own) for own in cut.sentences]
+        every = (*cut.sentences, *cut.absent)
+        sentences += [shared | {"folder": cut.folder} | asdict(own) for own in every]
         left_out += [shared | asdict(own) for own in cut.left_out]
     for table, rows in (("cuts", sentences), ("left_out", left_out)):
         if replaced:
@@ -112,10 +121,10 @@ def carry_over(
     numbered = (segment_name(cut.recording, number) for number in count(1))
     free = (name for name in numbered if name not in names and name not in names_in_use)
     present = [old for old in earlier if old.file_hash in file_hashes]
-    retaken = defaultdict(list)
+    absent = defaultdict(list)
     for old in earlier:
         if old.file_hash not in file_hashes:
-            retaken[old.text].append(old.name)
+            absent[old.text].append(old)
     kept = {old.name: old for old in present}
     displaced: dict[str, CutSentence] = {}
     for new, under in _overlapped(cut.sentences, present):
@@ -124,9 +133,12 @@ def carry_over(
             kept[old.name] = replace(new, name=old.name, start_s=old.start_s, end_s=old.end_s)
         elif not under or not all(old.text in text for old in under):
             displaced |= {old.name: old for old in under}
-            name = retaken[new.text].pop(0) if retaken[new.text] else next(free)
+            name = absent[new.text].pop(0).name if absent[new.text] else next(free)
             kept[name] = replace(new, name=name)
     cut.sentences = [own for name, own in kept.items() if name not in displaced]
+    cut.absent = [old for own in absent.values() for old in own]
+    missed = [old for old in present if kept[old.name] is old and old.name not in displaced]
+    cut.left_out = [row for row in cut.left_out if not any(map(row.is_within, missed))]
     return list(displaced.values())
 
 

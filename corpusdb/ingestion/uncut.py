@@ -77,8 +77,9 @@ class Uncut:
         return rows
 
     def recordings(self, sentences: Sequence[CutSentence]) -> Iterator[Recording]:
+        """Of those that are in its files."""
         paths = dict(zip(self.file_hashes, self.paths, strict=True))
-        for own in sentences:
+        for own in (own for own in sentences if own.file_hash in paths):
             origin = f"{self._text_file}, line {own.line}" if own.line else self.recording.origin
             yield Recording(
                 *(own.name, paths[own.file_hash], own.text, origin, own.speaker),

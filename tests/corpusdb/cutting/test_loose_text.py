@@ -21,14 +21,12 @@ def parts(text, at=Break.SENTENCE, lang="en", breaks=None):
     "sentences",
     [
         ["Dr. Lee paid $5.", "“Why?” she asked—twice…", "(He left.)"],
-        ["It was [sic] late & cold.", "— Go on, then!"],
+        ["It was [sic] late & cold.", "— Go on, then!", "« Non ! »", "Oui."],
         ["Stop.", "Stop.", "Stop it."],
     ],
 )
 def test_sentences_keep_their_own_writing(sentences):
-    found = parts("\n".join(sentences))
-    assert " ".join(found) == " ".join(sentences)
-    assert [own.strip("— ") for own in found] == [own.strip("— ") for own in sentences]
+    assert parts("\n".join(sentences)) == sentences
 
 
 def test_a_heading_is_a_sentence_and_a_wrapped_line_is_not():

@@ -1,4 +1,4 @@
-from corpusdb.ingestion.cut_tables import CutRecording, CutSentence, carry_over
+from corpusdb.ingestion.cut_tables import CutRecording, CutSentence, LeftOut, carry_over
 
 
 def sentence(name, start_s, end_s, text, file="f"):
@@ -38,3 +38,17 @@ def test_a_new_reading_names_its_sentences_after_those_that_it_replaces():
         [("a_0004", 0, 3, "Nought."), ("a_0002", 3, 5, "Two.")],
         [],
     )
+
+
+def test_the_cuts_of_a_file_that_is_away_are_remembered():
+    cut = CutRecording("a", "", "", [sentence("", 3, 5, "Two.", "g")])
+    carry_over(cut, EARLIER, ["g"], "Two.", ())
+    assert cut.absent == [EARLIER[0], EARLIER[2]]
+
+
+def test_a_stored_sentence_is_not_listed_as_left_out():
+    spans = [LeftOut("audio", "a.wav", *times, None, None, "") for times in ((2.2, 3.9), (7, 9))]
+    texts = [LeftOut("text", "a.txt", None, None, 1, text, "") for text in ("Two.", "Four.")]
+    cut = CutRecording("a", "", "", [sentence("", 0, 2, "One.")], spans + texts)
+    carry_over(cut, EARLIER, ["f"], "One. Two. Three. Four.", ())
+    assert cut.left_out == [spans[1], texts[1]]
