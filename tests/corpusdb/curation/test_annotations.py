@@ -179,19 +179,16 @@ def test_a_selected_subset_limits_the_voice(run, db, tmp_path):
     assert "removed 8 labels" in run("annotate", "--remove", "--name", "set", "--db", db).stdout
 
 
-@pytest.mark.parametrize(
-    ("base", "settings"),
-    # As a cost, the lesseme is weighed against the unit's context.
-    [("lesseme-units", ""), ("lesseme-features", "lesseme_inflection_weight = 10")],
-)
-def test_a_text_gets_the_lesseme_that_it_asks_for(db, tmp_path, base, settings):
-    (method := tmp_path / "method.toml").write_text(f'base = "{base}"\n[settings]\n{settings}')
+@pytest.mark.parametrize("method", ["lesseme-units", "lesseme-features"])
+def test_a_text_gets_the_lesseme_that_it_asks_for(db, tmp_path, method):
     (tmp_path / "i.tsv").write_text("label\tsymbol\tstress\tinflection\nA9\tA\t1\tcircumflex\n")
     with Voice(db, method=method) as voice:
         usual = voice.speak("The cat.").units["phone_id"].to_pylist()
     with change(db, "annotate") as draft:
         ((id,),) = draft.rows(
-            "SELECT min(id) FROM units WHERE base_phone = 'ae' AND NOT flagged AND id NOT IN ?",
+            # As a cost, the lesseme does not outweigh a length that is far from the target.
+            "SELECT arg_min(id, abs(duration_s - 0.2)) FROM units "
+            "WHERE base_phone = 'ae' AND NOT flagged AND id NOT IN ?",
             [usual],
         )
         Annotator(draft, inventory=tmp_path / "i.tsv").set("A9", [id])
