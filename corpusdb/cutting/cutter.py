@@ -9,7 +9,7 @@ from typing import TypeVar
 import numpy as np
 
 from corpusdb.cutting import leftovers
-from corpusdb.cutting.cues import CueTimes, breaks_of
+from corpusdb.cutting.cues import CueTimes, breaks_of, doubted
 from corpusdb.cutting.following import WORD
 from corpusdb.cutting.listener import (
     FOLDS,
@@ -22,8 +22,8 @@ from corpusdb.cutting.listener import (
 )
 from corpusdb.cutting.locating import Slice, choose_places
 from corpusdb.cutting.loose_text import LooseText, read_loosely
-from corpusdb.cutting.records import Cut, Reading, Stretch, Track
-from corpusdb.cutting.sentences import Heard, Timeline, choose_pieces
+from corpusdb.cutting.records import MISREAD, Cut, Reading, Stretch, Track
+from corpusdb.cutting.sentences import Heard, Piece, Timeline, choose_pieces
 from corpusdb.cutting.windows import (
     STEPS_PER_S,
     STRIDE,
@@ -40,8 +40,10 @@ from corpusdb.workers import Workers
 Result = TypeVar("Result")
 
 PASSAGES_PER_TASK = 24
-TRUSTED_CUES_S = 60.0
-"""A model of less speech is too rough to overrule subtitles, unless it finds them unread."""
+DOUBTED_CUES_S = 60.0
+"""A model of less speech is too rough to say that a subtitle was misread."""
+UNCHECKED_CUES_S = 12.0
+"""One of less may find nothing at all, and the subtitles' own times are then used."""
 FAITHFUL_WORDS = 6
 FAITHFUL_S = 3.0
 """With no more text unread in one place, nor speech unwritten, a reading is faithful."""
@@ -80,9 +82,9 @@ def cut_readings(
     slices = run(locate_passages, "Finding the speech in the text")
     passages = [placed for own in by_reading for placed in _placed(own, slices)]
     followed = run(follow_passages, "Following the text")
-    is_little = sum(own.window.duration_s for own in passages) < TRUSTED_CUES_S
+    audio_s = sum(own.window.duration_s for own in passages)
     cuts = (
-        _cut(own, _heard(own, own_passages, followed), listeners[0], is_little)
+        _cut(own, _heard(own, own_passages, followed), listeners[0], audio_s)
         for own, own_passages in zip(usable, by_reading, strict=True)
     )
     return [own if isinstance(own, str) else next(cuts) for own in prepared]
@@ -114,7 +116,7 @@ def _prepare(
             yield str(error)
             continue
         if not text.words:
-            fault = "the transcript has no words"
+            fault = f"the text has no words in language {front_end.lang!r}: check --lang"
         yield fault or _Prepared(reading, text, own)
 
 
@@ -187,19 +189,21 @@ def _heard(
     ]
 
 
-def _cut(prepared: _Prepared, heard: Sequence[Heard], listener: Listener, trusts_cues: bool) -> Cut:
+def _cut(
+    prepared: _Prepared, heard: Sequence[Heard], listener: Listener, learnt_from_s: float
+) -> Cut:
     def timed(track: int, start: int, end: int) -> tuple[int, float, float]:
         return track, start / STEPS_PER_S, end / STEPS_PER_S
 
     text = prepared.text
     timelines = [Timeline(own, text) for own in heard]
     pieces = choose_pieces(timelines, text, listener.usual_misfit, listener.limit)
-    if trusts_cues:
-        is_wanted = np.full(text.words, not pieces)
-        for first, end, reason in leftovers.unused_text(timelines, text, pieces):
-            is_wanted[first:end] |= reason == leftovers.MISREAD
-        cues = CueTimes(prepared.reading.cues, text)
-        pieces = sorted([*pieces, *cues.as_given(is_wanted, pieces, heard[0].steps)])
+    believed: list[Piece] = []
+    if (cues := prepared.reading.cues) and learnt_from_s < DOUBTED_CUES_S:
+        believed += doubted(timelines[0], text, pieces)
+        if not (pieces or believed) and learnt_from_s < UNCHECKED_CUES_S:
+            believed += CueTimes(cues, text).as_given(heard[0].steps)
+        pieces = sorted(pieces + believed)
     is_taken = leftovers.taken_words(pieces, text)
     sentences = [Stretch(*timed(*piece[:3]), *text.written(*piece[3:])) for piece in pieces]
     left_out, is_faithful = [], True
@@ -207,8 +211,8 @@ def _cut(prepared: _Prepared, heard: Sequence[Heard], listener: Listener, trusts
         own = [piece for piece in pieces if piece.track == track]
         for start, end, reason in leftovers.unused_audio(timeline, own, text, is_taken):
             left_out.append(Stretch(*timed(track, start, end), reason=reason))
-            is_faithful &= reason == leftovers.MISREAD or end - start <= FAITHFUL_S * STEPS_PER_S
+            is_faithful &= reason == MISREAD or end - start <= FAITHFUL_S * STEPS_PER_S
     for first, end, reason in leftovers.unused_text(timelines, text, pieces):
         left_out.append(Stretch(None, None, None, *text.written(first, end), reason))
-        is_faithful &= reason == leftovers.MISREAD or end - first <= FAITHFUL_WORDS
-    return Cut(sentences, left_out, is_faithful)
+        is_faithful &= reason == MISREAD or end - first <= FAITHFUL_WORDS
+    return Cut(sentences, left_out, is_faithful, len(believed))

@@ -1,25 +1,41 @@
 """What a stretch of audio sounds like, with no text to go by."""
 
+from typing import NamedTuple
+
 import numpy as np
 
-from corpusdb.align.model import PAUSE_COMPONENTS, STATES, AcousticModel
+from corpusdb.align.model import PAUSE_COMPONENTS, STATES, AcousticModel, observe
 from corpusdb.align.network import PAUSE_ROW
+from corpusdb.analysis.sampling import NOISE_POWER
+from corpusdb.cutting.windows import STRIDE, Window
 from corpusdb.kernels import kernel
 
 PHONE_COST = 0.4
-"""Of each phone that is heard, in the unit of `misfits_of`."""
+"""Of each phone that is heard, in the unit of `Sound.misfits`."""
+SILENT_C0 = np.log(1.5 * NOISE_POWER)
 
 
-def misfits_of(model: AcousticModel, observations: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """How badly each state explains each step, [steps, rows]: 0 for the best and 1 for an average
-    one. That scale holds for any room, speaker or model. PAUSE_ROW has the best of the pause's
-    components, and the second result says which that is."""
+class Sound(NamedTuple):
+    observations: np.ndarray
+    """[steps, DIMENSIONS]."""
+    misfits: np.ndarray
+    """[steps, rows]: how badly each state explains each step, from 0 for the best to 1 for an
+    average one. That scale holds for any room, speaker or model. PAUSE_ROW is for any pause."""
+    components: np.ndarray
+    """[steps]: the best of the pause's components, or -1 in digital silence."""
+
+
+def listen(model: AcousticModel, window: Window) -> Sound:
+    features = window.load_mfcc()
+    observations = np.ascontiguousarray(observe(features)[::STRIDE])
     misfits = model.log_likelihoods(observations)
     np.subtract(misfits.max(axis=1, keepdims=True), misfits, out=misfits)
     misfits /= misfits.mean(axis=1, keepdims=True) + np.float32(1e-6)
     components = misfits[:, :PAUSE_COMPONENTS].argmin(axis=1)
     misfits[:, PAUSE_ROW] = misfits[:, :PAUSE_COMPONENTS].min(axis=1)
-    return misfits, components
+    is_silent = features[::STRIDE, 0] < SILENT_C0
+    misfits[is_silent], components[is_silent] = np.arange(misfits.shape[1]) != PAUSE_ROW, -1
+    return Sound(observations, misfits, components)
 
 
 @kernel()

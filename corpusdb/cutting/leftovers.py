@@ -7,14 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from corpusdb.cutting.loose_text import Break, LooseText
+from corpusdb.cutting.records import FALSE_START, MISREAD, NOT_IN_TEXT, NOT_READ, READ_TWICE
 from corpusdb.cutting.sentences import Piece, Timeline
 from corpusdb.cutting.windows import STEPS_PER_S
-
-NOT_READ = "not read"
-NOT_IN_TEXT = "not in the text"
-MISREAD = "the speech and the text differ"
-READ_TWICE = "read again elsewhere"
-FALSE_START = "a false start"
 
 HEARD_SHARE = 0.4
 """Of its words, for a sentence to have been read at all."""

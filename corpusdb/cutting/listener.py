@@ -19,7 +19,7 @@ from corpusdb.align.model import AcousticModel
 from corpusdb.align.network import PAUSE_ROW
 from corpusdb.align.sphinx_seeds import heard_moments
 from corpusdb.cutting.following import ELSEWHERE, Followed, follow, words_within
-from corpusdb.cutting.hearing import hear_phones, misfits_of
+from corpusdb.cutting.hearing import hear_phones, listen
 from corpusdb.cutting.locating import Slice, likeness_of, locate
 from corpusdb.cutting.loose_text import Break, Spelling
 from corpusdb.cutting.records import Track
@@ -100,9 +100,7 @@ def train_listeners(
 def locate_passages(task: tuple[Listener, Sequence[Passage]]) -> list[list[Slice]]:
     listener, passages = task
     model = listener.model()
-    return [
-        _locate(listener, own, misfits_of(model, own.window.observations())[0]) for own in passages
-    ]
+    return [_locate(listener, own, listen(model, own.window).misfits) for own in passages]
 
 
 def follow_passages(
@@ -112,7 +110,7 @@ def follow_passages(
     listener, passages = task
     model, results = listener.model(), []
     for passage in passages:
-        misfits, _ = misfits_of(model, observations := passage.window.observations())
+        observations, misfits, _ = listen(model, passage.window)
         followed = _follow(passage, misfits, (), listener.limit)
         sounds = sounds_outside(followed, misfits, observations, listener.limit)
         results.append((followed.words, sounds))
@@ -152,8 +150,7 @@ def _learn(task: tuple[Listener, Sequence[Passage]]) -> tuple[np.ndarray, np.nda
     listener, passages = task
     model, moments, found = listener.model(), np.zeros_like(listener.moments), [np.zeros(0)]
     for passage in passages:
-        observations = passage.window.observations()
-        misfits, components = misfits_of(model, observations)
+        observations, misfits, components = listen(model, passage.window)
         reaches = [own.reach(0) for own in _locate(listener, passage, misfits)]
         words, rows = _follow(passage, misfits, reaches, max(TRAINING_LIMIT, listener.limit))
         is_kept = is_credible(words, spelling := _spelling(passage.spelling))

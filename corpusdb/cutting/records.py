@@ -5,6 +5,13 @@ from pathlib import Path
 
 from corpusdb.formats.records import Cue
 
+# Why something is left out.
+NOT_READ = "not read"
+NOT_IN_TEXT = "not in the text"
+MISREAD = "the speech and the text differ"
+READ_TWICE = "read again elsewhere"
+FALSE_START = "a false start"
+
 
 @dataclass(frozen=True)
 class Track:
@@ -46,3 +53,5 @@ class Cut:
     left_out: list[Stretch]
     is_faithful: bool
     """No passage is missing from the speech or from the text, though words may differ."""
+    believed: int
+    """How many of the sentences are taken on the word of their subtitles."""

@@ -6,7 +6,6 @@ from pathlib import Path
 
 import numpy as np
 
-from corpusdb.align.model import observe
 from corpusdb.analysis.mfcc import MFCC_SIZE, mfcc
 from corpusdb.cutting.records import Track
 from corpusdb.formats.audio import read_blocks
@@ -43,10 +42,6 @@ class Window:
         count, offset = self.frames * MFCC_SIZE, self.first_frame * _ROW_BYTES
         rows = np.fromfile(self.features, np.float16, count, offset=offset)
         return rows.reshape(-1, MFCC_SIZE).astype(np.float32)
-
-    def observations(self) -> np.ndarray:
-        """[steps, DIMENSIONS]."""
-        return np.ascontiguousarray(observe(self.load_mfcc())[::STRIDE])
 
 
 def write_features(path: Path, track: Track) -> None:

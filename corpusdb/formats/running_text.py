@@ -36,7 +36,8 @@ def _without_markdown(text: str) -> str:
 
     # Front matter describes the text, and is not read aloud.
     text = re.sub(r"(?s)\A---\n\w+:.*?\n---\n", lambda head: "\n" * head[0].count("\n"), text)
-    lines = [""] * (text.count("\n") + 1)
+    source = text.split("\n")
+    lines = [""] * len(source)
     for block in MarkdownIt().parse(text):
         if block.map and block.children:
             at = block.map[0]
@@ -45,4 +46,6 @@ def _without_markdown(text: str) -> str:
                     at += 1
                 elif part.type in ("text", "code_inline"):
                     lines[at] += part.content
+            # A heading or an item ends here even if no blank line follows.
+            lines[at] += "\u2029" * (at + 1 < len(source) and bool(source[at + 1].strip()))
     return "\n".join(lines)

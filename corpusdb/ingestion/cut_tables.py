@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import asdict, dataclass, field, replace
+from functools import cached_property
 from itertools import count
 
 import pyarrow as pa
@@ -29,6 +30,7 @@ class CutSentence:
     end_s: float
     line: int | None
     text: str
+    utterance_id: int | None = None
 
     @property
     def audio_hash(self) -> str:
@@ -47,6 +49,7 @@ class LeftOut:
 
     kind: str
     file: str
+    channel: int | None
     start_s: float | None
     end_s: float | None
     line: int | None
@@ -67,16 +70,14 @@ class CutRecording:
     fingerprint: str
     sentences: list[CutSentence] = field(default_factory=list)
     left_out: list[LeftOut] = field(default_factory=list)
-    absent: list[CutSentence] = field(default_factory=list)
-    """From files that it had once, and may have again."""
 
-    @property
+    @cached_property
     def file_hashes(self) -> set[str]:
         return {sentence.file_hash for sentence in self.sentences}
 
     def leave_out(self, sentence: CutSentence, reason: str) -> None:
         self.sentences.remove(sentence)
-        where = (sentence.file, sentence.start_s, sentence.end_s, sentence.line)
+        where = (sentence.file, sentence.channel, sentence.start_s, sentence.end_s, sentence.line)
         self.left_out.append(LeftOut("audio", *where, sentence.text, reason))
 
 
@@ -91,52 +92,57 @@ def stored_cuts(corpus: Corpus) -> list[CutRecording]:
     return list(found.values())
 
 
-def store_cuts(draft: Draft, cuts: Sequence[CutRecording], replaced: Collection[str]) -> bool:
-    """`replaced` has fingerprints. Says whether the tables have changed."""
+def store_cuts(draft: Draft, cuts: Sequence[CutRecording], earlier: Sequence[CutRecording]) -> bool:
+    """Of the `earlier` cuts, what is in other files stays, since those may be given again. Says
+    whether the tables have changed."""
     contents = " UNION ALL ".join(f"SELECT sum(hash(t)) FROM {t} t" for t in ("cuts", "left_out"))
     before = draft.rows(contents)
+    if fingerprints := [cut.fingerprint for cut in earlier]:
+        is_earlier = "list_contains(?, fingerprint)"
+        files = [own for cut in cuts for own in cut.file_hashes]
+        draft.delete("cuts", f"{is_earlier} AND list_contains(?, file_hash)", [fingerprints, files])
+        draft.delete("left_out", is_earlier, [fingerprints])
     sentences, left_out = [], []
     for cut in cuts:
         shared = {"recording": cut.recording, "fingerprint": cut.fingerprint}
-        every = (*cut.sentences, *cut.absent)
-        sentences += [shared | {"folder": cut.folder} | asdict(own) for own in every]
+        sentences += [shared | {"folder": cut.folder} | asdict(own) for own in cut.sentences]
         left_out += [shared | asdict(own) for own in cut.left_out]
-    for table, rows in (("cuts", sentences), ("left_out", left_out)):
-        if replaced:
-            draft.delete(table, "list_contains(?, fingerprint)", [list(replaced)])
-        draft.insert(table, pa.Table.from_pylist(rows))
+    draft.insert("cuts", pa.Table.from_pylist(sentences))
+    draft.insert("left_out", pa.Table.from_pylist(left_out))
     return draft.rows(contents) != before
 
 
 def carry_over(
     cut: CutRecording,
-    earlier: Sequence[CutSentence],
-    file_hashes: Collection[str],
+    present: Sequence[CutSentence],
+    others: Sequence[CutSentence],
     text: str,
     names_in_use: Collection[str],
+    may_move: bool = False,
 ) -> list[CutSentence]:
-    """Name the sentences of a new cut, and change no more of an earlier one than `text` calls for,
-    so that ids and notes stay. Returns the earlier sentences that others take the place of."""
-    text, names = " ".join(text.split()), {sentence.name for sentence in earlier}
+    """Name the sentences of a new cut, and change no more of the `present` ones, which were cut
+    from the same audio, than `text` calls for, so that ids and notes stay. A sentence with the
+    words of one of the `others` gets its name, and so is a new take of it. Returns the present
+    ones that new ones take the place of."""
+    text, names = " ".join(text.split()), {own.name for own in (*present, *others)}
     numbered = (segment_name(cut.recording, number) for number in count(1))
     free = (name for name in numbered if name not in names and name not in names_in_use)
-    present = [old for old in earlier if old.file_hash in file_hashes]
-    absent = defaultdict(list)
-    for old in earlier:
-        if old.file_hash not in file_hashes:
-            absent[old.text].append(old)
+    namesakes = defaultdict(list)
+    for old in others:
+        namesakes[old.text].append(old.name)
     kept = {old.name: old for old in present}
     displaced: dict[str, CutSentence] = {}
     for new, under in _overlapped(cut.sentences, present):
         if same := [old for old in under if old.text == new.text or _has_same_edges(old, new)]:
             old = same[0]
-            kept[old.name] = replace(new, name=old.name, start_s=old.start_s, end_s=old.end_s)
+            times = new if may_move and not _has_same_edges(old, new) else old
+            kept[old.name] = replace(new, name=old.name, start_s=times.start_s, end_s=times.end_s)
         elif not under or not all(old.text in text for old in under):
             displaced |= {old.name: old for old in under}
-            name = absent[new.text].pop(0).name if absent[new.text] else next(free)
+            unused = (own for own in namesakes[new.text] if own not in kept)
+            name = next((own for own in unused if own not in names_in_use), None) or next(free)
             kept[name] = replace(new, name=name)
     cut.sentences = [own for name, own in kept.items() if name not in displaced]
-    cut.absent = [old for own in absent.values() for old in own]
     missed = [old for old in present if kept[old.name] is old and old.name not in displaced]
     cut.left_out = [row for row in cut.left_out if not any(map(row.is_within, missed))]
     return list(displaced.values())

@@ -3,9 +3,7 @@
 import tempfile
 from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass
 from functools import cached_property
-from itertools import islice
 from pathlib import Path
 
 from corpusdb.cutting.records import Cut, Reading
@@ -13,9 +11,10 @@ from corpusdb.errors import CorpusError
 from corpusdb.formats.records import Recording, Reject
 from corpusdb.ingestion.aligners import OWN_MODEL_S
 from corpusdb.ingestion.analysing import LITTLE_S
-from corpusdb.ingestion.cut_tables import CutRecording, carry_over, store_cuts, stored_cuts
+from corpusdb.ingestion.cut_tables import CutRecording, carry_over, stored_cuts
 from corpusdb.ingestion.decisions import Action, Plan
 from corpusdb.ingestion.job import Job, reject
+from corpusdb.ingestion.new_cuts import NewCut, NewCuts
 from corpusdb.ingestion.reporting import some
 from corpusdb.ingestion.stored_utterances import StoredUtterances
 from corpusdb.ingestion.uncut import Uncut
@@ -24,35 +23,19 @@ from corpusdb.limits import MAX_RECORDING_S
 from corpusdb.progress import Progress
 from corpusdb.store.corpus import Corpus
 from corpusdb.store.draft import Draft
-from corpusdb.store.removal import remove_utterances
 from corpusdb.workers import Workers
 
 LONG_S = 60.0
 """A longer recording is compared with its text before it is taken whole."""
 RETRY_S = 20.0
 """A longer one is cut if it cannot be aligned whole."""
+NOT_FOUND = (
+    "no sentence of the text was found in the audio: check the language, "
+    "and that they belong together"
+)
 SHORT_FILE_BYTES = 1_000_000
 SHORT_TEXT_CHARS = 200
 """A recording that is under both is not opened to see whether it is long."""
-
-
-@dataclass(frozen=True)
-class CutReport:
-    """Of the recordings that one ingest cut."""
-
-    recordings: int
-    sentences: int
-    seconds: float
-    """Of the recordings."""
-    audio_used: float
-    """The share of those seconds that is in the sentences."""
-    text_used: float
-
-
-@dataclass(frozen=True)
-class _NewCut:
-    uncut: Uncut
-    rows: CutRecording
 
 
 class LongRecordings:
@@ -71,18 +54,13 @@ class LongRecordings:
         self._refused = refused
         self._earlier = stored_cuts(corpus)
         self._earlier_names = {cut.recording for cut in self._earlier}
+        self._earlier_files = {own.file for cut in self._earlier for own in cut.sentences}
         self._source = recordings
         self._replaced: dict[str, list[Recording]] = {}
         """The sentences of each recording that is cut, by its name. A rejected one has none."""
-        self._new: list[_NewCut] = []
-        self._outdated: set[str] = set()
-        """The fingerprints of the earlier cuts that the new ones replace."""
-        self._displaced: list[str] = []
-        """The `audio_hash` of what new sentences take the place of, if it is stored."""
         self._pending: list[Uncut] = []
         self.rejects: list[Reject] = []
-        self.is_news = False
-        """`store` has changed something."""
+        self.new = NewCuts()
         for recording in filter(self._may_be_cut, recordings):
             try:
                 self._sort(Uncut(recording))
@@ -131,7 +109,7 @@ class LongRecordings:
                 cuts = iter(cut_readings(every, draft.front_end(), Path(folder), workers, progress))
             for uncut, own in zip(group, readings, strict=True):
                 try:
-                    self._settle(uncut, own, list(islice(cuts, len(own))), names)
+                    self._settle(uncut, list(zip(own, cuts, strict=False)), names, progress)
                 except CorpusError as error:
                     self._reject(uncut.recording, error)
 
@@ -148,42 +126,6 @@ class LongRecordings:
             if self._is_cuttable(own) and own not in sentences and Uncut(own).duration_s > RETRY_S
         }
 
-    def leave_out(self, plan: Plan, rejects: Sequence[Reject]) -> list[Reject]:
-        """A new sentence that cannot be aligned is left out as others are. Gives the rest."""
-        if not (self._new and rejects):
-            return list(rejects)
-        reasons = {own.name: own.reason for own in rejects}
-        added = {
-            own.file.recording: own.key[1] for own in plan.decisions if own.action == Action.ADD
-        }
-        for new in self._new:
-            sentences = list(new.rows.sentences)
-            for own, recording in zip(sentences, new.uncut.recordings(sentences), strict=True):
-                if reason := reasons.pop(added.get(recording, ""), None):
-                    new.rows.leave_out(own, reason.removesuffix(f" ({recording.origin})"))
-        return [own for own in rejects if own.name in reasons]
-
-    def store(self, draft: Draft, plan: Plan, progress: Progress) -> CutReport | None:
-        """Once the sentences are stored."""
-        if not self._new:
-            return None
-        self.is_news = store_cuts(draft, [new.rows for new in self._new], self._outdated)
-        takes = (take for own in self._displaced for take in plan.stored.with_hash(own))
-        if gone := [take.utterance.entry for take in takes if take.utterance and take.is_current]:
-            remove_utterances(draft, [entry.id for entry in gone])
-            self.is_news = True
-            progress.warn(
-                f"{some([entry.name for entry in gone])}: replaced by the sentences that were cut "
-                f"now; version {draft.version} still has the earlier labels and notes"
-            )
-        sentences = [own for new in self._new for own in new.rows.sentences]
-        seconds = sum(new.uncut.duration_s for new in self._new)
-        used_s = sum(own.end_s - own.start_s for own in sentences)
-        letters = sum(_letters(new.uncut.recording.text) for new in self._new)
-        text_used = sum(_letters(own.text) for own in sentences) / max(1, letters)
-        shares = (min(1.0, used_s / seconds), min(1.0, text_used))
-        return CutReport(len(self._new), len(sentences), seconds, *shares)
-
     @cached_property
     def _stored(self) -> StoredUtterances:
         return StoredUtterances(self._corpus)
@@ -199,7 +141,7 @@ class LongRecordings:
     def _may_be_cut(self, own: Recording) -> bool:
         if not self._is_cuttable(own):
             return False
-        if own.cues or own.later_audio or self._is_wanted(own) or own.name in self._earlier_names:
+        if own.cues or own.later_audio or self._is_wanted(own) or self._seems_known(own):
             return True
         try:
             return len(own.text) > SHORT_TEXT_CHARS or own.audio.stat().st_size > SHORT_FILE_BYTES
@@ -209,62 +151,76 @@ class LongRecordings:
     def _is_wanted(self, recording: Recording) -> bool:
         return self._is_asked or recording in self._refused
 
+    def _seems_known(self, recording: Recording) -> bool:
+        return recording.name in self._earlier_names or recording.audio.name in self._earlier_files
+
     def _sort(self, uncut: Uncut) -> None:
         own = uncut.recording
         is_wanted = self._is_wanted(own) or self._must_be_cut(uncut)
-        if not (is_wanted or uncut.duration_s > LONG_S or own.name in self._earlier_names):
+        if not (is_wanted or uncut.duration_s > RETRY_S or self._seems_known(own)):
             return
-        earlier = self._earlier_cuts(uncut)
-        same = (cut for cut in earlier if cut.fingerprint == uncut.fingerprint)
-        known = min(same, key=lambda cut: cut.recording != own.name, default=None)
-        if known and not self._realign:
+        of_audio = [cut for cut in self._earlier if self._is_of(cut, uncut)]
+        if {cut.fingerprint for cut in of_audio} == {uncut.fingerprint} and not self._realign:
+            known = min(of_audio, key=lambda cut: cut.recording != own.name)
             self._replaced[own.name] = list(uncut.recordings(known.sentences))
-        elif (
-            is_wanted or earlier or (uncut.duration_s > LONG_S and not self._is_stored_whole(uncut))
-        ):
+        elif is_wanted or self._earlier_cuts(uncut) or self._is_new_and_long(uncut):
             self._pending.append(uncut)
 
-    def _is_stored_whole(self, uncut: Uncut) -> bool:
-        return any(take.utterance for take in self._stored.with_hash(uncut.whole_hash))
+    def _is_new_and_long(self, uncut: Uncut) -> bool:
+        return uncut.duration_s > LONG_S and not any(
+            take.utterance for take in self._stored.with_hash(uncut.whole_hashes[0])
+        )
+
+    def _is_of(self, cut: CutRecording, uncut: Uncut) -> bool:
+        is_same_channel = uncut.recording.channel in (None, cut.sentences[0].channel)
+        return is_same_channel and not cut.file_hashes.isdisjoint(uncut.file_hashes)
 
     def _earlier_cuts(self, uncut: Uncut) -> list[CutRecording]:
         """Of the same audio, or of what stood in its place."""
-        own = uncut.recording
+        place = uncut.folder, uncut.recording.name
         return [
-            cut
-            for cut in self._earlier
-            if (cut.folder, cut.recording) == (uncut.folder, own.name)
-            or (
-                not cut.file_hashes.isdisjoint(uncut.file_hashes)
-                and (own.channel is None or cut.sentences[0].channel == own.channel)
-            )
+            c for c in self._earlier if (c.folder, c.recording) == place or self._is_of(c, uncut)
         ]
 
     def _settle(
-        self, uncut: Uncut, readings: list[Reading], results: list[Cut | str], names: set[str]
+        self,
+        uncut: Uncut,
+        results: list[tuple[Reading, Cut | str]],
+        names: set[str],
+        progress: Progress,
     ) -> None:
+        """`names` are those that no sentence may take. It gains those that these do."""
         recording, earlier = uncut.recording, self._earlier_cuts(uncut)
-        cuts = [
-            (own, cut) for own, cut in zip(readings, results, strict=True) if isinstance(cut, Cut)
-        ]
+        cuts = [(reading, cut) for reading, cut in results if isinstance(cut, Cut)]
         rows, is_faithful = uncut.rows(cuts), all(cut.is_faithful for _, cut in cuts)
-        if not (earlier or self._must_be_cut(uncut)):
-            is_one = len(rows.sentences) == 1 and recording not in self._refused
-            if not rows.sentences or (is_faithful and (is_one or not self._is_wanted(recording))):
-                return
+        may_stay = not (earlier or self._must_be_cut(uncut))
         if not rows.sentences:
-            raise CorpusError(
-                next((result for result in results if isinstance(result, str)), None)
-                or "no sentence of the text was found in the audio: check the language, "
-                "and that they belong together"
+            cause = next((own for _, own in results if isinstance(own, str)), NOT_FOUND)
+            if not may_stay or (self._is_asked and uncut.duration_s > RETRY_S):
+                raise CorpusError(cause)
+            if cuts and not self._is_wanted(recording):
+                progress.warn(f"{recording.name}: {cause}")
+            return
+        is_one = len(rows.sentences) == 1 and recording not in self._refused
+        if may_stay and is_faithful and (is_one or not self._is_wanted(recording)):
+            return
+        if believed := sum(cut.believed for _, cut in cuts):
+            progress.warn(
+                f"{recording.name}: there is too little speech to check {believed} of its "
+                "sentences, which are taken as the subtitles give them"
             )
-        before = [sentence for cut in earlier for sentence in cut.sentences]
-        displaced = carry_over(rows, before, uncut.file_hashes, recording.text, names)
+        present, others = [], []
+        for cut in self._earlier:
+            for old in cut.sentences:
+                if old.file_hash in uncut.file_hashes and self._is_of(cut, uncut):
+                    present.append(old)
+                elif cut.recording == recording.name:
+                    others.append(old)
+        text = " ".join(reading.text for reading, _ in cuts)
+        displaced = carry_over(rows, present, others, text, names, may_move=self._realign)
         names.update(sentence.name for sentence in rows.sentences)
-        self._displaced += [uncut.whole_hash, *(sentence.audio_hash for sentence in displaced)]
-        self._outdated.update(cut.fingerprint for cut in earlier)
         self._replaced[recording.name] = list(uncut.recordings(rows.sentences))
-        self._new.append(_NewCut(uncut, rows))
+        self.new.append(NewCut(uncut, rows, earlier, displaced))
 
     def _reject(self, recording: Recording, cause: CorpusError) -> None:
         self._replaced[recording.name] = []
@@ -290,7 +246,3 @@ def _by_speaker(recordings: Sequence[Uncut]) -> Iterator[list[Uncut]]:
         speaker = own.recording.speaker
         groups.setdefault(speaker if seconds[speaker] >= OWN_MODEL_S else None, []).append(own)
     return iter(groups.values())
-
-
-def _letters(text: str) -> int:
-    return sum(map(str.isalnum, text))

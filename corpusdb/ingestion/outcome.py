@@ -6,7 +6,7 @@ from pathlib import Path
 from corpusdb.formats.records import Reject
 from corpusdb.ingestion.decisions import Action, Plan
 from corpusdb.ingestion.labelling import LabelledJobs
-from corpusdb.ingestion.long_recordings import CutReport
+from corpusdb.ingestion.new_cuts import CutReport
 from corpusdb.ingestion.work_folder import entry_of
 
 

@@ -111,11 +111,11 @@ def _ingest(
             storing.remember_files(draft, plan, taken)
             measure_recordings(draft, workers, progress)
             is_edited = True
-        cut = long.store(draft, plan, progress) if taken else None
+        is_edited |= long.new.store(draft, plan, taken, progress)
         names = [*_names_of(taken), *long.names]
         has_other_rejects = storing.record_rejects(draft, rejects, names)
         if taken and draft.manifest.shards:
-            is_edited |= _set_default_speaker(draft, options.speaker) or long.is_news
+            is_edited |= _set_default_speaker(draft, options.speaker)
             warn_of_recordings(draft, labelled.jobs, progress)
             has_trained |= finish(draft)
         if is_edited or has_trained or has_other_rejects:
@@ -124,7 +124,7 @@ def _ingest(
         clear_work(draft.path)
     if not taken:
         raise CorpusError(f"nothing in {path} could be ingested:\n{list_rejects(rejects)}")
-    return report_of(draft.version, plan, labelled, rejects, cut)
+    return report_of(draft.version, plan, labelled, rejects, long.new.report())
 
 
 def preview_ingest(
@@ -194,12 +194,12 @@ def _make_rows(
     """Analyse, align, store and judge. The result has the rejects of all those steps."""
     ranges = f0_ranges(draft, plan.jobs, workers)
     analysed, unreadable = analyse(draft, plan.jobs, ranges, workers, progress)
-    unreadable = _checked(long.leave_out(plan, unreadable), options)
+    unreadable = _checked(long.new.leave_out(plan, unreadable), options)
     aligners = prepare_aligners(draft, plan.stored, analysed, options.realign, workers, progress)
     labelled = label(draft, analysed, aligners, workers, progress)
     if refused := long.worth_cutting(plan, labelled.rejects):
         raise _RefusedWholeError(refused)
-    unaligned = _checked(long.leave_out(plan, labelled.rejects), options)
+    unaligned = _checked(long.new.leave_out(plan, labelled.rejects), options)
     if labelled.jobs or plan.moved:
         revision = storing.store_rows(draft, plan, labelled, progress)
         storing.add_speakers(draft, ranges)

@@ -289,7 +289,10 @@ class _Planner:
     ) -> Job:
         sentence = self._front_end.transcript(text) if text else None
         if labels is None and not (sentence and sentence.words):
-            raise CorpusError(f"the transcript has no words to align: {text[:80]!r}")
+            lang = self._front_end.lang
+            raise CorpusError(
+                f"the transcript has no words to align in language {lang!r}: {text[:80]!r}"
+            )
         fingerprint = digest(audio_hash, text, labels)
         if sentence and labels is None:
             # A change to the user's lexicon matters to the utterances that hold its words.

@@ -69,7 +69,9 @@ def preview_rows(
         path = str(recording.audio) if is_own_file else recording.origin
         rows.append((path, action, *decision.key, reason))
     reason = "its sentences are found in a real ingest"
-    rows += [(str(own.audio), "cut", own.speaker or "", own.name, reason) for own in to_cut]
+    for own in to_cut:
+        files = (own.audio, *own.later_audio)
+        rows += [(str(file), "cut", own.speaker or "", own.name, reason) for file in files]
     rows += [("", Action.REJECT.value, "", own.name, own.reason) for own in rejects]
     columns = ("file", "action", "speaker", "name", "reason")
     return [dict(zip(columns, row, strict=True)) for row in rows]

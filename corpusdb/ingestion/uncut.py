@@ -7,7 +7,7 @@ from functools import cached_property
 from pathlib import Path
 
 from corpusdb.analysis.channels import guess_warning, speaker_channels
-from corpusdb.cutting.records import Cut, Reading, Stretch, Track
+from corpusdb.cutting.records import MISREAD, Cut, Reading, Stretch, Track
 from corpusdb.errors import InputError
 from corpusdb.formats.audio import audio_duration_s
 from corpusdb.formats.records import Cue, Recording
@@ -41,9 +41,9 @@ class Uncut:
         return digest(str(self.recording.audio.parent.resolve()))
 
     @property
-    def whole_hash(self) -> str:
-        """`audio_hash`, were it ingested whole."""
-        return digest(self.file_hashes[0], 0.0, None, self.recording.channel)
+    def whole_hashes(self) -> list[str]:
+        """The `audio_hash` of each file, were it ingested whole."""
+        return [digest(own, 0.0, None, self.recording.channel) for own in self.file_hashes]
 
     @cached_property
     def fingerprint(self) -> str:
@@ -56,7 +56,8 @@ class Uncut:
         own = self.recording
         if not own.cues:
             text = read_running_text(own.text_file, lang) if own.text_file else own.text
-            return [Reading(text, tuple(Track(path, own.channel) for path in self.paths))]
+            tracks = tuple(Track(path, own.channel) for path in self.paths)
+            return [Reading(_without_line_end_hyphens(text), tracks)]
         by_channel: dict[int | None, list[Cue]] = {}
         channels = self._channels(progress)
         for cue in own.cues:
@@ -74,12 +75,13 @@ class Uncut:
             rows.left_out += self._left_out(reading, cut.left_out)
         if cuts[1:]:
             rows.sentences.sort(key=lambda sentence: sentence.start_s)
+            # The rest of a channel is the other speakers, whose own channels account for them.
+            rows.left_out = [r for r in rows.left_out if r.kind == "text" or r.reason == MISREAD]
         return rows
 
     def recordings(self, sentences: Sequence[CutSentence]) -> Iterator[Recording]:
-        """Of those that are in its files."""
         paths = dict(zip(self.file_hashes, self.paths, strict=True))
-        for own in (own for own in sentences if own.file_hash in paths):
+        for own in sentences:
             origin = f"{self._text_file}, line {own.line}" if own.line else self.recording.origin
             yield Recording(
                 *(own.name, paths[own.file_hash], own.text, origin, own.speaker),
@@ -114,9 +116,12 @@ class Uncut:
 
     def _left_out(self, reading: Reading, found: Sequence[Stretch]) -> Iterator[LeftOut]:
         for own, (line, _) in zip(found, self._places(reading, found), strict=True):
+            times = own.start_s, own.end_s
             kind = "text" if own.track is None else "audio"
             file = _name(self._text_file if own.track is None else self.paths[own.track])
-            yield LeftOut(kind, file, own.start_s, own.end_s, line, own.text, own.reason or "")
+            yield LeftOut(
+                kind, file, reading.tracks[0].channel, *times, line, own.text, own.reason or ""
+            )
 
     def _places(
         self, reading: Reading, found: Sequence[Stretch]
@@ -132,6 +137,20 @@ class Uncut:
                 yield cue.line, cue.speaker or self.recording.speaker
             else:
                 yield index + 1, self.recording.speaker
+
+
+def _without_line_end_hyphens(text: str) -> str:
+    """A word that is broken over two lines goes on the first. Its hyphen stays if the text has
+    that elsewhere in a line."""
+
+    def whole(broken: re.Match[str]) -> str:
+        if not broken[2].islower():
+            return broken[0]
+        hyphen = "-" * (f"{broken[1]}-{broken[2]}" in hyphenated)
+        return f"{broken[1]}{hyphen}{broken[2]}{broken[3]}" + (broken[4] and "\n")
+
+    hyphenated = set(re.findall(r"\b\w+-\w+", text))
+    return re.sub(r"\b([^\W\d]+)-\n *(\w+)(\S*)( *)", whole, text)
 
 
 def _name(path: Path) -> str:

@@ -19,13 +19,13 @@ TABLES = {
         utterance_id:BIGINT audio_hash:VARCHAR text:VARCHAR labels:VARCHAR
     """,
     "cuts": """
-        recording:VARCHAR name:VARCHAR file:VARCHAR start_s:DOUBLE end_s:DOUBLE line:INTEGER?
-        text:VARCHAR speaker:VARCHAR? channel:INTEGER? file_hash:VARCHAR folder:VARCHAR
-        fingerprint:VARCHAR
+        recording:VARCHAR utterance_id:BIGINT? name:VARCHAR file:VARCHAR start_s:DOUBLE end_s:DOUBLE
+        line:INTEGER? text:VARCHAR speaker:VARCHAR? channel:INTEGER? file_hash:VARCHAR
+        folder:VARCHAR fingerprint:VARCHAR
     """,
     "left_out": """
-        recording:VARCHAR kind:VARCHAR file:VARCHAR start_s:DOUBLE? end_s:DOUBLE? line:INTEGER?
-        text:VARCHAR? reason:VARCHAR fingerprint:VARCHAR
+        recording:VARCHAR kind:VARCHAR file:VARCHAR channel:INTEGER? start_s:DOUBLE? end_s:DOUBLE?
+        line:INTEGER? text:VARCHAR? reason:VARCHAR fingerprint:VARCHAR
     """,
     "recording_measures": """
         utterance_id:BIGINT dc_offset:FLOAT clipped_share:FLOAT speech_db:FLOAT noise_db:FLOAT

@@ -9,9 +9,10 @@ EARLIER = [sentence("a_0001", 0, 2, "One."), sentence("a_0002", 2, 4, "Two."),
            sentence("a_0003", 4, 6, "Three.")]  # fmt: skip
 
 
-def cut_again(*found, file="f", taken=()):
+def cut_again(*found, file="f", taken=(), may_move=False):
     cut = CutRecording("a", "", "", [sentence("", *own, file) for own in found])
-    displaced = carry_over(cut, EARLIER, [file], " ".join(own[2] for own in found), taken)
+    earlier = (EARLIER, []) if file == "f" else ([], EARLIER)
+    displaced = carry_over(cut, *earlier, " ".join(own[2] for own in found), taken, may_move)
     kept = [(own.name, own.start_s, own.end_s, own.text) for own in cut.sentences]
     return kept, [own.name for own in displaced]
 
@@ -40,15 +41,16 @@ def test_a_new_reading_names_its_sentences_after_those_that_it_replaces():
     )
 
 
-def test_the_cuts_of_a_file_that_is_away_are_remembered():
-    cut = CutRecording("a", "", "", [sentence("", 3, 5, "Two.", "g")])
-    carry_over(cut, EARLIER, ["g"], "Two.", ())
-    assert cut.absent == [EARLIER[0], EARLIER[2]]
+def test_a_sentence_moves_only_when_that_is_asked_for():
+    assert cut_again((2.8, 4, "Two."))[0][1] == ("a_0002", 2, 4, "Two.")
+    assert cut_again((2.8, 4, "Two."), may_move=True)[0][1] == ("a_0002", 2.8, 4, "Two.")
 
 
 def test_a_stored_sentence_is_not_listed_as_left_out():
-    spans = [LeftOut("audio", "a.wav", *times, None, None, "") for times in ((2.2, 3.9), (7, 9))]
-    texts = [LeftOut("text", "a.txt", None, None, 1, text, "") for text in ("Two.", "Four.")]
+    spans = [
+        LeftOut("audio", "a.wav", None, *times, None, None, "") for times in ((2.2, 3.9), (7, 9))
+    ]
+    texts = [LeftOut("text", "a.txt", None, None, None, 1, text, "") for text in ("Two.", "Four.")]
     cut = CutRecording("a", "", "", [sentence("", 0, 2, "One.")], spans + texts)
-    carry_over(cut, EARLIER, ["f"], "One. Two. Three. Four.", ())
+    carry_over(cut, EARLIER, [], "One. Two. Three. Four.", ())
     assert cut.left_out == [spans[1], texts[1]]

@@ -3,16 +3,20 @@ import shutil
 import numpy as np
 import pytest
 import soundfile
-from corpora import add, column, rows
+from corpora import add, column, rerecord, rows
 from speech import RATE, SENTENCES
 
 import corpusdb
 from corpusdb.errors import CorpusError
+from corpusdb.formats.records import Recording
 from corpusdb.ingestion import labelling, long_recordings
 from corpusdb.ingestion.pipeline import Options, preview_ingest
+from corpusdb.ingestion.uncut import Uncut
+from corpusdb.progress import SILENT
 
 UNREAD = "Eleven purple elephants marched across the frozen harbour at sunrise."
 UTTERANCES = "SELECT name, text FROM utterances ORDER BY name"
+LINES = "SELECT line FROM utterances u JOIN cuts ON utterance_id = id ORDER BY u.name"
 
 
 def join(source, path, numbers):
@@ -48,7 +52,7 @@ def test_a_recording_over_the_limit_is_cut_where_it_agrees_with_its_text(cut_onc
     assert rows(db, UTTERANCES) == [(f"tale_{n + 1:04d}", SENTENCES[n]) for n in range(8)]
     found = column(db, "SELECT start_s FROM utterances ORDER BY name")
     assert found == pytest.approx(starts[[2, 3, 4, 6, 7, 8, 9, 10]], abs=0.2)
-    assert column(db, "SELECT line FROM cuts ORDER BY name") == [1] * 5 + [5] * 3
+    assert column(db, LINES) == [1] * 5 + [5] * 3
     assert rows(db, "SELECT kind, file, line, text, reason FROM left_out ORDER BY start_s") == [
         ("audio", "tale.wav", None, None, "not in the text"),
         ("audio", "tale.wav", None, None, "read again elsewhere"),
@@ -125,6 +129,28 @@ def test_one_text_spans_its_files_in_any_language(shared_source, tmp_path):
         (f"tale_{n + 1:04d}", f"part {2 if n < 2 else 10}.flac", SENTENCES[n]) for n in range(4)
     ]
 
+    (source / "tale.txt").unlink()
+    (source / "part 2.txt").write_text(" ".join(SENTENCES[:2]))
+    (source / "part 10.txt").write_text(" ".join(SENTENCES[2:4]))
+    assert add(source, db) == (0, 0, 4, 0)
+    assert column(db, LINES) == [1] * 4
+
+
+def test_a_new_reading_replaces_the_sentences_that_it_has(book, cut_once, shared_source):
+    source, db = book
+    join(shared_source, source / "tale.wav", [1, 0, 2])
+    rerecord(source / "tale.wav")
+    report = corpusdb.ingest(source, db, jobs=1, cut=True)
+    assert (report.added, report.replaced) == (0, 3)
+    assert rows(db, UTTERANCES) == rows(cut_once[0] / "db", UTTERANCES)
+
+
+def test_a_word_that_is_broken_over_two_lines_is_read_whole(tmp_path):
+    (path := tmp_path / "a.md").write_text("# Tea\nHe pro-\nposed a well-\nmade, well-made\npot.")
+    uncut = Uncut(Recording("a", tmp_path / "a.wav", "", "", text_file=path))
+    (reading,) = uncut.readings("en", SILENT)
+    assert reading.text == "Tea\u2029\nHe proposed\na well-made,\nwell-made\npot."
+
 
 def test_subtitles_give_speakers_and_their_times_are_refined(shared_source, tmp_path):
     source, db = tmp_path / "film", tmp_path / "db"
@@ -147,9 +173,11 @@ def test_subtitles_give_speakers_and_their_times_are_refined(shared_source, tmp_
     ]
 
 
-def test_a_text_that_is_not_read_at_all_is_rejected(shared_source, tmp_path):
-    join(shared_source, tmp_path / "book" / "1.wav", [0])
-    join(shared_source, tmp_path / "book" / "2.wav", [1])
-    (tmp_path / "book" / "tale.txt").write_text(f"{UNREAD} {SENTENCES[9]}")
-    with pytest.raises(CorpusError, match=r"no sentence of the text was found.*tale\.txt"):
-        add(tmp_path / "book", tmp_path / "db")
+def test_subtitles_of_other_speech_are_rejected(shared_source, tmp_path):
+    join(shared_source, tmp_path / "film" / "talk.wav", range(5))
+    (tmp_path / "film" / "talk.srt").write_text(
+        f"1\n00:00:00,000 --> 00:00:05,000\n{UNREAD}\n\n"
+        f"2\n00:00:05,000 --> 00:00:09,000\n{SENTENCES[9]}\n"
+    )
+    with pytest.raises(CorpusError, match=r"no sentence of the text was found.*talk\.srt"):
+        add(tmp_path / "film", tmp_path / "db")
