@@ -5,7 +5,10 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from corpusdb.errors import InputError
+from corpusdb.formats.clock import with_clock_times
 from corpusdb.formats.filenames import is_safe_filename, without_audio_suffix
+from corpusdb.formats.keyed_lines import keyed_entries
+from corpusdb.formats.records import Cue
 from corpusdb.formats.subtitles import SUBTITLE_SUFFIXES, is_subtitles, parse_cues
 from corpusdb.formats.tables.batch_rows import batch_entries
 from corpusdb.formats.tables.cells import numbered_rows
@@ -19,6 +22,8 @@ from corpusdb.formats.tables.objects import (
 )
 from corpusdb.formats.tables.transcripts import Entry, TableReader
 from corpusdb.formats.textfile import length_fault
+from corpusdb.formats.turns import parse_turns
+from corpusdb.formats.workbook import unformatted_note
 from corpusdb.paths import locale_fault
 
 _NAME_DIGITS = 4
@@ -44,6 +49,8 @@ def read_batch(
     reader = TableReader(Path(path), parse_columns(columns), warn, is_batch=True)
     if not (entries := _entries(reader, lang)):
         raise InputError(path, "the file holds no text to speak")
+    if note := unformatted_note(reader.path, {entry.line: entry.text for entry in entries}):
+        warn(note)
     return _checked([_without_folder(entry) for entry in entries])
 
 
@@ -80,15 +87,24 @@ def _entries(reader: TableReader, lang: str | None) -> list[Entry]:
         return entries_of(read_parquet(path), reader)
     text = reader.read_text(lang)
     if path.suffix.lower() in SUBTITLE_SUFFIXES or is_subtitles(text):
-        cues = enumerate(parse_cues(path, text), 1)
-        return [Entry(cue.line, f"{number:0{_NAME_DIGITS}d}", cue.text) for number, cue in cues]
+        return _numbered(parse_cues(path, text))
     if is_json(path, text):
         return entries_of(parse_json(path, text), reader)
     if text.lstrip().startswith("[Script Info]"):
         raise InputError(path, "these are SubStation subtitles; save them as SRT or WebVTT")
+    if not reader.chosen and (cues := parse_turns(path, text)):
+        reader.warn(f"{path}: the speakers' names and the times are not spoken")
+        return _numbered(cues)
     lines = numbered_rows(text)
     long = [Entry(n, "", fault=fault) for n, line in lines if (fault := length_fault(line))]
-    return long + batch_entries([row for row in lines if not length_fault(row[1])], reader)
+    lines = [row for row in lines if not length_fault(row[1])]
+    if not reader.chosen and (keyed := keyed_entries(path, lines, reader.warn)):
+        return long + keyed
+    return long + batch_entries([(n, with_clock_times(line)) for n, line in lines], reader)
+
+
+def _numbered(cues: list[Cue]) -> list[Entry]:
+    return [Entry(cue.line, f"{n:0{_NAME_DIGITS}d}", cue.text) for n, cue in enumerate(cues, 1)]
 
 
 def _without_folder(entry: Entry) -> Entry:

@@ -16,7 +16,10 @@ _ROW = re.compile(
 
 def read_running_text(path: Path, lang: str | None = None) -> str:
     """With its lines where they are, however long, and without time codes or Markdown."""
-    text = read_text(path, lang)
+    return running_text(path, read_text(path, lang))
+
+
+def running_text(path: Path, text: str) -> str:
     if path.suffix.lower() == ".md":
         return _without_markdown(text)
     untimed = not is_subtitles(text) and without_time_codes(text.split("\n"))

@@ -1,4 +1,4 @@
-"""SRT and WebVTT subtitles, as the words that are spoken and their rough times."""
+"""SRT, WebVTT and SBV subtitles, as the words that are spoken and their rough times."""
 
 import html
 import re
@@ -13,10 +13,11 @@ from corpusdb.formats.clock import clock_seconds
 from corpusdb.formats.records import Cue
 from corpusdb.formats.textfile import checked_lines, read_text
 
-SUBTITLE_SUFFIXES = (".srt", ".vtt")
+SUBTITLE_SUFFIXES = (".srt", ".vtt", ".sbv")
 
 _TIMING = re.compile(r"(\S{1,40}?)\s*[-–—]+ ?>\s*(\S*).*")
 _LIKE_TIMING = re.compile(r"[\d:.,\s]*-->|-?\d\w*:\w\S*\s*[-–—]+ ?>|\d+:\d\d:\d\d[.,]\d{3}\b")
+_SBV_TIMING = re.compile(r"(?m)^ *(\d+:\d\d:\d\d\.\d+),(\d+:\d\d:\d\d\.\d+) *$")
 _NOT_A_CUE = re.compile(r"WEBVTT\b.*|NOTE(\s.*)?|STYLE|REGION")
 _VOICE = re.compile(r"<v(?:\.[^\s<>]*)?\s+([^<>]*)>")
 _LINE_BREAK = re.compile(r"<br\s*/?>|\\N", re.I)
@@ -36,7 +37,7 @@ _ROLLING_GAP_S = 0.1
 
 
 @dataclass(frozen=True, slots=True)
-class _Caption:
+class Caption:
     """A cue as it is shown."""
 
     line: int
@@ -52,7 +53,7 @@ def read_cues(path: Path, lang: str | None = None) -> list[Cue]:
 
 
 def is_subtitles(text: str) -> bool:
-    first = text[:2000].lstrip().split("\n")[:6]
+    first = _with_arrows(text[:2000]).lstrip().split("\n")[:6]
     return first[0].startswith("WEBVTT") or any(
         (timing := _TIMING.fullmatch(line.strip())) and clock_seconds(timing[1]) is not None
         for line in first
@@ -61,9 +62,14 @@ def is_subtitles(text: str) -> bool:
 
 def parse_cues(path: Path, text: str) -> list[Cue]:
     checked_lines(path, text)
-    captions = sorted(_captions(path, text), key=lambda caption: caption.start_s)
+    captions = list(_captions(path, _with_arrows(text)))
     if not captions:
         raise InputError(path, "found no subtitle: expected times, as in 00:01.000 --> 00:02.500")
+    return spoken_cues(captions)
+
+
+def spoken_cues(captions: list[Caption]) -> list[Cue]:
+    captions = sorted(captions, key=lambda caption: caption.start_s)
     turns = _unrolled([turn for caption in captions for turn in _turns(caption)])
     return [
         Cue(" ".join(turn.lines), turn.start_s, turn.end_s, turn.line, turn.speaker)
@@ -72,7 +78,11 @@ def parse_cues(path: Path, text: str) -> list[Cue]:
     ]
 
 
-def _captions(path: Path, text: str) -> Iterator[_Caption]:
+def _with_arrows(text: str) -> str:
+    return _SBV_TIMING.sub(r"\1 --> \2", text)
+
+
+def _captions(path: Path, text: str) -> Iterator[Caption]:
     lines = _without_notes(text)
     timings = [at for at, line in enumerate(lines) if _LIKE_TIMING.match(line)]
     is_numbered = bool(timings) and "".join(lines[: timings[0]]).isdigit()
@@ -85,7 +95,7 @@ def _captions(path: Path, text: str) -> Iterator[_Caption]:
             if not before and line.isdigit() and any(body[: number - at - 2]):
                 cause = f"subtitle {line} has no times; expected 00:00:01,000 --> 00:00:02,500"
                 raise InputError(path, cause, number)
-        yield _Caption(at + 1, *_times(path, lines[at], at + 1), body)
+        yield Caption(at + 1, *_times(path, lines[at], at + 1), body)
 
 
 def _without_notes(text: str) -> list[str]:
@@ -128,10 +138,10 @@ def _times(path: Path, timing: str, line: int) -> tuple[float, float]:
     return start_s, end_s
 
 
-def _turns(caption: _Caption) -> Iterator[_Caption]:
+def _turns(caption: Caption) -> Iterator[Caption]:
     """One for each voice, with its lines as plain words."""
     first, *rest = _VOICE.split(_LINE_BREAK.sub("\n", "\n".join(caption.lines)))
-    for speaker, text in [("", first), *zip(rest[::2], rest[1::2], strict=True)]:
+    for speaker, text in [(caption.speaker or "", first), *zip(rest[::2], rest[1::2], strict=True)]:
         text = html.unescape(_MARKUP.sub("", text)).replace("\\h", " ")
         text = _ASIDE.sub(_unless_sound, _SOUND.sub(" ", text).strip())
         lines = (" ".join(_TURN_MARK.sub(" ", line).split()) for line in text.split("\n"))
@@ -150,7 +160,7 @@ def _unless_sound(aside: re.Match[str]) -> str:
     return " " if is_sound and len(inside.split()) <= 5 else aside[0]
 
 
-def _unrolled(captions: list[_Caption]) -> list[_Caption]:
+def _unrolled(captions: list[Caption]) -> list[Caption]:
     """Rolling captions show each line again above the next."""
     pairs = list(pairwise(captions))
     repeats = [_repeated_words(*pair) for pair in pairs]
@@ -165,7 +175,7 @@ def _unrolled(captions: list[_Caption]) -> list[_Caption]:
     return unrolled
 
 
-def _repeated_words(earlier: _Caption, later: _Caption) -> int:
+def _repeated_words(earlier: Caption, later: Caption) -> int:
     if later.start_s - earlier.end_s > _ROLLING_GAP_S or later.speaker != earlier.speaker:
         return 0
     words = " ".join(later.lines).split()
@@ -173,7 +183,7 @@ def _repeated_words(earlier: _Caption, later: _Caption) -> int:
     return next((len(tail) for tail in tails if words[: len(tail)] == tail), 0)
 
 
-def _named(captions: list[_Caption]) -> Iterator[_Caption]:
+def _named(captions: list[Caption]) -> Iterator[Caption]:
     """`ANN: Hello` names a speaker. So does `Ann Lee: Hello`, where most cues start like that."""
     names = Counter(match[1] for own in captions if (match := _NAME.match(own.lines[0])))
     is_habit = names.total() > max(1, 0.8 * len(captions))

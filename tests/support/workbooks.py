@@ -10,8 +10,9 @@ _RELATIONS = "http://schemas.openxmlformats.org/officeDocument/2006/relationship
 _PACKAGE = "http://schemas.openxmlformats.org/package/2006/relationships"
 
 
-def xlsx(*sheets):
+def xlsx(*sheets, merged=()):
     """Each sheet is a list of rows. A timedelta becomes a cell formatted as a time."""
+    merges = "".join(f'<mergeCells><mergeCell ref="{cells}"/></mergeCells>' for cells in merged)
     numbers = range(1, len(sheets) + 1)
     listed = "".join(f'<sheet name="S{n}" sheetId="{n}" r:id="r{n}"/>' for n in numbers)
     parts = {
@@ -27,7 +28,7 @@ def xlsx(*sheets):
     for n, rows in enumerate(sheets, 1):
         data = "".join(_row(number, row) for number, row in enumerate(rows, 1))
         parts[f"xl/worksheets/{n}.xml"] = (
-            f'<worksheet xmlns="{_MAIN}"><sheetData>{data}</sheetData></worksheet>'
+            f'<worksheet xmlns="{_MAIN}"><sheetData>{data}</sheetData>{merges}</worksheet>'
         )
     with zipfile.ZipFile(file := io.BytesIO(), "w") as archive:
         for name, content in parts.items():

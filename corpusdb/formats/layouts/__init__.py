@@ -137,7 +137,7 @@ def _read_folder(
                 f"{folder} holds no transcripts; if they are listed elsewhere, "
                 "give that file, or the folder above, as the source"
             )
-    recordings = [item for item in items if isinstance(item, Recording)]
+    recordings = [item for item in items if isinstance(item, Recording) and tree.exists(item.audio)]
     places = {
         tree.place(item.audio)
         for item in recordings

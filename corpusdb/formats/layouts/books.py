@@ -18,6 +18,8 @@ from corpusdb.formats.layouts.tree import (
 )
 from corpusdb.formats.records import Recording
 from corpusdb.formats.running_text import is_running_text, read_running_text
+from corpusdb.formats.textfile import read_text
+from corpusdb.formats.turns import parse_turns
 
 _PART_FOLDER = re.compile(r"(cd|dis[ck]|part|tape|side)[ _-]?\d+", re.I)
 
@@ -92,6 +94,10 @@ def _book(text: Path, audio: list[Path], lang: str, warnings: list[str]) -> Reco
     first, *later = (best_copies[key] for key in ordered)
     files = f"{len(ordered)} audio files, from {first.name} to {later[-1].name}" if later else None
     warnings.append(f"guessed that {text} is the text of {files or first.name}")
+    if cues := tuple(parse_turns(text, read_text(text, lang))):
+        if later:
+            raise InputError(text, "its times are those of one audio file; name it like that file")
+        return Recording(stem_of(text), first, " ".join(c.text for c in cues), str(text), cues=cues)
     words = " ".join(read_running_text(text, lang).split())
     return Recording(stem_of(text), first, words, str(text), text_file=text, later_audio=(*later,))
 

@@ -17,13 +17,14 @@ from corpusdb.formats.layouts.subtitled import SubtitleFiles
 from corpusdb.formats.layouts.tree import TEXT_SUFFIXES, Tree, is_document, stem_of, suffix_of
 from corpusdb.formats.layouts.well_known import speaker_of, without_timit_span
 from corpusdb.formats.prompts import parse_prompt
-from corpusdb.formats.records import Labels, Recording
-from corpusdb.formats.running_text import read_running_text
+from corpusdb.formats.records import Cue, Labels, Recording
+from corpusdb.formats.running_text import running_text
 from corpusdb.formats.subtitles import is_subtitles, parse_cues
 from corpusdb.formats.tables.headings import names_utterances, roles_of
-from corpusdb.formats.textfile import numbered_lines
+from corpusdb.formats.textfile import numbered_lines, read_text
+from corpusdb.formats.turns import parse_turns
 
-_TWO_TIMES = re.compile(r'("?\d+([.,]\d+)?"? *[\t;|] *|"?\d+\.\d+"?[, ]+){2}')
+_TWO_TIMES = re.compile(r'("?\d+([.,]\d+)?"? *[\t;|] *|"?\d+\.\d+"?[, ]+){2}|.*(\t\d[\d:.]*){2}\t')
 
 
 @dataclass(slots=True)
@@ -33,6 +34,8 @@ class CompanionContents:
     origin: Path | None = None
     text_file: Path | None = None
     """Where `text` is the whole of a file."""
+    cues: tuple[Cue, ...] = ()
+    """Where that file gives speakers and times."""
 
 
 class Companions:
@@ -70,6 +73,7 @@ class Companions:
         found = CompanionContents()
         for path in files:
             text_file = None
+            cues: list[Cue] = []
             if is_labels := is_label_file(path, self.lang):
                 if (
                     any(track.labels.phones for track in found.tracks)
@@ -77,11 +81,15 @@ class Companions:
                     and (found.text or not with_text)
                 ):
                     continue
-                content = read_tracks(path, self.lang)
+                content: list[Track] | str = read_tracks(path, self.lang)
             elif with_text and suffix_of(path) in TEXT_SUFFIXES:
                 if suffix_of(path) == ".md" and is_document(path):
                     continue
-                content, text_file = self._transcript(path, files)
+                text = read_text(path, self.lang)
+                if cues := parse_turns(path, text):
+                    content = " ".join(cue.text for cue in cues)
+                else:
+                    content, text_file = self._transcript(path, running_text(path, text), files)
             else:
                 continue
             found.origin = found.origin or path
@@ -89,6 +97,7 @@ class Companions:
                 found.tracks = _merged(found.tracks, content)
             elif content and (not found.text or suffix_of(path) in (".txt", ".normalized.txt")):
                 found.text, found.text_file, with_text = content, text_file, is_labels
+                found.cues = tuple(cues)
         return found
 
     def attach(self, recording: Recording) -> Recording:
@@ -114,9 +123,10 @@ class Companions:
             return with_labels(replace(recording, text=text), labels)
         return recording
 
-    def _transcript(self, path: Path, files: list[Path]) -> tuple[list[Track] | str, Path | None]:
+    def _transcript(
+        self, path: Path, written: str, files: list[Path]
+    ) -> tuple[list[Track] | str, Path | None]:
         """Also gives the file, if it is running text."""
-        written = read_running_text(path, self.lang)
         if parse_audacity(path, numbered_lines(written)):
             return read_tracks(path, self.lang), None
         if is_subtitles(written):

@@ -1,6 +1,6 @@
 """A Kaldi data folder: wav.scp and text, and perhaps segments and utt2spk."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from pathlib import Path
 
@@ -17,12 +17,12 @@ _Table = dict[str, list[tuple[int, str]]]
 
 
 def read_kaldi(
-    folder: Path, tree: Tree, lang: str, recording_ids: dict[str, str]
+    folder: Path, tree: Tree, lang: str, recording_ids: dict[str, str], warn: Callable[[str], None]
 ) -> Iterator[Item]:
     """Also notes, in `recording_ids`, the recording of each segment: a CTM may go by that."""
     tables = {name: _read_table(folder / name, lang) for name in FILES}
     paths = {key: rows[0][1].strip("\"'") for key, rows in tables["wav.scp"].items()}
-    located = tree.locate(paths.values(), folder)
+    located = tree.locate(paths.values(), folder, warn)
     index = "segments" if tables["segments"] else "wav.scp"
 
     def row(file: str, key: str) -> tuple[int, str]:

@@ -1,7 +1,7 @@
 """Lhotse manifests: recordings with supervisions, or cuts that hold both."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -39,7 +39,7 @@ def manifests_among(files: list[Path]) -> list[Path]:
     return [path for path, kind in kinds.items() if kind == wanted]
 
 
-def read_lhotse(path: Path, tree: Tree) -> Iterator[Item]:
+def read_lhotse(path: Path, tree: Tree, warn: Callable[[str], None]) -> Iterator[Item]:
     recordings: dict[str, Any] = {}
     if "cuts" not in path.name:
         recordings = {
@@ -62,7 +62,7 @@ def read_lhotse(path: Path, tree: Tree) -> Iterator[Item]:
             cause = f"lacks the field {error}" if type(error) is KeyError else "is malformed"
             found.append(Reject(name, f"{place(path, line)}: the Lhotse entry {cause}"))
     sources = [str(item.audio) for item in found if isinstance(item, Recording)]
-    located = tree.locate(sources, path.parent)
+    located = tree.locate(sources, path.parent, warn)
     for item in found:
         if isinstance(item, Recording):
             item = replace(item, audio=located.get(str(item.audio), path.parent / item.audio))

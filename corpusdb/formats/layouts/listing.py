@@ -26,7 +26,7 @@ def items_of(
     """`base` is the folder that the ids and paths of the manifest start from."""
     entries = _with_implied_audio(path, entries, tree, base)
     references = [entry.others.get("audio") or entry.name for entry in entries]
-    located = tree.locate(references, base)
+    located = tree.locate(references, base, lambda note: warn(f"{path}: {note}"))
     if padded := tree.with_zeros([own for own in references if own not in located], base):
         number, file = next(iter(padded.items()))
         warn(f"{path}: ids seem to have lost their zeros, so {number} is taken as {file.name}")
@@ -39,6 +39,12 @@ def recordings_of(
     path: Path, entries: list[Entry], audio: list[Path], warn: Callable[[str], None]
 ) -> Iterator[Item]:
     segments = Segments(path, entries, audio, warn)
+    unnamed = [entry.line for entry in entries if entry.others.get("speaker") == ""]
+    if unnamed and any(entry.others.get("speaker") for entry in entries):
+        warn(
+            f"{place(path, unnamed[0])}: the speaker is empty in {len(unnamed)} of the rows, "
+            "from this one on; they go to the default speaker"
+        )
     for row, (entry, name) in enumerate(zip(entries, _names(entries), strict=True)):
         try:
             if entry.fault or not name:

@@ -13,6 +13,7 @@ from corpusdb.formats.layouts.festvox import is_prompts, parse_prompts, voice_fo
 from corpusdb.formats.layouts.listing import Item, items_of
 from corpusdb.formats.layouts.metadata import parse_table
 from corpusdb.formats.layouts.parquet_shards import audio_column, read_shard
+from corpusdb.formats.layouts.stm import parse_stm
 from corpusdb.formats.layouts.tree import TEXT_SUFFIXES, Tree, is_document, stem_of, suffix_of
 from corpusdb.formats.layouts.well_known import is_side_table
 from corpusdb.formats.records import Recording, Reject
@@ -28,7 +29,7 @@ from corpusdb.formats.tables.objects import (
 )
 from corpusdb.formats.tables.transcripts import Entry, TableReader
 from corpusdb.formats.textfile import length_fault
-from corpusdb.formats.workbook import WORKBOOK_SUFFIXES
+from corpusdb.formats.workbook import WORKBOOK_SUFFIXES, unformatted_note
 
 # Where a folder has several, the earliest is read.
 _KNOWN_NAMES = (
@@ -37,7 +38,12 @@ _KNOWN_NAMES = (
     "wav.scp", "txt.done.data", "validated.tsv", "manifest.jsonl", "manifest.json",
 )  # fmt: skip
 _TABLE_SUFFIXES = (
-    ".csv", ".tsv", ".psv", ".txt", ".list", ".data", ".parquet", *JSON_SUFFIXES, *WORKBOOK_SUFFIXES
+    ".csv", ".tsv", ".psv", ".txt", ".list", ".data", ".stm", ".parquet",
+    *JSON_SUFFIXES, *WORKBOOK_SUFFIXES,
+)  # fmt: skip
+_UNREAD_SUFFIXES = (
+    ".ass", ".ssa", ".sub", ".smi", ".scc", ".stl", ".ttml", ".dfxp", ".itt", ".lrc", ".xml",
+    ".eaf", ".trs", ".cha", ".doc", ".docx", ".odt", ".rtf", ".pdf", ".epub", ".html",
 )  # fmt: skip
 
 
@@ -51,13 +57,17 @@ class Manifest:
 
 def read_manifest(path: Path, companions: Companions, chosen: ChosenColumns | None) -> Manifest:
     tree, lang = companions.tree, companions.lang
-    if path.name in kaldi.FILES and path.with_name("wav.scp").is_file():
-        items = kaldi.read_kaldi(path.parent, tree, lang, companions.recording_ids)
-        return Manifest(path, "kaldi", list(items))
-    if lhotse.is_manifest(path):
-        return Manifest(path, "lhotse", list(lhotse.read_lhotse(path, tree)))
-    base = voice_folder(path)
     warnings: list[str] = []
+
+    def warn(note: str) -> None:
+        warnings.append(f"{path}: {note}")
+
+    if path.name in kaldi.FILES and path.with_name("wav.scp").is_file():
+        items = kaldi.read_kaldi(path.parent, tree, lang, companions.recording_ids, warn)
+        return Manifest(path, "kaldi", list(items), tuple(warnings))
+    if lhotse.is_manifest(path):
+        return Manifest(path, "lhotse", list(lhotse.read_lhotse(path, tree, warn)), tuple(warnings))
+    base = voice_folder(path)
 
     def names_audio(cells: list[str]) -> bool:
         return 2 * len(tree.locate(cells, base)) > len(set(cells))
@@ -74,6 +84,8 @@ def read_manifest(path: Path, companions: Companions, chosen: ChosenColumns | No
         raise InputError(path, "; ".join([error.cause, *notes]), error.line) from None
     if not entries:
         raise InputError(path, "the file lists no utterances")
+    if note := unformatted_note(path, {entry.line: entry.text for entry in entries}):
+        warnings.append(note)
     rows = list(items_of(path, entries, tree, base, warnings.append))
     return Manifest(path, layout, rows, tuple(warnings))
 
@@ -89,7 +101,9 @@ def _entries(reader: TableReader, tree: Tree, lang: str) -> tuple[str, list[Entr
         return "json", entries_of(parse_json(path, text), reader)
     long = {number: fault for number, line in lines if (fault := length_fault(line))}
     lines = [(number, line[:200] if number in long else line) for number, line in lines]
-    if is_prompts(lines):
+    if path.suffix.lower() == ".stm":
+        layout, entries = "table", parse_stm(lines)
+    elif is_prompts(lines):
         layout, entries = "festvox", parse_prompts(path, lines)
     else:
         layout, entries = parse_table(lines, tree, reader)
@@ -136,6 +150,15 @@ def find_manifests(
             else:
                 if _lists_transcripts(manifest, tree) and not is_book(manifest, companions):
                     manifests.append(manifest)
+                elif stem_of(path) in stems:
+                    faults = (own.reason for own in manifest.items if isinstance(own, Reject))
+                    cause = next(faults, f"{path}: its rows name no audio, and have no times")
+                    warnings.append(f"not used: {cause}")
+        elif stem_of(path) in stems and path.suffix.lower() in _UNREAD_SUFFIXES:
+            warnings.append(
+                f"not used: {path}: {path.suffix} files are not read; "
+                "export it as SRT, WebVTT, a TextGrid or plain text"
+            )
     _refuse_rivals(manifests)
     return manifests
 

@@ -6,6 +6,7 @@ from pathlib import Path
 from corpusdb.errors import InputError
 from corpusdb.formats.layouts.tree import Tree
 from corpusdb.formats.tables.cells import SEPARATORS, first_cell, split_rows, table_lines
+from corpusdb.formats.tables.contents import is_file
 from corpusdb.formats.tables.transcripts import Entry, TableReader, is_header
 
 _SAMPLE_LINES = 200
@@ -64,6 +65,11 @@ def _separator(path: Path, lines: list[tuple[int, str]], tree: Tree) -> str:
     }
     if best := max(hits.values()):
         return next(separator for separator, count in hits.items() if 2 * count > best)
+    for separator in SEPARATORS:
+        # The audio may be in a later column, and another separator inside a cell.
+        cells = [cell.strip(' "') for line in sample for cell in line.split(separator)[1:4]]
+        if 2 * len(tree.locate(filter(is_file, cells), path.parent)) > len(sample):
+            return separator
     for separator in SEPARATORS:
         ids = [first_cell(line, separator) for line in sample if separator in line]
         if 2 * sum(separator in "|\t" or " " not in name for name in ids) > len(sample):

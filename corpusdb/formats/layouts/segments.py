@@ -13,15 +13,16 @@ from pathlib import Path
 from statistics import median
 
 from corpusdb.errors import CorpusError, InputError
-from corpusdb.formats.clock import clock_seconds
+from corpusdb.formats.clock import FRAME_CODE, clock_seconds
 from corpusdb.formats.tables.headings import TIMES, base_role
 from corpusdb.formats.tables.transcripts import Entry
 
 _LEAST_SPAN = 150
-"""Whole numbers that lie closer than this are seconds."""
+"""Numbers that lie closer than this are seconds."""
 _LETTERS_PER_1000 = {"s": (500, math.inf), "ms": (2.5, 60), "samples": (0.03, 2.5)}
 """How much is said in a thousand of each unit, at any sample rate."""
 _UNIT_NAMES = {"ms": "milliseconds", "samples": "samples"}
+_PAST_59 = re.compile(r"\d+:\d\d:[6-9]\d")
 _CLIP_SLACK_S = 0.1
 _FILES_TRIED = 5
 _SIDES = {"l": 0, "left": 0, "a": 0, "r": 1, "right": 1, "b": 1}
@@ -59,6 +60,7 @@ class Segments:
         self._roles = {base_role(role): role for role in roles}
         self._shape = cache(_shape)
         self._rows_of = Counter(audio)
+        self._refuse_frames()
         self._unit = self._guessed_unit()
         self._first_channel = self._guessed_first_channel()
         if self._are_cut_already():
@@ -102,6 +104,8 @@ class Segments:
             cell, unit = own[1], own[2]
         if unit == "s":
             return seconds(self._path, cell, line)
+        if unit == "min":
+            return round(60 * seconds(self._path, cell, line), 9)
         if re.fullmatch(r"[1-9]\d{0,2}([,'\s]\d{3})+", cell):
             cell = re.sub(r"\D", "", cell)
         count = seconds(self._path, cell, line)
@@ -115,12 +119,30 @@ class Segments:
 
         return (self._shape(self._audio[row]) or audio_rate_and_channels(self._audio[row]))[0]
 
+    def _refuse_frames(self) -> None:
+        """Also `00:02:76`: the other times of such a table would pass for hours and minutes."""
+        cells = [
+            (entry.line, cell)
+            for row, entry in enumerate(self._entries)
+            for time in TIMES
+            if (cell := self._cell(row, time))
+        ]
+        odd = [own for own in cells if FRAME_CODE.fullmatch(own[1]) or _PAST_59.fullmatch(own[1])]
+        if len(odd) > max(1, len(cells) / 5):
+            cause = (
+                f"times such as {odd[0][1]!r} count frames, at a rate that the table does not "
+                "give; write them in seconds or as 0:00:02.760, or export SRT subtitles"
+            )
+            raise InputError(self._path, cause, odd[0][0])
+
     def _guessed_unit(self) -> str:
         """For times whose heading gives none: seconds, unless no one speaks that slowly."""
         bare = [time for time in TIMES if self._roles.get(time) == time]
         rows = range(len(self._entries))
         cells = [cell for row in rows for time in bare if (cell := self._cell(row, time))]
-        if not cells or not all(re.fullmatch(r"[0-9]{1,15}(\.0)?", cell) for cell in cells):
+        if not cells or not all(
+            re.fullmatch(r"[0-9]{1,15}(\.[0-9]+|,[0-9]{1,2})?", cell) for cell in cells
+        ):
             return "s"
         spans = {row: span for row in rows if (span := self._bare_span(row, bare)) > 0}
         if not spans or median(spans.values()) < _LEAST_SPAN:
@@ -146,13 +168,13 @@ class Segments:
     def _bare_span(self, row: int, bare: list[str]) -> float:
         def value(at: int, time: str) -> float:
             is_there = time in bare and at < len(self._entries)
-            return float((is_there and self._cell(at, time)) or 0)
+            return float(self._cell(at, time).replace(",", ".") or 0) if is_there else 0.0
 
         end = value(row, "end") if "end" in self._roles else value(row + 1, "start")
         return value(row, "duration") or end - value(row, "start")
 
     def _fit_as_seconds(self, row: int) -> bool:
-        start, end, duration = (self._cell(row, time) for time in TIMES)
+        start, end, duration = (self._cell(row, time).replace(",", ".") for time in TIMES)
         try:
             last = float(end or 0) or float(start or 0) + float(duration or 0)
         except ValueError:

@@ -34,6 +34,7 @@ def read_sidecars(audio: list[Path], companions: Companions, warnings: list[str]
     places = {path: (path.parent.relative_to(root) / own).as_posix() for path, own in stems.items()}
     unique_stems = len(set(stems.values())) == len(set(places.values()))
     passed_over: list[Path] = []
+    with_turns: list[str] = []
     for path, stem in stems.items():
         name = stem if unique_stems else unicodedata.normalize("NFC", places[path])
         try:
@@ -45,13 +46,19 @@ def read_sidecars(audio: list[Path], companions: Companions, warnings: list[str]
                 yield subtitled(name, path, subtitles, companions.lang)
                 passed_over += [found.origin] if found.origin else []
             else:
-                yield replace(whole, text_file=found.text_file)
+                yield replace(whole, text_file=found.text_file, cues=found.cues)
+                with_turns += [whole.origin] if found.cues else []
         except InputError as error:
             yield Reject(name, str(error))
     if spans := companions.with_spans:
         warnings.append(
             f"the two numbers that start {len(spans)} of the transcripts are taken as TIMIT's "
             f"sample numbers, and not as words; the first is {spans[0]}"
+        )
+    if with_turns:
+        warnings.append(
+            f"{len(with_turns)} of the transcripts are taken as turns, whose speakers and times "
+            f"are not words; the first is {with_turns[0]}"
         )
     if passed_over:
         others = f" and {len(passed_over) - 1} more texts" if passed_over[1:] else ""

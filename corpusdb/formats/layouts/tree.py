@@ -4,7 +4,8 @@ import os
 import re
 import unicodedata
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from functools import cached_property
 from pathlib import Path, PurePosixPath
 
 from corpusdb.formats.filenames import AUDIO_SUFFIXES, VIDEO_SUFFIXES, without_audio_suffix
@@ -139,7 +140,9 @@ class Tree:
         exact = [path for path in apart if stem_of(path) == stem]
         return found + [path for path in exact or apart if path.parent != audio.parent]
 
-    def locate(self, references: Iterable[str], base: Path) -> dict[str, Path]:
+    def locate(
+        self, references: Iterable[str], base: Path, warn: Callable[[str], None] | None = None
+    ) -> dict[str, Path]:
         """The audio that a manifest in `base` means by each id or path, where there is any."""
         parsed = {ref: PurePosixPath(ref.replace("\\", "/")) for ref in references if ref}
         found = {ref: at for ref, path in parsed.items() if (at := self._direct(path, base))}
@@ -150,8 +153,32 @@ class Tree:
             for ref, path in parsed.items()
             if ref not in found and (at := self._by_name(path, base, scopes))
         }
+        strays = {ref for ref, at in guesses.items() if self._is_stray(parsed[ref], at)}
+        # Where the rows' folders are still there, another one holds other recordings.
+        if strays and any(_telling_folder(own) in self._audio_places for own in parsed.values()):
+            guesses = {ref: at for ref, at in guesses.items() if ref not in strays}
         claims = Counter([*found.values(), *guesses.values()])
-        return found | {ref: path for ref, path in guesses.items() if claims[path] == 1}
+        guesses = {ref: at for ref, at in guesses.items() if claims[at] == 1}
+        moved = [
+            ref
+            for ref, at in guesses.items()
+            if ref in strays or parsed[ref].parent.name not in ("", at.parent.name)
+        ]
+        if moved and warn:
+            warn(
+                f"guessed that {len(moved)} of the audio files have moved to a folder of another "
+                f"name, so {moved[0]} is taken as {guesses[moved[0]]}"
+            )
+        return found | guesses
+
+    def _is_stray(self, reference: PurePosixPath, audio: Path) -> bool:
+        """As ann/1.wav is for bob/1.wav, and wavs/1.wav is not."""
+        named, place = _telling_folder(reference), self.place(audio)
+        return bool(named and place) and named not in map(str.casefold, place)
+
+    @cached_property
+    def _audio_places(self) -> set[str]:
+        return {name.casefold() for audio in self.audio for name in self.place(audio)}
 
     def with_zeros(self, references: list[str], base: Path) -> dict[str, Path]:
         """A spreadsheet makes 7 of the id 007."""
@@ -177,10 +204,20 @@ class Tree:
 
     def _direct(self, reference: PurePosixPath, base: Path) -> Path | None:
         stem = without_audio_suffix(reference.name)
-        for folder in _search_path(reference, base):
+        for folder in self._search_path(reference, base):
             if audio := [path for path in self.beside(folder, stem) if is_audio(path)]:
                 return next((path for path in audio if path.name == reference.name), audio[0])
         return None
+
+    def _search_path(self, reference: PurePosixPath, base: Path) -> Iterator[Path]:
+        for folder in _AUDIO_FOLDERS:
+            yield base / folder / reference.parent
+        yield base / reference.parent
+        # If the folder is here, one of that name further up is another corpus's.
+        own = self._listing(base / reference.parent).values()
+        if reference.parent.name and not any(is_audio(paths[0]) for paths in own):
+            for ancestor in (*base.parents[:_ANCESTORS_TRIED], Path.cwd()):
+                yield ancestor / reference.parent
 
     def _by_name(self, reference: PurePosixPath, base: Path, scopes: set[Path]) -> Path | None:
         if reference.parent.name and self._listing(base / reference.parent):
@@ -209,13 +246,10 @@ def _without_spare_videos(files: list[Path]) -> list[Path]:
     return files
 
 
-def _search_path(reference: PurePosixPath, base: Path) -> Iterator[Path]:
-    for folder in _AUDIO_FOLDERS:
-        yield base / folder / reference.parent
-    yield base / reference.parent
-    if reference.parent.name:
-        for ancestor in (*base.parents[:_ANCESTORS_TRIED], Path.cwd()):
-            yield ancestor / reference.parent
+def _telling_folder(reference: PurePosixPath) -> str:
+    """The nearest whose name is not merely `wavs` or the like."""
+    names = (folder.name for folder in reference.parents)
+    return next((name.casefold() for name in names if not _USUAL_FOLDER.fullmatch(name)), "")
 
 
 def _index(files: Iterable[Path]) -> dict[str, list[Path]]:

@@ -4,7 +4,14 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from corpusdb.errors import InputError, UsageError
-from corpusdb.formats.tables.headings import TIMES, UNITS, Columns, base_role, heading_key
+from corpusdb.formats.tables.headings import (
+    TIMES,
+    UNITS,
+    Columns,
+    base_role,
+    heading_key,
+    with_unit,
+)
 
 ROLES = (
     "id", "audio", "text", "speaker", *TIMES,
@@ -33,6 +40,8 @@ class ChosenColumns:
             for role, place in self.places.items()
             if place is not None
         }
+        if headings:
+            given = {with_unit(role, headings[own[0]]): own for role, own in given.items()}
         taken = {at for (at,) in given.values()}
         others = {
             role: [at for at in places if at not in taken]

@@ -16,6 +16,7 @@ from corpusdb.formats.tables.contents import (
 from corpusdb.formats.tables.guesses import (
     Ambiguous,
     Values,
+    guess_end,
     guess_id,
     guess_speaker,
     guess_text,
@@ -58,6 +59,8 @@ class ColumnRoles:
             self._guess_text(is_batch)
             if not (self._headings or is_batch):
                 self._guess_times_and_speaker()
+            elif not is_batch:
+                self._guess_end()
         except Ambiguous as doubt:
             ways = " or --columns ".join(self._listed(reading) for reading in doubt.readings)
             advice = "" if self._headings else "add a header row, or "
@@ -150,6 +153,16 @@ class ColumnRoles:
             self.columns |= guess_times(self._free(), ids)
         if ids and self._is_open("speaker"):
             self.columns |= guess_speaker(self._free(), text, ids, self._sample[text])
+
+    def _guess_end(self) -> None:
+        """Or each row would reach to the next, over whatever lies between them."""
+        start = next((role for role in self.columns if base_role(role) == "start"), None)
+        if start and self._is_open("end") and self._is_open("duration"):
+            starts = self._sample[self.columns[start][0]]
+            files = self._files()[:SAMPLE_ROWS]
+            at = guess_end(self._free(), starts, files if repeats(files) else [""] * len(starts))
+            if at is not None:
+                self.columns[start.replace("start", "end")] = [at]
 
     def _drop_useless(self) -> None:
         files, useless = self._files(), set()

@@ -6,12 +6,12 @@ from difflib import SequenceMatcher
 from itertools import pairwise
 from statistics import correlation
 
-from corpusdb.formats.clock import clock_seconds
+from corpusdb.formats.clock import FRAME_CODE, as_clock_time, clock_seconds
 from corpusdb.formats.filenames import without_audio_suffix
 
 _ABBREVIATION = re.compile(r"\b(Dr|Mrs?|St)\.")
 _ENDS_SENTENCE = re.compile(r"""[.?!。？！…।؟]["'”’»」)]*\s*\Z""")
-_NUMBERS = re.compile(r"[-+\d\s.,:%\[\]e]*\d[\s\]%]*(m?s|secs?|k?hz|db|[kM]?B)?", re.I)
+_NUMBERS = re.compile(r"[-+\d\s.,:;%\[\]e]*\d[\s\]%]*(m?s|secs?|k?hz|db|[kM]?B)?", re.I)
 _TAG = re.compile(
     r"neutral|normal|default|happy|sad(ness)?|angry|anger|calm|fear|afraid|surprise|disgust|contempt"
     r"|sleepy|whisper|shout|loud|soft|slow|fast|glad|mad|upset|tense|serious|stern|warm|gentle|grumpy"
@@ -24,6 +24,7 @@ _TAG = re.compile(
     r"|newscast|monotone|emphatic|apologetic|short|medium|long|high|low|none|unknown|n/a"
     r"|[a-z]{3,}(ful|ous|ing|ive|ised|ized|ted|sed|ied|yed|red|ned|dly|ment)"
     r"|train|test|dev|val|valid|validation|eval|yes|no|true|false|ok|good|bad|clean|noisy|done|todo"
+    r"|keep|redo|retake|skip|drop|discard|reject|accept|pass|fail|fix|check|review|final|draft"
     r"|(fe)?male|(en|de|fr|es|it|ru|zh|ja|jp|ko|pt|nl|pl)([-_][a-z]{2})?|english"
 )
 _LIKE_A_NAME = re.compile(r"[A-Z][a-z]{3,}(ing|red|ted|ive|ment)")
@@ -119,7 +120,10 @@ def is_channel(cell: str) -> bool:
 
 def is_time(cell: str) -> bool:
     """Unlike an id, which may be a whole number."""
-    return bool(re.fullmatch(r"\d+[.,]\d+", cell)) or clock_seconds(cell) is not None
+    return (
+        bool(re.fullmatch(r"\d+[.,]\d+", cell) or FRAME_CODE.fullmatch(cell))
+        or clock_seconds(cell) is not None
+    )
 
 
 def time_roles(first: list[str], second: list[str], ids: list[str]) -> tuple[str, str] | None:
@@ -135,5 +139,16 @@ def time_roles(first: list[str], second: list[str], ids: list[str]) -> tuple[str
     return ("start", "end" if sum(a >= b for _, a, b in rows) <= len(rows) / 10 else "duration")
 
 
+def are_ends(values: list[str], starts: list[str], ids: list[str]) -> bool:
+    """Whether each lies after its row's start, and nearly all before the next start in its file."""
+    try:
+        rows = list(zip(ids, map(_time, starts), map(_time, values), strict=True))
+    except ValueError:
+        return False
+    in_time = [a[2] <= b[1] + (b[2] - b[1]) / 4 for a, b in pairwise(rows) if a[0] == b[0]]
+    return all(start < end for _, start, end in rows) and sum(in_time) > 0.7 * len(in_time)
+
+
 def _time(value: str) -> float:
+    value = as_clock_time(value)
     return time if (time := clock_seconds(value)) is not None else float(value.replace(",", "."))

@@ -5,8 +5,10 @@ from collections.abc import Callable
 from itertools import pairwise
 
 from corpusdb.formats.tables.contents import (
+    are_ends,
     are_files,
     are_speaker_numbers,
+    is_like_id,
     is_number,
     is_sentence,
     is_time,
@@ -18,6 +20,7 @@ from corpusdb.formats.tables.contents import (
     time_roles,
 )
 from corpusdb.formats.tables.headings import Columns
+from corpusdb.formats.tables.speakers import are_speakers
 
 Values = dict[int, list[str]]
 """Some cells of each column that has no role yet."""
@@ -64,6 +67,12 @@ def guess_text(values: Values, is_batch: bool) -> list[int]:
         pairs = [pair for pair in zip(values[at], values[after], strict=True) if any(pair)][:20]
         if pairs and 2 * sum(same_sentence(*pair, 0.7) for pair in pairs) >= len(pairs):
             digits = {own: len(re.findall(r"\d", "".join(values[own]))) for own in (after, at)}
+            # A copy for recognizers has lost the capitals and stops that a voice needs.
+            is_stripped = not any(
+                re.search(r"[.,?!]", own) or own != own.lower() for _, own in pairs
+            )
+            if is_stripped and digits[at] == digits[after]:
+                return [at, after]
             return sorted(digits, key=digits.__getitem__)
     best = max(values, key=lambda at: (textness(values[at]), at))
     for at, own in values.items():
@@ -80,11 +89,25 @@ def _rivals(values: list[str], best: list[str], is_before: bool, is_batch: bool)
     if most(values, is_sentence):
         return most(best, is_sentence) or is_before
     is_plainly_text = most(best, is_sentence)
+    if not (is_before or is_plainly_text):
+        return _may_follow_names(values, best)
     if repeats(values) or not is_before or (is_plainly_text and not is_batch):
         return False
     is_label = most(values, lambda value: re.fullmatch(r"[a-z]+|\S*[\d_]\S*", value))
     is_capitalized = not is_batch and most(best, lambda value: not value[0].islower())
     return not (is_label and (is_plainly_text or is_capitalized))
+
+
+def _may_follow_names(values: list[str], before: list[str]) -> bool:
+    """As "Yes" and "No" follow "Ann" and "Bob"."""
+    are_names = most(before, lambda own: (" " not in own or own.istitle()) and not is_number(own))
+    is_label = most(values, str.islower) and not most(before, str.islower)
+    is_as_varied = len(set(values)) >= len(set(before))
+    return are_names and is_as_varied and not (is_label or most(values, is_like_id))
+
+
+def guess_end(values: Values, starts: list[str], ids: list[str]) -> int | None:
+    return next((at for at, own in values.items() if are_ends(own, starts, ids)), None)
 
 
 def guess_times(values: Values, ids: list[str]) -> Columns:
@@ -95,7 +118,7 @@ def guess_times(values: Values, ids: list[str]) -> Columns:
 
 
 def guess_speaker(values: Values, text: int, ids: list[str], texts: list[str]) -> Columns:
-    """Names beside the text, or numbers where Piper has them: before it."""
+    """Words or numbers where Piper has its speakers, before the text, or plain names after it."""
     for at, own in values.items():
         if most(own, is_number):
             if at < text and at > 0 and are_speaker_numbers(own, ids, texts):
@@ -103,7 +126,8 @@ def guess_speaker(values: Values, text: int, ids: list[str], texts: list[str]) -
         elif _may_be_names(own, at < text) and (share := tag_share(own)) < 0.5:
             if share > 0.2 and at > text:
                 raise Ambiguous(at, "speakers or moods", {"speaker": [at]}, {})
-            return {"speaker": [at]}
+            if at < text or are_speakers(own, ids):
+                return {"speaker": [at]}
     return {}
 
 

@@ -7,7 +7,7 @@ Columns = dict[str, list[int]]
 """For each role, its columns from the best to the worst. A time's role may end in its unit."""
 
 TIMES = ("start", "end", "duration")
-UNITS = ("s", "ms", "samples")
+UNITS = ("s", "ms", "min", "samples")
 
 
 def heading_key(heading: str) -> str:
@@ -49,6 +49,7 @@ _TIME_NAMES = {
 _UNIT_NAMES = {
     "s": "s|secs?|seconds?|ssmsec",
     "ms": "ms|msecs?|millis|milliseconds?",
+    "min": "mins?|minutes?",
     "samples": "samples?|smp|sampleindex",
 }
 _TIME = re.compile(
@@ -70,6 +71,16 @@ def role_of(heading: str) -> str | None:
 def base_role(role: str) -> str:
     """ "start" for "start_ms"."""
     return role.partition("_")[0]
+
+
+def with_unit(role: str, heading: str) -> str:
+    """ "start_ms" for "start" under a heading such as "Cue (ms)" or "startMs"."""
+    if role not in TIMES:
+        return role
+    last = re.split(r"[\W_]+", heading.casefold().strip(" )]."))[1:][-1:]
+    named = (unit for unit in UNITS if last and re.fullmatch(_UNIT_NAMES[unit], last[0]))
+    unit = (_time_role(heading_key(heading)) or "").partition("_")[2] or next(named, "")
+    return f"{role}_{unit}" if unit else role
 
 
 def is_normalized(heading: str) -> bool:

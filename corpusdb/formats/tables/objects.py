@@ -88,7 +88,7 @@ def read_parquet(path: Path) -> Values:
 
 
 def entries_of(values: Values, reader: TableReader) -> list[Entry]:
-    objects = [(number, _as_object(value)) for number, value in _unwrapped(values)]
+    objects = [(number, _as_object(value)) for number, value in _unwrapped(values, reader)]
     headings = list(
         dict.fromkeys(key for _, own in objects if isinstance(own, dict) for key in own)
     )
@@ -111,7 +111,7 @@ def _without_wrapping(text: str) -> str:
     return re.sub(r"(?m)^[ \t]*(```\w*$|//.*|#.*)", "", text)
 
 
-def _unwrapped(values: Values) -> Values:
+def _unwrapped(values: Values, reader: TableReader) -> Values:
     """One object may be a row, or hold the rows as Whisper's does, or hold the columns as that of
     pandas does, or have the ids as its keys."""
     if len(values) != 1 or not isinstance(whole := values[0][1], dict):
@@ -124,10 +124,15 @@ def _unwrapped(values: Values) -> Values:
         rows = [dict(zip(whole, row, strict=True)) for row in zip(*columns, strict=True)]
     elif isinstance(whole.get("segments"), list) and not names_utterances(roles):
         rows = whole["segments"]
+    elif isinstance(whole.get("chunks"), list) and not names_utterances(roles):
+        rows = whole["chunks"]
     elif len(lists) == 1 and "text" not in roles:
         rows = lists[0]
     elif _has_ids_as_keys(whole, list(texts.values()), roles):
-        rows = [{"id": key} | _as_object(own) for key, own in whole.items()]
+        named = _flattened(whole) if reader.is_batch and not reader.chosen else list(whole.items())
+        if nested := [key for key, _ in named if key not in whole]:
+            reader.warn(f"{reader.path}: nested keys are joined into ids, such as {nested[0]!r}")
+        rows = [{"id": key} | _as_object(own) for key, own in named]
     else:
         return values
     return list(enumerate(rows, 1))
@@ -135,18 +140,46 @@ def _unwrapped(values: Values) -> Values:
 
 def _are_columns(values: list[Any]) -> bool:
     are_series = len(values) > 1 and all(isinstance(own, list | dict) for own in values)
-    return are_series and len(set(map(len, values))) == 1
+    if not are_series or len(set(map(len, values))) > 1:
+        return False
+    return len({frozenset(own) for own in values if isinstance(own, dict)}) <= 1
+
+
+def _flattened(whole: dict[str, Any]) -> list[tuple[str, Any]]:
+    """Groups of texts are opened. Objects are rows where each of them has a key for its text."""
+    named, groups = [], [("", whole)]
+    for prefix, group in groups:
+        objects = [own for own in group.values() if isinstance(own, dict)]
+        are_rows = all(_is_row(own) for own in objects)
+        for key, own in group.items():
+            if isinstance(own, list):
+                groups.append((f"{prefix}{key}.", {str(n): one for n, one in enumerate(own, 1)}))
+            elif isinstance(own, dict) and not are_rows:
+                groups.append((f"{prefix}{key}.", own))
+            else:
+                named.append((prefix + key, own if isinstance(own, dict) else _cell(own)))
+    return named
+
+
+def _is_row(value: dict[str, Any]) -> bool:
+    return "text" in roles_of([key for key, own in value.items() if isinstance(own, str)])
 
 
 def _has_ids_as_keys(whole: dict[str, Any], texts: list[str], roles: Columns) -> bool:
     is_row = bool(roles.keys() & {"id", "audio", "text"}) and sum(map(is_sentence, texts)) < 2
     has_texts = all(isinstance(own, str | dict) for own in whole.values())
-    return has_texts and not (is_row or names_utterances(roles))
+    # A key such as "name" may be a prompt's too, but no id is a sentence.
+    ids = [texts[at] for role in ("id", "audio") for at in roles.get(role, [])]
+    has_id = names_utterances(roles) and not (ids and all(map(is_sentence, ids)))
+    return has_texts and not (is_row or has_id)
 
 
 def _as_object(value: Any) -> Any:
     if isinstance(value, list) and len(value) == 2:
         return {"id": value[0], "text": value[1]}
+    if isinstance(value, dict) and isinstance(times := value.get("timestamp"), list):
+        others = {key: own for key, own in value.items() if key != "timestamp"}
+        return dict(zip(("start_s", "end_s"), times, strict=False)) | others
     return {"text": value} if isinstance(value, str) else value
 
 

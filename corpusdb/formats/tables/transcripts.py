@@ -115,7 +115,11 @@ class TableReader:
                 f"{len(cells)} columns where {width} are expected; "
                 f"remove {separator!r} from the text, or put the text in double quotes"
             )
-        elif is_guessed and any(is_sentence(own) for at, own in enumerate(cells) if at not in used):
+        elif is_guessed and any(
+            is_sentence(own) and _letters(own) != _letters(entry.text)
+            for at, own in enumerate(cells)
+            if at not in used
+        ):
             fault = "two columns hold different texts; add a header row, or give --columns"
         elif is_guessed and self.is_batch and _has_note(cells, columns["text"]):
             fault = "the third column is not the text spelled out; add a header, or give --columns"
@@ -160,6 +164,10 @@ def _has_note(cells: list[str], texts: list[int]) -> bool:
     spoken, written = (cells[at].strip() for at in texts)
     is_plain = re.fullmatch(r"[^\W\d]+([ ,'-]+[^\W\d]+)*\W*", written[:300])
     return bool(is_plain and spoken != written and not same_sentence(written, spoken, 0.5))
+
+
+def _letters(text: str) -> str:
+    return re.sub(r"\W", "", text.casefold())
 
 
 def _filled(rows: list[Row]) -> list[Row]:

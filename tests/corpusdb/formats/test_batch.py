@@ -187,3 +187,53 @@ def test_any_names_map_to_distinct_safe_paths(names):
     first, second = map(safe_relative_path, names)
     assert first != second
     assert first.parts and all(map(is_safe_filename, first.parts))
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("a.txt", "; Sounds\nname: It's me, Zoé.\ntext: Bye."),
+        ("a.txt", "name=It's me, Zoé.\ntext = Bye."),
+        ("a.yaml", "---\nname: 'It''s me, Zoé.'\ntext: Bye. # last"),
+        ("a.properties", "# Sounds\nname=It's me,\\nZo\\u00e9.\ntext:Bye."),
+        ("a.json", """{"name": "It's me, Zoé.", "text": "Bye."}"""),
+    ],
+)
+def test_keys_are_ids(batch, name, text):
+    lines = [(line.name, line.text) for line in batch(text, name)]
+    assert lines == [("name", "It's me, Zoé."), ("text", "Bye.")]
+
+
+@pytest.mark.parametrize(
+    "text", ["Note: bring a coat.\nWarning: ice.", "note: bring a coat.", "x = 5\ny = 6"]
+)
+def test_prose_with_colons_stays_whole(batch, text):
+    assert [line.text for line in batch(text)] == text.split("\n")
+
+
+def test_nested_json(batch):
+    lines = batch('{"menu": {"go": "Start", "sub": {"quit": "Quit"}}, "title": "Hi."}', "a.json")
+    expected = {"menu.go": "Start", "menu.sub.quit": "Quit", "title": "Hi."}
+    assert {line.name: line.text for line in lines} == expected
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "cause"),
+    [("a.yaml", "menu:\n  go: Start", "line 1"), ("a.txt", "a|Ann|Yes\nb|Bob|No", "id,-,text")],
+)
+def test_doubtful_batches_are_refused(batch, name, text, cause):
+    with pytest.raises(InputError, match=cause):
+        batch(text, name)
+
+
+@pytest.mark.parametrize("row", ["00:00:0{0}:00,00:00:0{0}:12,{1}", "00:00:0{0};00 {1}"])
+def test_frame_time_codes_are_not_spoken(batch, row):
+    lines = batch(f"{row.format(1, 'Hi.')}\n{row.format(2, 'Bye.')}", "a.csv")
+    assert [(line.text, line.error) for line in lines] == [("Hi.", None), ("Bye.", None)]
+
+
+def test_a_number_in_a_spreadsheet_gets_a_warning(batch):
+    notes = []
+    rows = [["id", "text"], ["Time", "09:30:00"], ["half", 0.5]]
+    assert len(batch(xlsx(rows), "a.xlsx", warn=notes.append)) == 2
+    assert "line 2: 2 of the texts are bare numbers" in notes[0]

@@ -256,3 +256,83 @@ def test_rows_quoted_as_piper_reads_them(source):
     assert said(source({"metadata.csv": file.getvalue()}, CLIPS)) == texts
     mixed = 'u1|"This | that."\nu2|"Hi," I said.\nu3|"It opens'
     assert said(source({"metadata.csv": mixed}, CLIPS)) == (*texts[:2], '"It opens')
+
+
+@pytest.mark.parametrize(
+    "values", [("keep", "redo"), ("kitchen", "garden"), ("take1", "take2"), ("F", "M")]
+)
+def test_ordinary_words_after_the_text_are_no_speakers(source, values):
+    found = source(table("{id}|{text}|{0}", (*values, values[0])), CLIPS)
+    assert speakers(found) == [None] * 3
+    assert "not used: column 3" in found.warnings[0] and "--columns" in found.warnings[0]
+
+
+@pytest.mark.parametrize("values", [("Oyelaran", "Wu"), ("spk1", "p225"), ("slt", "bdl")])
+def test_names_and_codes_after_the_text_are_speakers(source, values):
+    found = source(table("{id}|{text}|{0}", (*values, values[0])), CLIPS)
+    assert speakers(found) == [*values, values[0]]
+
+
+def test_words_that_the_ids_hold_are_speakers(source):
+    rows = f"fox_1|{TEXTS[0]}|fox\nowl_1|{TEXTS[1]}|owl"
+    assert speakers(source({"metadata.csv": rows}, "fox_1.wav owl_1.wav")) == ["fox", "owl"]
+
+
+def test_a_merged_cell_counts_for_each_row_and_an_empty_speaker_is_named(source):
+    rows = [["id", "speaker", "text"], ["u1", "Ann", "A."], ["u2", None, "B."], ["u3", None, "C."]]
+    found = source({"metadata.xlsx": xlsx(rows, merged=["B2:B3"])}, CLIPS)
+    assert speakers(found) == ["Ann", "Ann", None]
+    assert "line 4: the speaker is empty in 1 of" in found.warnings[0]
+
+
+def test_bars_inside_a_cell_do_not_split_the_row(source):
+    rows = "7\tu1.wav\tIt is warm.\tit is warm\ti t | i s | w a r m |\t4400\tMALE\n"
+    rows += "8\tu2.wav\tSo we go.\tso we go\ts o | w e | g o |\t3100\tMALE"
+    assert said(source({"train.tsv": rows}, CLIPS)) == ("It is warm.", "So we go.")
+
+
+@pytest.mark.parametrize(
+    ("head", "first", "second", "columns"),
+    [
+        ("t0,t1", "0,3", "6,9", None),
+        ("start,end", "0.0,3000.00", "6000.00,9000.0", None),
+        ("Start (min),End (min)", "0,0.05", "0.1,0.15", None),
+        ("Head (min),Tail (min)", "0,0.05", "0.1,0.15", "start=2,end=3"),
+    ],
+)
+def test_ends_and_units(source, head, first, second, columns):
+    rows = f"file,{head},text\nu1,{first},Nine boats sank.\nu1,{second},We left the ladder."
+    assert spans(source({"metadata.csv": rows}, CLIPS, columns=columns)) == [(0, 3), (6, 9)]
+
+
+def test_scores_are_no_ends(source):
+    rows = "file,start,score,text\nu1,0,88,Nine boats sank.\nu1,6,93,We left the ladder."
+    assert spans(source({"metadata.csv": rows}, CLIPS)) == [(0, 6), (6, None)]
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "cause"),
+    [
+        ("a.csv", "Start,End,Text\n00:00:00:00,00:00:02:19,Hi.", "count frames"),
+        ("a.csv", 'Start,End,Text\n"00;00;00;00","00;00;02;19",Hi.', "count frames"),
+        ("a.eaf", "<a/>", "are not read"),
+    ],
+)
+def test_a_transcript_that_cannot_be_read_is_named(source, name, text, cause):
+    note = source({name: text}, "a.wav").warnings[0]
+    assert name in note and cause in note
+
+
+@pytest.mark.parametrize(
+    "files",
+    [
+        {"a.stm": ";; note\na 1 ann 0 2 <o,f0,female> Hi.\na 1 gap 2 3 <o>\na 1 ann 3 4.5 Bye."},
+        {
+            "a.json": '{"text": "Hi. Bye.", "chunks": [{"timestamp": [0, 2], "text": "Hi."}, '
+            '{"timestamp": [3, 4.5], "text": "Bye."}]}'
+        },
+    ],
+)
+def test_recognizers_segments(source, files):
+    found = source(files, "a.wav")
+    assert (said(found), spans(found)) == (("Hi.", "Bye."), [(0, 2), (3, 4.5)])
