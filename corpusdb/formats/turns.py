@@ -27,7 +27,7 @@ _HEADS = [
     )
 ]
 _CREDIT = re.compile(r"Transcribed by \S+")
-_ELAN_ROW = re.compile(r"([^\t]+)\t([^\t]*)\t((?:\d[\d:.]*\t){2,12})([^\t]*)")
+_ELAN_ROW = re.compile(r"([^\t]+)\t([^\t]*)\t((?:\d[\d:.,]*\t){2,12})([^\t]*)\t*")
 _TITLE_LINES = 10
 _SLOW_LETTERS_PER_S = 8
 _HOUR_S = 3600
@@ -91,9 +91,14 @@ def _annotations(path: Path, text: str) -> list[Caption]:
     has_files = any(without_audio_suffix(own) != own for own in (*tiers, *tiers.values()))
     if 2 * len(rows) <= len(lines) or has_ids or has_files:
         return []
-    if odd := [number for number in lines if number > min(rows) and number not in rows]:
+    # Above the rows, only lines that name the media or head the columns may stand.
+    body = (n for n, own in lines.items() if n > min(rows) or re.search(r"\t\d", own))
+    if odd := [number for number in body if number not in rows]:
         raise InputError(path, "expected a tier, a participant, times and a text", odd[0])
-    spans = {number: _span(path, row[3].split(), number) for number, row in rows.items()}
+    spans = {
+        number: _span(path, row[3].replace(",", ".").split(), number)
+        for number, row in rows.items()
+    }
     speakers = {tier: participant or tier for tier, participant in tiers.items()}
     if len(set(speakers.values())) < len(tiers) or 3 * len(set(spans.values())) <= 2 * len(spans):
         cause = f"the tiers {', '.join(map(repr, tiers))} annotate the same speech"

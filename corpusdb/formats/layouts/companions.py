@@ -24,7 +24,7 @@ from corpusdb.formats.tables.headings import names_utterances, roles_of
 from corpusdb.formats.textfile import numbered_lines, read_text
 from corpusdb.formats.turns import parse_turns
 
-_TWO_TIMES = re.compile(r'("?\d+([.,]\d+)?"? *[\t;|] *|"?\d+\.\d+"?[, ]+){2}|.*(\t\d[\d:.]*){2}\t')
+_TWO_TIMES = re.compile(r'("?\d+([.,]\d+)?"? *[\t;|] *|"?\d+\.\d+"?[, ]+){2}|.*(\t\d[\d:.,]*){2}\t')
 
 
 @dataclass(slots=True)

@@ -32,6 +32,11 @@ def test_a_tier_of_translations_is_refused(source):
     assert "annotate the same speech" in found.rejects[0].reason
 
 
+def test_a_damaged_first_row_is_not_passed_over(source):
+    found = source({"a.txt": "A\t\t?\t2\tHi.\nA\t\t2\t3\tSo.\nA\t\t3\t4,5\tBye.\t"}, "a.wav")
+    assert "line 1: expected a tier" in found.rejects[0].reason
+
+
 def test_sbv(source):
     text = "0:00:00.000,0:00:02.500\nHi.\n\n0:00:03.000,0:00:04.000\nBye."
     cues = source({"a.sbv": text}, "a.wav").recordings[0].cues
