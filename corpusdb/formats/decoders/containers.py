@@ -139,6 +139,15 @@ class ContainerDecoder(ChunkedDecoder):
             self.length += frames + round((gap_s or 0) * self.rate)
             lead_in.extend(run)
             seen += len(run)
+        self._check_end(container, lead_in[-1], packet_s)
+
+    def _check_end(self, container: "InputContainer", last: "Packet", packet_s: float) -> None:
+        """FFmpeg takes damage for the end of the file."""
+        end_s = (last.pts or 0) * self._tick_s + max((last.duration or 0) * self._tick_s, packet_s)
+        stated_s = _stated_end_s(container, self._track) if self._format == "matroska" else 0.0
+        if last.pts is not None and stated_s - end_s > _LEAST_GAP_S:
+            cause = f"the audio is cut off or damaged after {end_s:.2f} s of its {stated_s:.2f} s"
+            raise InputError(self._path, cause)
 
     def _runs(
         self, packets: Iterable["Packet"], size: int
@@ -245,6 +254,20 @@ class ContainerDecoder(ChunkedDecoder):
 def _kept_open(decoder: ContainerDecoder, process: int) -> "InputContainer":
     """FFmpeg's own index is as long as the file, and is lost when the file is closed."""
     return decoder.open()
+
+
+def _stated_end_s(container: "InputContainer", track: int) -> float:
+    """Of a Matroska track, or 0. The file's own length may be that of its picture."""
+    tag = container.streams[track].metadata.get("DURATION", "")
+    if not container.duration:
+        return 0.0
+    if clock := re.fullmatch(r"(\d+):(\d+):(\d+\.?\d*)", tag):
+        return min(
+            3600 * int(clock[1]) + 60 * int(clock[2]) + float(clock[3]), container.duration / 1e6
+        )
+    # A track has a length only where FFmpeg has guessed it from the bit rate.
+    is_stated = len(container.streams) == 1 and not container.streams[track].duration
+    return container.duration / 1e6 if is_stated else 0.0
 
 
 def _format_of(path: Path) -> str | None:

@@ -14,6 +14,8 @@ from corpusdb.formats.decoders.riff import is_streamed, seek_chunk
 _MAX_OGG_PAGE = 65_307
 _OGG_END_OF_STREAM = 4
 _MATROSKA_SEGMENT = rb"\x1a\x45\xdf\xa3.{8,80}?\x18\x53\x80\x67\x01(.{7})"
+_TRANSPORT_PACKETS = {188: rb"(G.{187}){4}", 192: rb"(.{4}G.{187}){4}"}
+"""By their size. An MPEG transport stream states no length."""
 _ASF_FILE_SIZE = rb"\xa1\xdc\xab\x8c\x47\xa9\xcf\x11.{32}(.{8})"
 
 
@@ -53,6 +55,10 @@ def container_fault(file: BinaryIO) -> str | None:
         promised = stated + 8
     elif properties := re.search(_ASF_FILE_SIZE, head, re.DOTALL):
         promised = int.from_bytes(properties[1], "little")
+    else:
+        for packet, signature in _TRANSPORT_PACKETS.items():
+            if re.match(signature, head, re.DOTALL):
+                return "it ends in the middle of a packet" if size % packet else None
     return _shortfall(promised, size)
 
 

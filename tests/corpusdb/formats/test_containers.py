@@ -79,6 +79,24 @@ def test_cut_off_files(tmp_path, kind, codec, options):
         read_audio(path)
 
 
+@pytest.mark.parametrize("options", [None, {"mpegts_m2ts_mode": "1"}])
+def test_a_cut_off_transport_stream(tmp_path, options):
+    path = encode(tmp_path / "a.ts", "mpegts", "aac", range(2), options=options)
+    assert audio_duration_s(path) == pytest.approx(2, abs=0.15)
+    (tmp_path / "b.ts").write_bytes(path.read_bytes()[:-3000])
+    with pytest.raises(InputError, match="cut off"):
+        read_audio(tmp_path / "b.ts")
+
+
+@pytest.mark.parametrize(("has_picture", "tag"), [(True, b"DURATION"), (False, b"UNTAGGED")])
+def test_matroska_that_is_damaged_near_its_end(tmp_path, has_picture, tag):
+    data = encode(tmp_path / "a.mkv", "matroska", "libopus", range(3), has_picture).read_bytes()
+    data, at = data.replace(b"DURATION", tag), len(data) * 2 // 3
+    (tmp_path / "b.mkv").write_bytes(data[:at] + bytes(500) + data[at + 500 :])
+    with pytest.raises(InputError, match=r"damaged after .* of its 3"):
+        read_audio(tmp_path / "b.mkv")
+
+
 def test_a_video_without_sound(tmp_path):
     with pytest.raises(InputError, match="no sound track"):
         read_audio(encode(tmp_path / "a.mp4", "mp4", None, [1], has_picture=True))
