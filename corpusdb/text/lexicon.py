@@ -1,8 +1,9 @@
 """Lexicon files, and pronunciations written as text."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 from corpusdb.errors import CorpusError, InputError
 from corpusdb.progress import SILENT, Progress
@@ -12,9 +13,15 @@ from corpusdb.text.records import Pronunciation
 from corpusdb.text.stored_lexicon import parse_stored
 
 _FAULTS_NAMED = 5
-_VARIANT_NUMBER = re.compile(r"(?<=\S) ?\(\d+\)$")
 _NOISE_WORD = re.compile(r"<.+>|\[.+\]|\{.+\}|\+\+.+\+\+|!sil|#\d+", re.IGNORECASE)
-_NOISE_PHONE = re.compile(r"(spn|sil|nsn|<.+>)(_S)?", re.IGNORECASE)
+_NOISE_PHONE = re.compile(r"(spn?|sil|nsn|<.+>)(_S)?", re.IGNORECASE)
+
+
+class _Variant(NamedTuple):
+    form: Pronunciation
+    written: str
+    tag: str
+    weight: float
 
 
 def format_pronunciation(pronunciation: Pronunciation) -> str:
@@ -33,45 +40,73 @@ def parse_pronunciation(text: str, lang: str) -> Pronunciation:
 def read_lexicon(
     path: Path | str, lang: str, progress: Progress = SILENT
 ) -> dict[str, tuple[Pronunciation, ...]]:
-    """Each word, in lower case, with its pronunciations: the likeliest first, else as listed.
+    """Each word, in lower case, with its pronunciations: those written in lower case first, then
+    the likeliest, else as listed.
 
     Lines that cannot be read are warned of, unless they are the most.
     """
-    from corpusdb.formats.tables.lexicons import read_lexicon_table
+    from corpusdb.formats.tables.lexicons import read_lexicon_table, without_variant_number
     from corpusdb.text.lexicon_columns import phone_cells
 
     notation, table = notation_of(lang), read_lexicon_table(path, lang, progress.warn)
     rows = [row for row in table.rows if not _is_noise(row.word, row.cells.values())]
-    cells, notes = phone_cells(rows, notation, table.is_headed)
+    rows, cells, notes = phone_cells(rows, notation, table.is_headed)
     read = notation.entry_reader([text for texts in cells for text in texts if text[0] != "("])
-    found: dict[str, list[tuple[float, Pronunciation]]] = {}
+    found: dict[str, list[_Variant]] = {}
     faults = []
     for row, texts in zip(rows, cells, strict=True):
-        word = _VARIANT_NUMBER.sub("", row.word).lower().replace("’", "'")
+        written = without_variant_number(row.word).replace("’", "'")
+        word = written.lower()
         try:
             forms = _pronunciations(word, texts, read)
         except CorpusError as error:
             faults.append(InputError(path, str(error), row.line))
         else:
             weight = 1.0 if row.weight is None else row.weight
-            found.setdefault(word, []).extend((weight, form) for form in forms)
+            found.setdefault(word, []).extend(
+                _Variant(form, written, row.tag, weight) for form in forms
+            )
     if 2 * len(faults) > len(rows):
         share = f"{len(faults):,} of its {len(rows):,} entries cannot be read"
         cause = faults[0].cause + f"; the lexicon is refused, as {share}" * (len(rows) > 1)
         raise InputError(path, cause, faults[0].line)
     if not found:
         raise InputError(path, "the lexicon has no entries")
-    for note in table.notes + notes:
+    for variants in found.values():
+        variants.sort(key=lambda own: (own.written != own.written.lower(), -own.weight))
+    for note in [*table.notes, *notes, *_lost_distinctions(found, lang)]:
         progress.warn(f"{path}: {note}")
     for fault in faults[:_FAULTS_NAMED]:
         progress.warn(f"{fault}; the line was left out")
     if more := faults[_FAULTS_NAMED:]:
         lines = ", ".join(str(fault.line) for fault in more[:20]) + ", ..." * (len(more) > 20)
         progress.warn(f"{path}: {len(more):,} more could not be read, in lines {lines}")
-    return {
-        word: tuple(dict.fromkeys(form for _, form in sorted(forms, key=lambda own: -own[0])))
-        for word, forms in found.items()
-    }
+    return {word: tuple(dict.fromkeys(v.form for v in own)) for word, own in found.items()}
+
+
+def _lost_distinctions(found: dict[str, list[_Variant]], lang: str) -> Iterator[str]:
+    """A corpus keeps a word's variants, but neither their case nor their tags."""
+    from corpusdb.text.english.language import is_homograph
+
+    cased, tagged = [], []
+    for word, variants in found.items():
+        first = variants[0]
+        others = [own for own in variants[1:] if own.form != first.form]
+        if other := next((own for own in others if own.written != first.written), None):
+            cased.append(f"{other.written!r} is said as {first.written!r}")
+        elif any(own.tag != first.tag for own in others) and not (
+            lang.partition("-")[0] == "en" and is_homograph(word)
+        ):
+            tagged.append(repr(word))
+    if cased:
+        yield f"case is ignored, so {_some(cased)}"
+    if tagged:
+        yield f"tags do not choose among variants, so the first is always said of {_some(tagged)}"
+
+
+def _some(items: list[str]) -> str:
+    more = len(items) - _FAULTS_NAMED
+    return ", ".join(items[:_FAULTS_NAMED]) + f" and {more:,} more" * (more > 0)
 
 
 def _is_noise(word: str, cells: Iterable[str]) -> bool:

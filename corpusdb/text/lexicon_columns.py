@@ -2,31 +2,29 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from statistics import fmean
 
 from corpusdb.errors import CorpusError
-from corpusdb.formats.tables.lexicons import LexiconRow
+from corpusdb.formats.tables.lexicons import LexiconRow, without_variant_number
+from corpusdb.text.lexicon_tags import FIRST, LAST, Entry, find_strays, is_tag, split_edge
 from corpusdb.text.notation import Notation
 
-_TAG = re.compile(
-    r"([nva]|nn(s|ps?)?|vb[dgnpz]?|jj[rs]?|rb[rs]?|prp|dt|n[rstz]|v[int]|nil|noun|name|verb|adj"
-    r"|adjective|adv|adverb|det|art|prep|adp|conj|cconj|pron|propn|num|aux|intj|interj|abbr)\.?",
-    re.IGNORECASE,
-)
 _BETWEEN_VARIANTS = re.compile(r"(?<=[/\]])[,;]? +(?=[/\[])|(?<=[/\]])[,;](?=[/\[])")
 _SAMPLED_ROWS = 200
-_LEAST_TAGGED_ROWS = 4
+_OPTIONAL = re.compile(r"(?<![/\]] )\(([^()A-Z\d ]{1,3})\)(?!\d)")
+_DOUBTS_NAMED = 5
 
 
 def phone_cells(
     rows: Sequence[LexiconRow], notation: Notation, is_headed: bool
-) -> tuple[list[list[str]], list[str]]:
-    """Each row's pronunciations as written, and notes on what was guessed or left unused."""
+) -> tuple[list[LexiconRow], list[list[str]], list[str]]:
+    """The rows with their tags, the pronunciations of each as written, and notes on what was
+    guessed or left unused."""
     notes: dict[str, None] = {}
     if is_headed:
-        return [_variants(list(row.cells.values())) for row in rows], []
+        return list(rows), [_variants(list(row.cells.values())) for row in rows], []
     # Only some rows may have a tag, so those that fill the same columns are judged together.
     groups = defaultdict(list)
     for row in rows:
@@ -49,12 +47,53 @@ def phone_cells(
     # A row whose phones are missing must not be said as its tag.
     spelt = zip(rows, found, strict=True)
     found = [[] if len(own) == 1 and _is_bare_tag(row.word, own[0]) else own for row, own in spelt]
-    if tagged := _tagged(rows, found):
-        line, tag = rows[tagged[0]].line, found[tagged[0]][0].split()[0]
-        notes[f"the tags ahead of the phones were left unused (line {line} has {tag!r})"] = None
-        for at in tagged:
-            found[at][0] = found[at][0].split(maxsplit=1)[1]
-    return found, list(notes)
+    entries = [row._replace(tag=_tag_among(row)) for row in rows]
+    for edge in (FIRST, LAST):
+        notes |= dict.fromkeys(_take_strays(entries, found, edge, notation.lang))
+    return entries, found, list(notes)
+
+
+def _tag_among(row: LexiconRow) -> str:
+    return next(filter(is_tag, row.cells.values()), "") if len(row.cells) > 1 else ""
+
+
+def _take_strays(
+    rows: list[LexiconRow], texts: list[list[str]], edge: int, lang: str
+) -> Iterator[str]:
+    """Moves to the row what is no phone at that edge of its texts, and yields notes."""
+    entries = [
+        Entry(without_variant_number(row.word), own[0] if own else "")
+        for row, own in zip(rows, texts, strict=True)
+    ]
+    strays = find_strays(entries, edge, lang.partition("-")[0] == "en")
+
+    def example(at: int) -> str:
+        return f"line {rows[at].line} has {split_edge(entries[at].text, edge)[0]!r}"
+
+    side = "ahead of" if edge == FIRST else "after"
+    if strays.tags:
+        yield f"the tags {side} the phones were left unused ({example(strays.tags[0])})"
+    if strays.doubts:
+        lines = ", ".join(map(example, strays.doubts[:_DOUBTS_NAMED]))
+        more = len(strays.doubts) - _DOUBTS_NAMED
+        lines += f", and {more:,} more lines have the like" * (more > 0)
+        yield f"{lines} {side} the other phones; it is read as a phone, but does not fit the word"
+    for at in strays.tags:
+        tag = split_edge(entries[at].text, edge)[0]
+        rows[at] = rows[at]._replace(tag=tag)
+        parts = [(split_edge(text, edge), text) for text in texts[at]]
+        texts[at] = [rest if label == tag and rest else text for (label, rest), text in parts]
+    for at in strays.words:
+        second = split_edge(entries[at].text, edge)[0]
+        rows[at] = rows[at]._replace(word=f"{rows[at].word} {second}")
+
+
+def _with_and_without(text: str) -> list[str]:
+    """Dictionaries put a sound that may be left out in parentheses: /ˈlɛtə(ɹ)/."""
+    if "(" not in text or (text.isascii() and text[0] not in "/["):
+        return [text]
+    forms = (" ".join(_OPTIONAL.sub(kept, text).split()) for kept in (r"\1", ""))
+    return list(dict.fromkeys(filter(None, forms)))
 
 
 def _is_bare_tag(word: str, text: str) -> bool:
@@ -62,7 +101,8 @@ def _is_bare_tag(word: str, text: str) -> bool:
 
 
 def _variants(cells: list[str]) -> list[str]:
-    return [text for cell in cells for text in _BETWEEN_VARIANTS.split(cell)]
+    texts = (text for cell in cells for text in _BETWEEN_VARIANTS.split(cell))
+    return [form for text in texts for form in _with_and_without(text)]
 
 
 def _phone_columns(rows: Sequence[LexiconRow], notation: Notation) -> tuple[int, ...]:
@@ -75,7 +115,7 @@ def _phone_columns(rows: Sequence[LexiconRow], notation: Notation) -> tuple[int,
     merits = {}
     for column, own in cells.items():
         labels = [notation.labels(_variants([cell])[0]) or [cell] for cell in own]
-        is_tags = fmean(bool(_TAG.fullmatch(cell)) for cell in own) > 0.5
+        is_tags = fmean(is_tag(cell) for cell in own) > 0.5
         is_plural = fmean(not notation.is_one_label(cell) for cell in own) >= 0.5
         letters = fmean(len(label) for each in labels for label in each)
         merits[column] = (
@@ -99,19 +139,3 @@ def _readable_share(cells: list[str], notation: Notation) -> float:
         with suppress(CorpusError):
             failed -= bool(read("", text))
     return 1 - failed / max(len(texts), 1)
-
-
-def _tagged(rows: Sequence[LexiconRow], texts: Sequence[list[str]]) -> list[int]:
-    """The rows in which a tag and a space come ahead of the phones, as in "kettle n K EH1 T"."""
-    sure, likely, tags = [], [], set()
-    for at, own in enumerate(texts):
-        tag, _, rest = own[0].partition(" ") if own else ("", "", "")
-        if rest and _TAG.fullmatch(tag):
-            tags.add(tag)
-            if (tag.islower() and rest.isupper()) or rest[0] in "/[(" or len(tag) > 2:
-                sure.append(at)
-            likely.append(at)
-    # N and V are phones too, but not at the start of nearly every word.
-    unspelt = [at for at in likely if texts[at][0][0].lower() not in rows[at].word[:3].lower()]
-    is_general = len(likely) >= max(_LEAST_TAGGED_ROWS, 0.8 * len(rows)) and len(tags) > 1
-    return likely if is_general and 2 * len(unspelt) > len(likely) else sure

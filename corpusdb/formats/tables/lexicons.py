@@ -11,6 +11,9 @@ from corpusdb.formats.textfile import checked_lines, read_table
 _WORD_HEADING = re.compile(r"(head)?words?|spelling|orthography|graphemes?|term|entry|token")
 _PHONE_HEADING = re.compile(r"pron(?!oun$).*|phon.*|(ipa|arpabet|transcription|pinyin|sampa).*")
 _WEIGHT_HEADING = re.compile(r"prob.*|weight|freq.*|count")
+_TAG_HEADING = re.compile(r"pos|(pos.?)?tags?|part.of.speech|(word.?)?class|category")
+_VARIANT_NUMBER = re.compile(r"(?<=\S) ?\(\d+\)$")
+_OUTPUT_SYMBOL = re.compile(r"\[([^\s\]]*)\]\s+(?=[^\s\[/])")
 _MAX_TITLE_LINES = 10
 _NOT_AN_ENTRY = re.compile(r'"?(;;;|#+ |//|sep=).*|```\w*|[-#,;|\s"]*')
 _COMMENT = re.compile(r"\s#(?:\s|$|\d+$)")
@@ -28,6 +31,8 @@ class LexiconRow(NamedTuple):
     """Its probability, or anything else that is higher for a likelier variant."""
     cells: dict[int, str]
     """Those that may hold phones, by their column from 1."""
+    tag: str = ""
+    """Its part of speech."""
 
 
 class LexiconTable(NamedTuple):
@@ -46,6 +51,7 @@ def read_lexicon_table(path: Path | str, lang: str, warn: Callable[[str], None])
     for at, (_, cells) in enumerate(lines[:_MAX_TITLE_LINES]):
         if _columns(cells, _WORD_HEADING) and _columns(cells, _PHONE_HEADING):
             return _headed(cells, lines[at + 1 :])
+    lines = _without_output_symbols(lines)
     is_numbered = all(
         len(cells) > 2 and cells[0].isdecimal() and cells[2] and not _is_number(cells[1])
         for _, cells in lines
@@ -56,13 +62,38 @@ def read_lexicon_table(path: Path | str, lang: str, warn: Callable[[str], None])
     return LexiconTable(rows, False, notes)
 
 
+def without_variant_number(word: str) -> str:
+    return _VARIANT_NUMBER.sub("", word) if word.endswith(")") else word
+
+
+def _without_output_symbols(lines: list[tuple[int, list[str]]]) -> list[tuple[int, list[str]]]:
+    """HTK's "KETTLE [KETTLE] k eh t ax l" has in brackets what its recognizer prints, not IPA."""
+    found = {
+        number: match
+        for number, cells in lines
+        if len(cells) > 1 and (match := _OUTPUT_SYMBOL.match(" ".join(cells[1:])))
+    }
+    shown = sum(
+        match[1].lower() in ("", cells[0].lower())
+        and (not match[1].islower() or " " in match.string[match.end() :])
+        for number, cells in lines
+        if (match := found.get(number))
+    )
+    if 2 * shown < len(found):
+        return lines
+    return [
+        (number, [cells[0], own.string[own.end() :]] if (own := found.get(number)) else cells)
+        for number, cells in lines
+    ]
+
+
 def _columns(headings: Sequence[str], pattern: re.Pattern[str]) -> list[int]:
     return [at for at, heading in enumerate(headings) if pattern.fullmatch(heading.lower())]
 
 
 def _headed(headings: list[str], lines: list[tuple[int, list[str]]]) -> LexiconTable:
     word, weights = _columns(headings, _WORD_HEADING)[0], _columns(headings, _WEIGHT_HEADING)[:1]
-    phones = _columns(headings, _PHONE_HEADING)
+    phones, tags = _columns(headings, _PHONE_HEADING), _columns(headings, _TAG_HEADING)
     rows = []
     for number, cells in lines:
         if cells != headings:
@@ -74,7 +105,8 @@ def _headed(headings: list[str], lines: list[tuple[int, list[str]]]) -> LexiconT
             is_last = not any(headings[phones[-1] + 1 :])
             if is_last and len(more) > 1 and all(len(cell) <= 3 for cell in more):
                 given[phones[-1] + 1] = " ".join(more)
-            rows.append(LexiconRow(number, cells[word], weight, given))
+            tag = cells[tags[0]] if tags else ""
+            rows.append(LexiconRow(number, cells[word], weight, given, tag))
     used = {word, *weights, *phones}
     unused = [heading for at, heading in enumerate(headings) if heading and at not in used]
     return LexiconTable(rows, True, [f"the column {name!r} was left unused" for name in unused])

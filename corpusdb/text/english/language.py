@@ -50,6 +50,9 @@ class English:
                 is_chosen = reading.text in _choices()
                 cues = _cues(readings, words, ends_phrase, at) if is_chosen else set()
                 self._pronounce(reading, cues, with_alternatives)
+            elif _is_users_homograph(reading):
+                cues = _cues(readings, words, ends_phrase, at)
+                reading.pronunciations = _in_context(reading, cues)
             found = reading.pronunciations
             if self._own_phones:
                 found = tuple(_nearest_form(form, self._own_phones) for form in found)
@@ -95,7 +98,7 @@ class English:
         word = reading.text
         if word in self._lexicon:
             reading.pronunciations, reading.source = self._lexicon[word], "user"
-            if self._is_full:
+            if self._is_full or _is_users_homograph(reading):
                 reading.pronunciations = _in_context(reading, cues)
         elif word in _choices():
             reading.pronunciations = _choose(word, cues)
@@ -135,8 +138,21 @@ def _own_phones(lexicon: Lexicon) -> frozenset[str]:
     return phones_of(lexicon)
 
 
+def is_homograph(word: str) -> bool:
+    """Whether context chooses how it is said, other than as a weak form."""
+    if word not in _choices():
+        return _shifts_with_part_of_speech(word) and len(cmu.look_up(word, True)) > 1
+    cues = {cue for when, _ in _forms(word) for cue in when} - {"any", "heard"}
+    return bool(cues) and cues.isdisjoint(("strong", "vowel"))
+
+
+def _is_users_homograph(reading: Reading) -> bool:
+    has_choice = reading.source == "user" and len(reading.pronunciations) > 1
+    return has_choice and is_homograph(reading.text)
+
+
 def _in_context(reading: Reading, cues: set[str]) -> tuple[Pronunciation, ...]:
-    """A whole dictionary's variants of a homograph or a weak form, with the fitting one first."""
+    """A lexicon's variants of a homograph or a weak form, with the fitting one first."""
     word, found = reading.text, reading.pronunciations
     if word in _choices():
         wanted = _choose(word, cues)[0]

@@ -72,6 +72,8 @@ def said(lexicon, text, lang="en"):
         ("dog d o g", "'o' is not an ARPAbet phone"),
         ("new york N UW1 Y AO1 R K", "'york'"),
         ("new york\tN UW1 Y AO1 R K", "one word"),
+        ("vitamin d V AY1 T AH0 M IH0 N D IY1", "one word, not for 'vitamin d'"),
+        ("vitamin a V AY1 T AH0 M IH0 N EY1", "one word, not for 'vitamin a'"),
         ("nginx,engine ex", "'engine'"),
     ],
 )
@@ -128,6 +130,14 @@ def test_the_likeliest_variant_is_first_and_noises_are_passed_over(tmp_path, tex
         ("cat n K AE1 T", "tags"),
         ("cat n /kæt/", "tags"),
         ("cat N K AE1 T\ngo V G OW1\ncow N K AW1\nsee V S IY1", "tags"),
+        ("cat N K AE1 T", "tags"),
+        ("cat N K AE1 T\nnut N N AH1 T\nzorb V Z AO1 R B\nfast R F AE1 S T", "tags"),
+        ("cat NN K AE1 T", "tags"),
+        ("cat N k ae t", "tags"),
+        ("cat K AE1 T n\nrun R AH1 N v", "tags after"),
+        ("cat K AE1 T N\nrun R AH1 N V", "tags after"),
+        ("cat /kæt/ n", "tags after"),
+        ("cat k æ t noun", "tags after"),
         ("word,pos,phones\ncat,n,K AE1 T", "'pos'"),
     ],
 )
@@ -141,6 +151,50 @@ def test_phones_that_look_like_tags(tmp_path):
     text = "knee N IY1\ngnat N AE1 T\nvow V AW1\nknow N OW1\nnew\tN\tUW1"
     lexicon, warnings = warned(tmp_path, text)
     assert (said(lexicon, "knee vow new"), warnings) == (["n iy", "v aw", "n uw"], "")
+
+
+def test_last_phones_that_look_like_tags(tmp_path):
+    lexicon, warnings = warned(tmp_path, "of AH1 V\nrun R AH1 N\none W AH1 N\nzove Z OW1 V")
+    assert (said(lexicon, "of zove"), warnings) == (["ah v", "z ow v"], "")
+    lexicon, warnings = warned(tmp_path, "roi r w a\nmoi m w a\ntoi t w a\nbonne b o n", "fr")
+    assert (lexicon["moi"][0][-1].phones[-1], warnings) == ("a", "")
+
+
+@pytest.mark.parametrize("line", ["zorb N Z AO1 R B", "VITAMIN D V AY1 T AH0 M IH0 N D IY1"])
+def test_a_doubtful_phone_is_kept_with_a_warning(tmp_path, line):
+    lexicon, warnings = warned(tmp_path, f"cat K AE1 T\n{line}\ncow K AW1")
+    word, first = line.lower().split()[:2]
+    assert lexicon[word][0][0].phones[0] == first
+    assert f"line 2 has {first.upper()!r}" in warnings and "does not fit" in warnings
+
+
+def test_lower_case_wins(tmp_path):
+    lexicon, warnings = warned(tmp_path, "US Y UW1 EH1 S\nus AH1 S\nCat K AE1 T\ncat K AE1 T")
+    assert said(lexicon, "Tell us")[1] == "ah s"
+    assert warnings.endswith("case is ignored, so 'US' is said as 'us'")
+
+
+@pytest.mark.parametrize(("heading", "gap"), [("", "\t"), ("", " "), ("word,pos,phones\n", ",")])
+def test_tagged_homographs(tmp_path, heading, gap):
+    text = "record|NN|R EH1 K ER0 D\nrecord|VB|R IH0 K AO1 R D\nzub|NN|Z AH1 B\nzub|VB|Z UW1 B"
+    lexicon, warnings = warned(tmp_path, heading + text.replace("|", gap))
+    assert said(lexicon, "We record a record")[1::2] == ["r ih k ao r d", "r eh k er d"]
+    assert warnings.endswith("the first is always said of 'zub'")
+
+
+@pytest.mark.parametrize("gap", ["  ", "\t"])
+def test_htk(tmp_path, gap):
+    text = "A|[A]|ax sp\nA|[A]|ax sil\nCAT|[Tom]|0.5 k ae t sp\nCOW|k aw sp\nSENT-END|[]|sil"
+    lexicon, warnings = warned(tmp_path, text.replace("|", gap))
+    assert (said(lexicon, " ".join(lexicon)), warnings) == (["ax", "k ae t", "k aw"], "")
+
+
+def test_optional_sounds(tmp_path):
+    assert read(tmp_path, "letter\tˈlɛtə(ɹ)\nwhich\t(h)wɪtʃ\nnew\t/n(j)u/") == {
+        "letter": ["(l ɛ)1 (t ə ɹ)0", "(l ɛ)1 (t ə)0"],
+        "which": ["(h w ɪ tʃ)1", "(w ɪ tʃ)1"],
+        "new": ["(n j u)1", "(n u)1"],
+    }
 
 
 def test_english_allophones(tmp_path):
