@@ -17,6 +17,7 @@ from corpusdb.ingestion import storing
 from corpusdb.ingestion.aligners import prepare_aligners
 from corpusdb.ingestion.analysing import analyse, f0_ranges, is_little
 from corpusdb.ingestion.decisions import Action, Decision, Plan
+from corpusdb.ingestion.export_copies import with_edited_copies
 from corpusdb.ingestion.label_check import with_labels_checked
 from corpusdb.ingestion.labelling import LabelledJobs, label
 from corpusdb.ingestion.long_recordings import LongRecordings, suggest_cutting
@@ -160,6 +161,7 @@ def _read_input(
     if lang != stored_lang:
         FrontEnd(lang, entries or None)  # An unknown language fails before a folder is made.
     source = with_own_channels(read_source(path.absolute(), lang, columns=options.columns))
+    source = source if options.columns else with_edited_copies(source, lang)
     for warning in source.warnings:
         progress.warn(warning)
     return lang, entries, source

@@ -14,7 +14,14 @@ from corpusdb.formats.labels.htk import parse_audacity
 from corpusdb.formats.labels.roles import Track
 from corpusdb.formats.labels.tiers import clip, extent, shift, spoken
 from corpusdb.formats.layouts.subtitled import SubtitleFiles
-from corpusdb.formats.layouts.tree import TEXT_SUFFIXES, Tree, is_document, stem_of, suffix_of
+from corpusdb.formats.layouts.tree import (
+    TEXT_SUFFIXES,
+    Tree,
+    is_audio,
+    is_document,
+    stem_of,
+    suffix_of,
+)
 from corpusdb.formats.layouts.well_known import speaker_of, without_timit_span
 from corpusdb.formats.prompts import parse_prompt
 from corpusdb.formats.records import Cue, Labels, Recording
@@ -109,7 +116,10 @@ class Companions:
         own = PurePosixPath(recording.name).name
         file_stem = stem_of(recording.audio)
         whole = (file_stem, self.recording_ids.get(recording.name, file_stem))
-        for stem in dict.fromkeys((own, *whole)):
+        # Where ids and files are numbered apart, an id may be another recording's file name.
+        namesakes = filter(is_audio, self.tree.beside(recording.audio.parent, own))
+        is_taken = any(stem_of(path).casefold() != file_stem.casefold() for path in namesakes)
+        for stem in dict.fromkeys(whole if is_taken else (own, *whole)):
             found = self.find(recording.audio, stem, not recording.text and not is_segment)
             labels = _labels_of(found, recording)
             if labels is None and not found.text:

@@ -9,6 +9,7 @@ from corpusdb.formats.labels.format_table import is_label_file
 from corpusdb.formats.layouts import kaldi, lhotse
 from corpusdb.formats.layouts.books import is_prose
 from corpusdb.formats.layouts.companions import Companions
+from corpusdb.formats.layouts.exported_tables import is_spare_table, manifest_rows
 from corpusdb.formats.layouts.festvox import is_prompts, parse_prompts, voice_folder
 from corpusdb.formats.layouts.listing import Item, items_of
 from corpusdb.formats.layouts.metadata import parse_table
@@ -93,7 +94,7 @@ def read_manifest(path: Path, companions: Companions, chosen: ChosenColumns | No
 def _entries(reader: TableReader, tree: Tree, lang: str) -> tuple[str, list[Entry]]:
     path = reader.path
     if is_parquet(path):
-        return "parquet", entries_of(read_parquet(path), reader)
+        return "parquet", entries_of(manifest_rows(path), reader)
     text = reader.read_text(lang)
     if not (lines := numbered_rows(text)):
         raise InputError(path, "the file is empty")
@@ -137,7 +138,7 @@ def find_manifests(
         if (
             path.suffix.lower() in _TABLE_SUFFIXES
             and path not in sidecars
-            and not (is_document(path) or is_side_table(path))
+            and not (is_document(path) or is_side_table(path) or is_spare_table(path))
             and not (stem_of(path) in stems and is_label_file(path, companions.lang))
         ):
             try:

@@ -72,7 +72,7 @@ def open_parquet(path: Path) -> Iterator["pyarrow.parquet.ParquetFile"]:
         raise InputError(path, f"not readable as Parquet: {error}") from error
 
 
-def read_parquet(path: Path) -> Values:
+def read_parquet(path: Path, columns: list[str] | None = None) -> Values:
     """Without reading bytes or lists. Of Hugging Face's audio, that leaves its `path`."""
     with open_parquet(path) as file:
         leaves = [file.schema.column(at) for at in range(len(file.schema))]
@@ -82,8 +82,8 @@ def read_parquet(path: Path) -> Values:
             if not leaf.max_repetition_level
             and (leaf.physical_type != "BYTE_ARRAY" or leaf.logical_type.type != "NONE")
         ]
-        blank = dict.fromkeys(file.schema_arrow.names)
-        rows = file.read(light, use_threads=False).to_pylist()
+        blank = {} if columns else dict.fromkeys(file.schema_arrow.names)
+        rows = file.read(columns or light, use_threads=False).to_pylist()
     return [(number, blank | row) for number, row in enumerate(rows, 1)]
 
 
