@@ -1,6 +1,8 @@
 """Roughly where in a text some heard phones are, by local alignment as for gene sequences."""
 
+from bisect import bisect_right
 from collections.abc import Sequence
+from operator import attrgetter, itemgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -19,10 +21,8 @@ TILE = 4096
 MOST_PLACES = 24
 NEAR_BEST = 0.7
 """A place with this share of the best score may be the true one, as in a text with repeats."""
-JUMP_COST = 8.0
-"""Times the log of the number of phones by which a slice is not where the last one leads."""
-BACK_COST = 30.0
-CHAIN_REACH = 12
+JUMP_COST = 100
+"""Of a slice that does not go on from the one before it."""
 
 
 class Slice(NamedTuple):
@@ -67,28 +67,46 @@ def locate(heard: np.ndarray, written: np.ndarray, likeness: np.ndarray) -> list
     return slices
 
 
+_END = attrgetter("end")
+
+
+class _Link(NamedTuple):
+    """The last of a chain of slices whose places rise."""
+
+    total: int
+    end: int
+    slice: int
+    choice: int
+    before: "_Link | None"
+
+
 def choose_places(slices: Sequence[Slice]) -> list[int]:
-    """For each slice of a whole reading, which of its places lets the reader go on most evenly."""
-    heard = np.cumsum([own.phones for own in slices])
-    # How far the text is ahead of the speech. It stays the same while the reader follows the text.
-    leads = [own.ends - count for own, count in zip(slices, heard, strict=True)]
-    totals: list[np.ndarray] = []
-    sources: list[np.ndarray] = []
+    """For each slice of a whole reading, one of its places: those of the best chain that only
+    goes forward through the text, and for the slices outside it the nearest to that."""
+    steps = [_Link(0, -SLICE_PHONES, -1, 0, None)]  # The best chain up to each place.
+    last: list[_Link] = []
     for index, own in enumerate(slices):
-        first = max(0, index - CHAIN_REACH)
-        before = np.concatenate([np.zeros(int(first == 0)), *leads[first:index]])
-        so_far = np.concatenate([np.zeros(int(first == 0)), *totals[first:index]])
-        jumps = leads[index][:, None] - before
-        options = so_far - JUMP_COST * np.log1p(abs(jumps) / 10)
-        options -= BACK_COST * (jumps < -CHAIN_REACH * SLICE_PHONES)
-        totals.append(own.scores + options.max(axis=1))
-        states = [(at, k) for at in range(first, index) for k in range(len(leads[at]))]
-        sources.append(np.array([(-1, 0)] * (first == 0) + states)[options.argmax(axis=1)])
-    choices = [0] * len(slices)
-    index, choice = (len(slices) - 1, int(totals[-1].argmax())) if slices else (-1, 0)
-    while index >= 0:
-        choices[index] = choice
-        index, choice = sources[index][choice]
+        links = []
+        for choice, (end, score) in enumerate(
+            zip(own.ends.tolist(), own.scores.tolist(), strict=True)
+        ):
+            earlier = steps[bisect_right(steps, end - own.phones // 2, key=_END) - 1]
+            options = [(earlier.total - JUMP_COST, earlier)]
+            options += [(it.total, it) for it in last if 0 < end - it.end < 2 * own.phones]
+            total, before = max(options, key=itemgetter(0))
+            links.append(_Link(total + score, end, index, choice, before))
+        for link in links:
+            at = bisect_right(steps, link.end, key=_END)
+            if link.total > steps[at - 1].total:
+                steps[at : bisect_right(steps, link.total, at, key=attrgetter("total"))] = [link]
+        last = links
+    chosen, link = {}, steps[-1]
+    while link.before:
+        chosen[link.slice], link = link.choice, link.before
+    choices, place = [], 0
+    for index, own in enumerate(slices):
+        choices.append(chosen.get(index, int(np.abs(own.ends - place).argmin())))
+        place = own.ends[choices[-1]] if index in chosen else place
     return choices
 
 

@@ -48,11 +48,22 @@ def test_local_scores_are_those_of_the_plain_recurrence():
     assert scores.argmax() == locating.TILE + 23
 
 
-def test_a_text_that_repeats_itself_is_followed_in_order():
-    written = np.tile(random_phones(700), 3)
-    slices = locate(written.copy(), written, LIKENESS)
-    ends = [own.ends[at] for own, at in zip(slices, choose_places(slices), strict=True)]
-    assert ends == list(range(69, 2100, 70))
+def places_of(heard, written):
+    slices = locate(heard, written, LIKENESS)
+    return [own.ends[at] for own, at in zip(slices, choose_places(slices), strict=True)]
+
+
+def test_a_text_that_repeats_itself_is_followed_in_order_even_where_a_later_copy_fits_better():
+    heard = np.tile(random_phones(700), 3)
+    written = heard.copy()
+    written[210:350] = random_phones(140, seed=1)
+    ends = places_of(heard, written)
+    assert ends[:3] + ends[5:] == [*range(69, 210, 70), *range(419, 2100, 70)]
+
+
+def test_chapters_that_are_read_out_of_order_are_found():
+    written = random_phones(700)
+    assert places_of(np.roll(written, 280), written) == [*range(489, 700, 70), *range(69, 420, 70)]
 
 
 @pytest.mark.parametrize(
