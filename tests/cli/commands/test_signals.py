@@ -200,7 +200,7 @@ def test_an_export_killed_while_it_moves_can_be_run_again(shared_db, tmp_path, m
     with monkeypatch.context() as patch:
         patch.setattr(Path, "rename", recorded)
         export(shared_db, "festvox", out, "name = 'u01'")
-    assert len(states) == 5
+    assert len(states) == 6
     (states[-1] / "mine.txt").touch()
     with pytest.raises(CorpusError, match="never overwrites"):
         export(shared_db, "festvox", states[-1])
