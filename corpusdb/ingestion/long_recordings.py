@@ -33,7 +33,7 @@ NOT_FOUND = (
     "no sentence of the text was found in the audio: check the language, "
     "and that they belong together"
 )
-SHORT_FILE_BYTES = 1_000_000
+SHORT_FILE_BYTES = 500_000
 SHORT_TEXT_CHARS = 200
 """A recording that is under both is not opened to see whether it is long."""
 
@@ -157,7 +157,8 @@ class LongRecordings:
     def _sort(self, uncut: Uncut) -> None:
         own = uncut.recording
         is_wanted = self._is_wanted(own) or self._must_be_cut(uncut)
-        if not (is_wanted or uncut.duration_s > RETRY_S or self._seems_known(own)):
+        # The length comes first, so that a file that cannot be opened fails here.
+        if not (uncut.duration_s > RETRY_S or is_wanted or self._seems_known(own)):
             return
         of_audio = [cut for cut in self._earlier if self._is_of(cut, uncut)]
         if {cut.fingerprint for cut in of_audio} == {uncut.fingerprint} and not self._realign:

@@ -74,6 +74,13 @@ def test_it_is_not_cut_again_and_a_removed_sentence_stays_out(book, monkeypatch)
     assert add(source, db, overwrite=True) == (1, 0, 7, 0)
 
 
+def test_a_file_that_cannot_be_opened_is_rejected_alone(book):
+    source, db = book
+    (source / "empty.wav").touch()
+    (source / "empty.txt").write_text(UNREAD)
+    assert add(source, db, cut=True) == (0, 0, 8, 1)
+
+
 def test_an_edit_of_the_text_changes_only_its_own_sentences(book):
     source, db = book
     before = rows(db, "SELECT id, name, start_s FROM utterances ORDER BY id")
