@@ -9,7 +9,7 @@ from itertools import count
 import pyarrow as pa
 
 from corpusdb.formats.layouts.listing import segment_name
-from corpusdb.ingestion.job import digest
+from corpusdb.ingestion.job import audio_hash_of
 from corpusdb.store.corpus import Corpus
 from corpusdb.store.draft import Draft
 
@@ -34,8 +34,7 @@ class CutSentence:
 
     @property
     def audio_hash(self) -> str:
-        """As a `Recording` of it has."""
-        return digest(self.file_hash, self.start_s, self.end_s, self.channel)
+        return audio_hash_of(self.file_hash, self.start_s, self.end_s, self.channel)
 
     def overlaps(self, other: "CutSentence") -> bool:
         shared_s = min(self.end_s, other.end_s) - max(self.start_s, other.start_s)

@@ -18,6 +18,7 @@ from corpusdb.formats.tables.objects import read_parquet
 from corpusdb.formats.transcription import Transcription
 from corpusdb.ingestion.merging import same_labels
 from corpusdb.ingestion.reporting import some
+from corpusdb.ingestion.stored_utterances import last_part
 
 _TEXT_COLUMNS = {"column 2": "id,text,-", "column 3": "id,-,text"}
 
@@ -50,7 +51,7 @@ class _Export:
 
     def edited(self, recording: Recording, lost: list[str]) -> Recording:
         """Adds to `lost` the reason for each edit that is not taken."""
-        stem = recording.name.rpartition("/")[2]
+        stem = last_part(recording.name)
         mono = self._home / "mono" / f"{stem}.lab"
         has_copies = stem in self._index and (stem in self._texts or mono.is_file())
         if not (has_copies and (made := made_from(self._home / INDEX, stem, self._index[stem]))):

@@ -12,7 +12,7 @@ from corpusdb.formats.audio import audio_samples, read_audio
 from corpusdb.formats.labels.tiers import spoken
 from corpusdb.formats.records import Recording
 from corpusdb.ingestion.exported_files import ExportedFiles, ExportRecord
-from corpusdb.ingestion.job import digest
+from corpusdb.ingestion.job import audio_hash_of, digest
 from corpusdb.ingestion.merging import words_of
 from corpusdb.ingestion.stored_utterances import (
     FilePlace,
@@ -119,7 +119,7 @@ class Identifier:
         except OSError as error:
             raise CorpusError(f"cannot read {recording.audio}: {error.strerror}") from error
         cut = (recording.start_s, recording.end_s, recording.channel)
-        file.audio_hash = digest(file.file_hash, *cut)
+        file.audio_hash = audio_hash_of(file.file_hash, *cut)
         file.takes = self._stored.with_hash(file.audio_hash)
         if not any(take.is_current for take in file.takes):
             with suppress(CorpusError):  # Analysis gives the reason.

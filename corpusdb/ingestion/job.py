@@ -34,11 +34,19 @@ class Job:
 
 
 def reject(recording: Recording, cause: object) -> Reject:
-    where, reason = recording.origin, str(cause)
-    # A path need not be Unicode text, and a table's must be.
-    reason = reason.encode(errors="backslashreplace").decode()
+    where, reason = recording.origin, as_unicode(str(cause))
     return Reject(recording.name, reason if where in reason else f"{reason} ({where})")
 
 
 def digest(*parts: object) -> str:
     return hashlib.sha256(repr(parts).encode(errors="replace")).hexdigest()[:24]
+
+
+def audio_hash_of(file_hash: str, start_s: float, end_s: float | None, channel: int | None) -> str:
+    """What tells one take from another."""
+    return digest(file_hash, start_s, end_s, channel)
+
+
+def as_unicode(text: str) -> str:
+    """A path need not be Unicode text, and a table's must be."""
+    return text.encode(errors="backslashreplace").decode()

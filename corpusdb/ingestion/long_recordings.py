@@ -101,12 +101,12 @@ class LongRecordings:
         is_all = len(self._pending) == len(self._source)
         if is_all and sum(own.duration_s for own in self._pending) < LITTLE_S:
             workers.expect_little()
-        names = {recording.name for recording in self._source}
+        names, front_end = {recording.name for recording in self._source}, draft.front_end()
         for group in _by_speaker(self._pending):
             readings = [own.readings(draft.lang, progress) for own in group]
             every = [reading for own in readings for reading in own]
             with tempfile.TemporaryDirectory(dir=draft.path / "work") as folder:
-                cuts = iter(cut_readings(every, draft.front_end(), Path(folder), workers, progress))
+                cuts = iter(cut_readings(every, front_end, Path(folder), workers, progress))
             for uncut, own in zip(group, readings, strict=True):
                 try:
                     self._settle(uncut, list(zip(own, cuts, strict=False)), names, progress)

@@ -13,7 +13,7 @@ from corpusdb.formats.audio import audio_duration_s
 from corpusdb.formats.records import Cue, Recording
 from corpusdb.formats.running_text import read_running_text
 from corpusdb.ingestion.cut_tables import CutRecording, CutSentence, LeftOut
-from corpusdb.ingestion.job import digest
+from corpusdb.ingestion.job import as_unicode, audio_hash_of, digest
 from corpusdb.progress import Progress
 from corpusdb.store.versions import checksum
 
@@ -36,14 +36,14 @@ class Uncut:
         except OSError as error:
             raise InputError(Path(error.filename), f"cannot be read: {error.strerror}") from error
 
-    @property
+    @cached_property
     def folder(self) -> str:
         return digest(str(self.recording.audio.parent.resolve()))
 
     @property
     def whole_hashes(self) -> list[str]:
         """The `audio_hash` of each file, were it ingested whole."""
-        return [digest(own, 0.0, None, self.recording.channel) for own in self.file_hashes]
+        return [audio_hash_of(own, 0.0, None, self.recording.channel) for own in self.file_hashes]
 
     @cached_property
     def fingerprint(self) -> str:
@@ -109,7 +109,7 @@ class Uncut:
         for own, (line, speaker) in zip(found, self._places(reading, found), strict=True):
             track = own.track or 0
             yield CutSentence(
-                *("", speaker, _name(self.paths[track]), self.file_hashes[track]),
+                *("", speaker, as_unicode(self.paths[track].name), self.file_hashes[track]),
                 *(reading.tracks[track].channel, own.start_s or 0.0, own.end_s or 0.0),
                 *(line, own.text or ""),
             )
@@ -118,7 +118,8 @@ class Uncut:
         for own, (line, _) in zip(found, self._places(reading, found), strict=True):
             times = own.start_s, own.end_s
             kind = "text" if own.track is None else "audio"
-            file = _name(self._text_file if own.track is None else self.paths[own.track])
+            path = self._text_file if own.track is None else self.paths[own.track]
+            file = as_unicode(path.name)
             yield LeftOut(
                 kind, file, reading.tracks[0].channel, *times, line, own.text, own.reason or ""
             )
@@ -151,8 +152,3 @@ def _without_line_end_hyphens(text: str) -> str:
 
     hyphenated = set(re.findall(r"\b\w+-\w+", text))
     return re.sub(r"\b([^\W\d]+)-\n *(\w+)(\S*)( *)", whole, text)
-
-
-def _name(path: Path) -> str:
-    """A file's name need not be Unicode text, and a table's must be."""
-    return path.name.encode(errors="backslashreplace").decode()
