@@ -7,12 +7,14 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from corpusdb import data
 from corpusdb.curation.coverage import needed_units, read_texts, usable_units
 from corpusdb.errors import CorpusError
 from corpusdb.progress import Progress
 from corpusdb.store.corpus import Corpus
 from corpusdb.store.subset import Subset
 from corpusdb.text.frontend import FrontEnd
+from corpusdb.text.tables import base_language
 
 REPEAT_WORTH = 0.05
 """Of a diphone's second unit, against its first. The third is worth a quarter of that."""
@@ -27,6 +29,16 @@ class Prompt:
     text: str
     duration_s: float
     diphones: Counter[str]
+
+
+def shipped_pool(lang: str) -> Path:
+    """The file of prompts that comes with the package. English of any region has one."""
+    if base_language(lang.strip()) != "en":
+        raise CorpusError(
+            f"prompts are shipped for English only, not for {lang!r}; "
+            "give a pool of your own: a text file with one sentence a line"
+        )
+    return Path(data.__file__).with_name("english_prompts.txt")
 
 
 def recorded_prompts(corpus: Corpus, speaker: str, subset: Subset | None = None) -> list[Prompt]:
@@ -44,14 +56,14 @@ def pool_prompts(
     pool: Path, front_end: FrontEnd, recorded: Sequence[Prompt], progress: Progress
 ) -> list[Prompt]:
     """The lines of a file, less repeats and those that are recorded already."""
-    seen = {_wording(prompt.text) for prompt in recorded}
+    seen = {wording(prompt.text) for prompt in recorded}
     rate = DIPHONES_PER_S
     if recorded:
         rate = sum(p.diphones.total() for p in recorded) / sum(p.duration_s for p in recorded)
     prompts = []
     for line, sentences in read_texts(pool, front_end, progress):
-        if _wording(line.text) not in seen:
-            seen.add(_wording(line.text))
+        if wording(line.text) not in seen:
+            seen.add(wording(line.text))
             diphones = Counter(unit for unit, _ in needed_units(sentences, "diphone"))
             prompts.append(Prompt(line.name, line.text, diphones.total() / rate, diphones))
     return prompts
@@ -95,5 +107,6 @@ def pick(
         yield prompt.name, prompt.text, round(prompt.duration_s, 3), len(have) - before, len(have)
 
 
-def _wording(text: str) -> str:
+def wording(text: str) -> str:
+    """What two texts share if they differ only in case, spaces and punctuation."""
     return "".join(filter(str.isalnum, text.casefold()))
