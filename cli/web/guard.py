@@ -11,7 +11,8 @@ from starlette.datastructures import MutableHeaders
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 MAX_BODY_BYTES = 2**21
-TOO_LARGE = f"the request is larger than {MAX_BODY_BYTES // 2**20} MiB"
+MAX_TAKE_BYTES = 2**25
+JSON = "application/json"
 RESPONSE_HEADERS = {
     "Content-Security-Policy": "default-src 'self'; base-uri 'none'; frame-ancestors 'none'",
     "Cross-Origin-Resource-Policy": "same-origin",
@@ -49,14 +50,14 @@ class Guard:
         if scope["type"] != "http":
             await self.app(scope, receive, send)
             return
-        size = 0
+        size, limit = 0, _body_limit(scope)
 
         async def counted() -> Message:
             nonlocal size
             message = await receive()
             size += len(message.get("body", b""))
-            if size > MAX_BODY_BYTES:
-                raise HTTPException(413, TOO_LARGE)
+            if size > limit:
+                raise HTTPException(*_too_large(limit))
             return message
 
         async def with_headers(message: Message) -> None:
@@ -85,10 +86,14 @@ class Guard:
             return 403, "requests from other sites are refused"
         if not self._has_token(request):
             return 401, "this server needs its token: send `Authorization: Bearer TOKEN`"
-        if int(headers.get("content-length", 0)) > MAX_BODY_BYTES:
-            return 413, TOO_LARGE
-        is_json = headers.get("content-type", "").lower().startswith("application/json")
-        if request.method == "POST" and path.startswith("/api/") and not is_json:
+        if int(headers.get("content-length", 0)) > (limit := _body_limit(request.scope)):
+            return _too_large(limit)
+        # A page of another site can send neither of these types without asking first.
+        kind = headers.get("content-type", "").lower()
+        if _is_take(request.scope):
+            if not kind.startswith("application/octet-stream"):
+                return 415, "send the header `Content-Type: application/octet-stream`"
+        elif request.method == "POST" and path.startswith("/api/") and not kind.startswith(JSON):
             return 415, "send JSON, with the header `Content-Type: application/json`"
         return None
 
@@ -99,3 +104,15 @@ class Guard:
         if scheme.lower() != "bearer":
             given = request.query_params.get("token", "")
         return hmac.compare_digest(given.encode(), self.access.token.encode())
+
+
+def _is_take(scope: Scope) -> bool:
+    return (scope["method"], scope["path"]) == ("POST", "/api/record/takes")
+
+
+def _body_limit(scope: Scope) -> int:
+    return MAX_TAKE_BYTES if _is_take(scope) else MAX_BODY_BYTES
+
+
+def _too_large(limit: int) -> tuple[int, str]:
+    return 413, f"the request is larger than {limit // 2**20} MiB"

@@ -5,8 +5,8 @@ import re
 import secrets
 import socket
 from collections.abc import Sequence
+from dataclasses import dataclass
 from ipaddress import ip_address
-from pathlib import Path
 
 import uvicorn
 
@@ -21,26 +21,27 @@ KEEP_ALIVE_S = 75
 SHUTDOWN_S = 5
 
 
-def run(
-    db: Path,
-    host: str,
-    port: int,
-    token: str | None,
-    names: Sequence[str],
-    method: str | None,
-    speaker: str | None,
-    voice: str | None,
-) -> None:
-    if token is not None and not re.fullmatch(r"[A-Za-z0-9._~-]+", token):
-        raise CorpusError("a token is made of ASCII letters, digits and . _ ~ -")
-    bench = Workbench(db, method, speaker, voice)
-    with _listen(host, port) as listener:
+@dataclass(frozen=True)
+class Listening:
+    host: str
+    port: int
+    token: str | None = None
+    names: Sequence[str] = ()
+    """Of --allow-host."""
+
+    def __post_init__(self) -> None:
+        if self.token is not None and not re.fullmatch(r"[A-Za-z0-9._~-]+", self.token):
+            raise CorpusError("a token is made of ASCII letters, digits and . _ ~ -")
+
+
+def run(bench: Workbench, listening: Listening, page: str | None = None) -> None:
+    """Print a link to that page of the workbench, and serve until a signal comes."""
+    with _listen(listening.host, listening.port) as listener:
         address, port = listener.getsockname()[:2]
-        access = access_at(address, [host, *names], token)
-        shown = socket.gethostname() if ip_address(address).is_unspecified else host
-        link = f"http://{f'[{shown}]' if ':' in shown else shown}:{port}/"
-        print(f"{link}#token={access.token}" if access.token else link, flush=True)
-        note(f"Serving {db}; Ctrl+C stops.")
+        access = access_at(address, [listening.host, *listening.names], listening.token)
+        shown = socket.gethostname() if ip_address(address).is_unspecified else listening.host
+        print(link(shown, port, access.token, page), flush=True)
+        note(f"Serving {bench.path}; Ctrl+C stops.")
         config = uvicorn.Config(
             create_app(bench, access),
             log_level="warning",
@@ -50,6 +51,13 @@ def run(
             timeout_graceful_shutdown=SHUTDOWN_S,
         )
         uvicorn.Server(config).run([listener])
+
+
+def link(host: str, port: int, token: str | None, page: str | None) -> str:
+    root = f"http://{f'[{host}]' if ':' in host else host}:{port}/"
+    if token:
+        return f"{root}#token={token}&page={page}" if page else f"{root}#token={token}"
+    return f"{root}#/{page}" if page else root
 
 
 def access_at(address: str, names: Sequence[str], token: str | None) -> Access:

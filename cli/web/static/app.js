@@ -46,8 +46,9 @@ class Page {
 
 async function route() {
   if (location.hash.startsWith("#token=")) {
-    remember("token", location.hash.slice("#token=".length));
-    history.replaceState(null, "", address("overview"));
+    const given = new URLSearchParams(location.hash.slice(1));
+    remember("token", given.get("token"));
+    history.replaceState(null, "", address(given.get("page") ?? "overview"));
   }
   const [, asked, query] = location.hash.match(/^#\/(\w*)\??(.*)/) ?? [];
   const name = Object.hasOwn(PAGES, asked) ? asked : "overview";
