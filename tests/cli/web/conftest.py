@@ -1,16 +1,10 @@
-import os
 import shutil
 import subprocess
 from contextlib import contextmanager
 
 import httpx
 import pytest
-
-CHROMIUM_FLAGS = (
-    *("--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"),
-    *("--disable-background-networking", "--disable-component-update", "--mute-audio"),
-    "--window-size=1400,1000",
-)
+from browser import Page, open_chromium
 
 
 class Client(httpx.Client):
@@ -51,17 +45,12 @@ def client(serving, shared_db, tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def chromium():
-    browser = shutil.which("chromium") or shutil.which("chromium-browser")
-    driver = shutil.which("chromedriver")
-    if not (browser and driver):
-        pytest.skip("needs chromium and chromedriver")
-    from selenium import webdriver
-
-    options = webdriver.ChromeOptions()
-    options.binary_location = browser
-    options.set_capability("goog:loggingPrefs", {"browser": "SEVERE"})
-    is_root = hasattr(os, "geteuid") and os.geteuid() == 0
-    for flag in (*CHROMIUM_FLAGS, *["--no-sandbox"] * is_root):
-        options.add_argument(flag)
-    with webdriver.Chrome(options, webdriver.ChromeService(driver)) as opened:
+    with open_chromium() as opened:
         yield opened
+
+
+@pytest.fixture
+def page(chromium, client):
+    page = Page(chromium, client.link)
+    yield page
+    assert not page.script_errors()

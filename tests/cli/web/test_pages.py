@@ -1,13 +1,12 @@
 from urllib.parse import quote
 
 import pytest
-from selenium.common.exceptions import StaleElementReferenceException
+from browser import Page
 from selenium.webdriver import ActionChains, Keys
-from selenium.webdriver.support.ui import Select, WebDriverWait
+from selenium.webdriver.support.ui import Select
 
 import corpusdb
 
-COUNT_SOUNDS = "window.sounds = 0; addEventListener('playing', () => window.sounds++)"
 USER_FLAGS = "SELECT phone_id FROM flags WHERE kind = '{}' ORDER BY 1"
 # The page's changes wait at `gate`, and fail if it rejects.
 GATE_CHANGES = """
@@ -32,33 +31,6 @@ const { data } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas
 return data.filter((red, n) => n % 4 === 0 && red === 0xd0 && data[n + 1] === 0x14).length;
 """
 MARGIN_PX, MARGINS_PX, PHONE_TIER_PX = 68, 120, 126
-
-
-class Page:
-    def __init__(self, driver, link):
-        self.driver, self.link = driver, link
-
-    def open(self, address):
-        self.driver.get("about:blank")
-        self.driver.get(f"{self.link}#/{address}")
-        self.driver.execute_script(COUNT_SOUNDS)
-
-    def until(self, condition):
-        wait = WebDriverWait(self.driver, 60, 0.1, [StaleElementReferenceException])
-        return wait.until(lambda _: condition())
-
-    def all(self, selector):
-        return self.driver.find_elements("css selector", selector)
-
-    def find(self, selector, text=""):
-        found = self.until(lambda: [e for e in self.all(selector) if not text or text in e.text])
-        return found[0]
-
-    def press(self, *keys):
-        ActionChains(self.driver).send_keys(*keys).perform()
-
-    def heard(self, sounds):
-        return self.until(lambda: self.driver.execute_script("return window.sounds") >= sounds)
 
 
 class Editing:
@@ -128,13 +100,6 @@ def labels_of(rows):
 
 def middle_of(phone):
     return pytest.approx((phone["start_s"] + phone["end_s"]) / 2, abs=1e-4)
-
-
-@pytest.fixture
-def page(chromium, client):
-    yield Page(chromium, client.link)
-    faults = [entry for entry in chromium.get_log("browser") if entry["source"] != "network"]
-    assert not faults
 
 
 def test_a_coverage_cell_leads_to_units_that_play_and_open(page, client):
