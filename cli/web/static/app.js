@@ -73,7 +73,7 @@ async function route() {
 function showStatus(status) {
   shownStatus = status;
   const { name, version } = status;
-  fill(document.getElementById("corpus"), name, h("b", {}, `version ${version}`));
+  fill(document.getElementById("corpus"), h("span", {}, name), h("b", {}, `version ${version}`));
 }
 
 function tokenForm() {
