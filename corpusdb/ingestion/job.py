@@ -42,6 +42,12 @@ def digest(*parts: object) -> str:
     return hashlib.sha256(repr(parts).encode(errors="replace")).hexdigest()[:24]
 
 
+def alignment_fingerprint(audio_hash: str, text: str, sentence: Sentence) -> str:
+    """A change to the user's lexicon matters to the utterances that hold its words."""
+    own_words = [word.pronunciations for word in sentence.words if word.source == "user"]
+    return digest(audio_hash, text, own_words)
+
+
 def audio_hash_of(file_hash: str, start_s: float, end_s: float | None, channel: int | None) -> str:
     """What tells one take from another."""
     return digest(file_hash, start_s, end_s, channel)

@@ -205,11 +205,6 @@ def _make_rows(
     if labelled.jobs or plan.moved:
         revision = storing.store_rows(draft, plan, labelled, progress)
         storing.add_speakers(draft, ranges)
-        if revision.lost_notes:
-            progress.warn(
-                f"{revision.lost_notes} of your flags and annotations were on units that are "
-                f"gone; version {draft.version} still has them"
-            )
         new_ids = [entry_of(job).id for job in labelled.jobs if not job.is_correction]
         curate_ingested(draft, new_ids, revision.touched, workers, progress)
     return LabelledJobs(labelled.jobs, unreadable + unaligned, labelled.batches)

@@ -10,7 +10,7 @@ from corpusdb.ingestion.copies import is_processed_copy
 from corpusdb.ingestion.decisions import Action, Decision, Plan
 from corpusdb.ingestion.edits import Edit, EditBase, encoded, file_fingerprint, given_in
 from corpusdb.ingestion.identity import Identifier, SourceFile
-from corpusdb.ingestion.job import Job, digest
+from corpusdb.ingestion.job import Job, alignment_fingerprint, digest
 from corpusdb.ingestion.merging import CollisionError, same_labels, words_of
 from corpusdb.ingestion.naming import Namer
 from corpusdb.ingestion.stored_utterances import Origin, StoredUtterances, Utterance
@@ -295,9 +295,7 @@ class _Planner:
             )
         fingerprint = digest(audio_hash, text, labels)
         if sentence and labels is None:
-            # A change to the user's lexicon matters to the utterances that hold its words.
-            own_words = [word.pronunciations for word in sentence.words if word.source == "user"]
-            fingerprint = digest(audio_hash, text, own_words)
+            fingerprint = alignment_fingerprint(audio_hash, text, sentence)
         (speaker, name), utterance = decision.key, decision.file.utterance
         return Job(
             *(replace(decision.file.recording, name=name), speaker, text, sentence, labels),

@@ -50,6 +50,11 @@ def store_rows(draft: Draft, plan: Plan, labelled: LabelledJobs, progress: Progr
         draft.edit("notes")
     fold_if_large(draft, rank=new_s > 0)
     keep_what_is_used(draft)
+    if revision.lost_notes:
+        progress.warn(
+            f"{revision.lost_notes} of your flags and annotations were on units that are "
+            f"gone; version {draft.version} still has them"
+        )
     return revision
 
 
