@@ -5,6 +5,8 @@ from typing import Annotated
 
 import typer
 
+from corpusdb.errors import CorpusError
+
 from ..options import DEFAULT_DB, At, Db, Format, Speaker, TableFormat, VoiceName
 from ..output import CONSOLE, note, print_records, print_rows
 
@@ -50,7 +52,10 @@ def coverage(
 def select(
     pool: Annotated[
         Path | None,
-        typer.Argument(help="Texts to choose from, one a line. Without it, the recordings."),
+        typer.Argument(
+            help="Texts to choose from, one a line. Without it, the recordings, "
+            "or the shipped English prompts if there are none."
+        ),
     ] = None,
     minutes: Annotated[float | None, typer.Option(metavar="X", help="The most speech.")] = None,
     count: Annotated[
@@ -67,28 +72,67 @@ def select(
     format: Format = TableFormat.table,
     at: At = None,
     db: Db = DEFAULT_DB,
+    shipped: Annotated[
+        bool,
+        typer.Option("--prompts", help="Choose from the shipped prompts, less those recorded."),
+    ] = False,
 ) -> None:
     """Pick the sentences to record next, or the best subset of the corpus."""
-    from corpusdb.curation.prompts import COLUMNS, Prompt, pick, pool_prompts, recorded_prompts
+    from corpusdb.curation.prompts import (
+        COLUMNS,
+        Prompt,
+        pick,
+        pool_prompts,
+        recorded_prompts,
+        shipped_pool,
+    )
     from corpusdb.store.corpus import Corpus
     from corpusdb.store.subset import choose_speech
     from corpusdb.text.frontend import FrontEnd
 
+    if shipped and pool is not None:
+        raise typer.BadParameter("give a pool or --prompts, not both")
+    names_speech = (speaker, voice) != (None, None)
+    if lang is None and pool is None and at is None and not names_speech and _is_absent(db):
+        lang = "en"
+        tell = note if db == DEFAULT_DB else CONSOLE.warn
+        tell(f"{db} is not a corpus yet, so these are the shipped English prompts for a new one.")
     recorded: list[Prompt] = []
-    if lang is None:
-        with Corpus(db, at) as corpus:
-            prompts = recorded_prompts(corpus, *choose_speech(corpus, speaker, voice))
-            if pool is not None:
-                recorded = prompts
-                prompts = pool_prompts(pool, corpus.front_end(), recorded, CONSOLE)
-    elif pool is not None:
+    advice = ""
+    if lang is not None:
+        try:
+            pool = pool or shipped_pool(lang)
+        except CorpusError as error:
+            raise typer.BadParameter(str(error)) from error
         prompts = pool_prompts(pool, FrontEnd(lang), recorded, CONSOLE)
     else:
-        raise typer.BadParameter("--lang needs a pool of texts")
+        with Corpus(db, at) as corpus:
+            if names_speech or corpus.rows("SELECT 1 FROM utterances LIMIT 1"):
+                recorded = recorded_prompts(corpus, *choose_speech(corpus, speaker, voice))
+            elif pool is None:
+                pool = shipped_pool(corpus.lang)
+                note(f"{db} has no speech yet, so these are the shipped English prompts.")
+            if pool is None and not shipped:
+                prompts, recorded = recorded, []
+                advice = (
+                    " These are recorded already; for new ones, give a pool, "
+                    "or --prompts if the corpus is English."
+                )
+            else:
+                pool = pool or shipped_pool(corpus.lang)
+                prompts = pool_prompts(pool, corpus.front_end(), recorded, CONSOLE)
     limit = DEFAULT_PROMPTS if count is None and minutes is None else count
     rows = list(pick(prompts, recorded, minutes, limit))
     print_rows(COLUMNS, rows, format)
     note(
         f"{len(rows)} of {len(prompts)} sentences, {sum(row[2] for row in rows) / 60:.1f} minutes, "
-        f"add {sum(row[3] for row in rows)} diphone types."
+        f"add {sum(row[3] for row in rows)} diphone types.{advice}"
     )
+
+
+def _is_absent(db: Path) -> bool:
+    """A corpus that has lost its pointer is damaged, not absent."""
+    from corpusdb.store import versions
+
+    has_begun = versions.exists(db) or (db / "versions").is_dir()
+    return versions.is_unborn(db) or not (has_begun or db.is_file())

@@ -88,7 +88,8 @@ def pick(
             for name, number in prompts[place].diphones.items()
             for held in range(have[name], have[name] + number)
         )
-        return -worth / prompts[place].duration_s, place
+        # Rounded, so that a tie goes to the earlier line and not to an error in the last bit.
+        return round(-worth / prompts[place].duration_s, 9), place
 
     # Worth only falls as others are picked, so an old figure is a bound.
     queue = sorted(entry(place) for place, prompt in enumerate(prompts) if prompt.diphones)
