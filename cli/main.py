@@ -21,6 +21,7 @@ from .output import CONSOLE
 COMMANDS = {
     "demo": "start",
     "fetch": "start",
+    "record": "record",
     "ingest": "ingest",
     "measure": "measure",
     "sql": "sql",

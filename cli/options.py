@@ -45,6 +45,12 @@ Columns = Annotated[
         help="What a table's columns hold: id,-,text or text=Script,speaker=3.",
     ),
 ]
+Lang = Annotated[
+    str | None, typer.Option(metavar="CODE", help="Language: the corpus's own, else en.")
+]
+Lexicon = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="Your pronunciations; kept in the corpus.")
+]
 Jobs = Annotated[int | None, typer.Option(min=1, metavar="N", help="Processes to work in.")]
 Scheduler = Annotated[
     str | None, typer.Option(metavar="ADDRESS", help="Work on this Dask cluster instead.")

@@ -50,6 +50,11 @@ class Workers:
         if self._pool is not None:
             self._pool.shutdown(kill_workers=error[0] is not None)
 
+    def kill(self) -> None:
+        """End the local processes now, from any thread."""
+        if self._pool is not None:
+            self._pool.shutdown(kill_workers=True)
+
     @property
     def is_local(self) -> bool:
         return self._client is None
@@ -66,13 +71,24 @@ class Workers:
             yield from (_run_on_one_thread(function, task) for task in tasks)
             return
         running: deque[Any] = deque()
-        try:
+        with self._deaths_reported():
             for task in tasks:
                 running.append(self._submit(function, task))
                 if len(running) > self.jobs * TASKS_AHEAD_PER_WORKER:
                     yield running.popleft().result()
             while running:
                 yield running.popleft().result()
+
+    def run_apart(self, function: Callable[[Task], Result], task: Task) -> Result:
+        """Never in this process, whose other threads may have people waiting for them."""
+        with self._deaths_reported():
+            result: Result = self._submit(function, task).result()
+        return result
+
+    @contextmanager
+    def _deaths_reported(self) -> Iterator[None]:
+        try:
+            yield
         except self._worker_deaths() as error:
             raise CorpusError(
                 "a worker process died, perhaps for lack of memory; "
@@ -133,14 +149,15 @@ def _run_on_one_thread(function: Callable[[Task], Result], task: Task) -> Result
 def _interrupts_deferred() -> Iterator[None]:
     """Ctrl-C and the like wait until the end of the block. Processes started in it inherit the
     blocked signals, and so print no traceback if one comes while they import."""
-    if threading.current_thread() is not threading.main_thread() or os.name == "nt":
+    if os.name == "nt":
         yield
         return
     interrupts: list[int] = []
+    is_main = threading.current_thread() is threading.main_thread()
     handlers = {
         number: signal.signal(number, lambda number, _: interrupts.append(number))
         for number in INTERRUPTS
-        if callable(signal.getsignal(number))
+        if is_main and callable(signal.getsignal(number))
     }
     mask = signal.pthread_sigmask(signal.SIG_BLOCK, INTERRUPTS)
     try:

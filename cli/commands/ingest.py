@@ -7,18 +7,14 @@ from typing import Annotated
 
 import typer
 
-from ..options import DEFAULT_DB, Columns, Db, Format, Jobs, Scheduler, TableFormat
+from ..options import DEFAULT_DB, Columns, Db, Format, Jobs, Lang, Lexicon, Scheduler, TableFormat
 from ..output import CONSOLE, note, print_records
 
 
 def ingest(
     source: Annotated[Path, typer.Argument(help="A folder of recordings, or its list of them.")],
-    lang: Annotated[
-        str | None, typer.Option(metavar="CODE", help="Language: the corpus's own, else en.")
-    ] = None,
-    lexicon: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Your pronunciations; kept in the corpus.")
-    ] = None,
+    lang: Lang = None,
+    lexicon: Lexicon = None,
     speaker: Annotated[
         str | None,
         typer.Option(metavar="NAME", help="Name the speaker, or choose the voice among several."),

@@ -47,6 +47,10 @@ def create_app(bench: Workbench, access: Access) -> FastAPI:
     app.state.bench = bench
     for routes in (speaking, browsing, utterances, review, listening, mary):
         app.include_router(routes.router)
+    if bench.studio:
+        from . import record
+
+        app.include_router(record.routes(bench.studio))
     # Windows may have another type registered, and browsers refuse modules of that.
     mimetypes.add_type("text/javascript", ".js")
     app.mount("/static", StaticFiles(directory=STATIC))

@@ -35,6 +35,7 @@ class Status(BaseModel):
     speakers: list[str] = Field(description="The default first")
     voices: list[str] = Field(description="The named voices")
     voice: str | None = Field(description="The one of them that speaks by default, if any")
+    is_recording: bool = Field(description="The server was started by `corpus record`")
 
 
 class Version(BaseModel):
@@ -110,6 +111,7 @@ def status(bench: Bench) -> Status:
         speakers=[name for (name,) in rows],
         voices=[voice.name for voice in stored_voices(corpus)],
         voice=bench.voices.voice,
+        is_recording=bench.studio is not None,
     )
 
 

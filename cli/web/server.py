@@ -4,6 +4,9 @@ import os
 import re
 import secrets
 import socket
+import sys
+import threading
+import webbrowser
 from collections.abc import Sequence
 from dataclasses import dataclass
 from ipaddress import ip_address
@@ -34,13 +37,17 @@ class Listening:
             raise CorpusError("a token is made of ASCII letters, digits and . _ ~ -")
 
 
-def run(bench: Workbench, listening: Listening, page: str | None = None) -> None:
+def run(
+    bench: Workbench, listening: Listening, page: str | None = None, browse: bool = False
+) -> None:
     """Print a link to that page of the workbench, and serve until a signal comes."""
     with _listen(listening.host, listening.port) as listener:
         address, port = listener.getsockname()[:2]
         access = access_at(address, [listening.host, *listening.names], listening.token)
         shown = socket.gethostname() if ip_address(address).is_unspecified else listening.host
-        print(link(shown, port, access.token, page), flush=True)
+        print(opened := link(shown, port, access.token, page), flush=True)
+        if browse and not access.token:  # Other users could read it in the browser's arguments.
+            _browse(opened)
         note(f"Serving {bench.path}; Ctrl+C stops.")
         config = uvicorn.Config(
             create_app(bench, access),
@@ -68,6 +75,13 @@ def access_at(address: str, names: Sequence[str], token: str | None) -> Access:
         names = [*names, machine, f"{machine}.local"]
         token = token or secrets.token_urlsafe(24)
     return Access(token, frozenset(name.lower() for name in names), is_exposed)
+
+
+def _browse(address: str) -> None:
+    """Not for a script, and not where the only browser would take over the terminal."""
+    has_screen = sys.platform != "linux" or os.environ.keys() & {"DISPLAY", "WAYLAND_DISPLAY"}
+    if has_screen and sys.stdout.isatty():
+        threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()
 
 
 def _listen(host: str, port: int) -> socket.socket:

@@ -5,7 +5,7 @@ from collections import OrderedDict
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from fastapi import Depends, HTTPException, Request
 from pydantic import BaseModel, ConfigDict
@@ -19,6 +19,9 @@ from corpusdb.store.editor import Editor
 from synth.evaluation.listening import Sitting
 
 from .voices import Voices
+
+if TYPE_CHECKING:
+    from corpusdb.recording.studio import Studio
 
 LOCK_WAIT_S = 0.5
 MAX_ID = 2**63 - 1
@@ -41,6 +44,8 @@ class Workbench:
         self.sandbox = Sandbox(self.path)
         self.voices = Voices(self._corpus, method, speaker, voice)
         self.sittings: OrderedDict[str, Sitting] = OrderedDict()
+        self.studio: Studio | None = None
+        """Under `corpus record`."""
 
     def corpus(self) -> Corpus:
         """The newest version. An older one closes when the last request lets go of it."""

@@ -15,7 +15,8 @@ from corpusdb.align.model import AcousticModel, Misfits, observe
 from corpusdb.align.network import build_network
 from corpusdb.align.search import ACOUSTIC_SCALE, Path, find_path
 from corpusdb.align.seeds import flat_moments
-from corpusdb.align.sphinx_seeds import sphinx_knows, sphinx_moments
+from corpusdb.align.sphinx import sphinx_knows
+from corpusdb.align.sphinx_seeds import sphinx_moments
 from corpusdb.align.transcript_fit import why_mismatched, why_unusable
 from corpusdb.progress import SILENT, Progress
 from corpusdb.text.records import Syllable, Word

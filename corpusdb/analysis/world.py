@@ -42,18 +42,20 @@ class Frames:
 
 def estimate_f0_range(clips: Iterable[tuple[np.ndarray, int]]) -> tuple[float, float]:
     """The lowest and highest F0 to look for, in Hz, from some of one speaker's recordings."""
-    voiced = [np.empty(0)]
-    for samples, rate in clips:
-        start = max(0, len(samples) - RANGE_SAMPLE_S * rate) // 2
-        signal = to_analysis_rate(samples[start : start + RANGE_SAMPLE_S * rate], rate)
-        f0 = _rough_f0(signal, _energy(signal), WIDEST_F0_RANGE)
-        voiced.append(f0[f0 > 0])
-    values = np.concatenate(voiced)
+    values = np.concatenate([np.empty(0), *(voiced_f0(*clip) for clip in clips)])
     if len(values) < FEWEST_VOICED_FRAMES:
         return WIDEST_F0_RANGE
     low, high = np.percentile(values, [25, 75])
     floor, ceiling = np.clip([0.6 * low, 2.0 * high], *WIDEST_F0_RANGE).round()
     return float(floor), float(ceiling)
+
+
+def voiced_f0(samples: np.ndarray, rate: int) -> np.ndarray:
+    """Roughly, in Hz, for the voiced frames of a clip whose speaker is not known."""
+    start = max(0, len(samples) - RANGE_SAMPLE_S * rate) // 2
+    signal = to_analysis_rate(samples[start : start + RANGE_SAMPLE_S * rate], rate)
+    f0 = _rough_f0(signal, _energy(signal), WIDEST_F0_RANGE)
+    return np.asarray(f0[f0 > 0])
 
 
 def analyze(samples: np.ndarray, rate: int, f0_range: tuple[float, float]) -> Frames:

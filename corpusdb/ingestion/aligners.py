@@ -65,7 +65,9 @@ def prepare_aligners(
     aligned, wanted = _aligned(stored, {job.replaces for job in jobs}), {}
     for speaker, new in speakers.items():
         model, old = draft.model(speaker, MODEL), aligned.get(speaker, [])
-        trained_s, new_s = 0.0 if model is None else float(model["trained_s"]), _seconds(new)
+        # One that no transcript fitted has learnt nothing, and would reject all that follows.
+        trained_s = float(model["trained_s"]) if model and len(model["phones"]) else 0.0
+        new_s = _seconds(new)
         is_outgrown = trained_s < max(new_s, (new_s + _seconds(old)) / GROWTH)
         if (is_outgrown and trained_s < AMPLE_S) or (realign and new_s >= trained_s):
             wanted[speaker] = sorted([*_with_words(draft, old), *new], key=lambda s: s.entry.id)

@@ -51,6 +51,17 @@ class Options:
     overwrite: bool = False
     columns: str | None = None
     cut: bool = False
+    is_judged: bool = False
+    """The speaker has been told of the recordings' faults, and of how much is recorded."""
+
+
+class NothingIngestedError(CorpusError):
+    def __init__(self, path: Path, rejects: Sequence[Reject]) -> None:
+        super().__init__(path, rejects)
+        self.path, self.rejects = path, rejects
+
+    def __str__(self) -> str:
+        return f"nothing in {self.path} could be ingested:\n{list_rejects(self.rejects)}"
 
 
 def run_ingest(
@@ -117,15 +128,29 @@ def _ingest(
         has_other_rejects = storing.record_rejects(draft, rejects, names)
         if taken and draft.manifest.shards:
             is_edited |= _set_default_speaker(draft, options.speaker)
-            warn_of_recordings(draft, labelled.jobs, progress)
+            if not options.is_judged:
+                warn_of_recordings(draft, labelled.jobs, progress)
             has_trained |= finish(draft)
         if is_edited or has_trained or has_other_rejects:
             draft.commit(history_line(path, plan, labelled, rejects), incidental=not is_edited)
         draft.close()
         clear_work(draft.path)
     if not taken:
-        raise CorpusError(f"nothing in {path} could be ingested:\n{list_rejects(rejects)}")
+        raise NothingIngestedError(path, rejects)
     return report_of(draft.version, plan, labelled, rejects, long.new.report())
+
+
+def prepare_corpus(db: Path, options: Options, command: str, progress: Progress = SILENT) -> None:
+    """Ahead of any recording: make the corpus if need be, and store its language and lexicon."""
+    lang, entries = _read_options(db, options, progress)
+    if not entries and versions.exists(db) and versions.read_manifest(db).lang == lang:
+        return
+    with change(db, command, progress, create=True) as draft:
+        is_new = not draft.version or lang != draft.lang
+        if _store_language(draft, lang, entries) or is_new:
+            if not draft.manifest.shards:
+                _set_default_speaker(draft, options.speaker)
+            draft.commit(f"an empty corpus in {lang}" if is_new else "its lexicon")
 
 
 def preview_ingest(
@@ -151,6 +176,15 @@ def _plan(corpus: Corpus, front_end: FrontEnd, long: LongRecordings, options: Op
 def _read_input(
     path: Path, db: Path, options: Options, progress: Progress
 ) -> tuple[str, Lexicon, Source]:
+    lang, entries = _read_options(db, options, progress)
+    source = with_own_channels(read_source(path.absolute(), lang, columns=options.columns))
+    source = source if options.columns else with_edited_copies(source, lang)
+    for warning in source.warnings:
+        progress.warn(warning)
+    return lang, entries, source
+
+
+def _read_options(db: Path, options: Options, progress: Progress) -> tuple[str, Lexicon]:
     if options.speaker is not None and not (
         options.speaker.strip() and options.speaker.isprintable()
     ):
@@ -160,11 +194,7 @@ def _read_input(
     entries = read_lexicon(options.lexicon, lang, progress) if options.lexicon else {}
     if lang != stored_lang:
         FrontEnd(lang, entries or None)  # An unknown language fails before a folder is made.
-    source = with_own_channels(read_source(path.absolute(), lang, columns=options.columns))
-    source = source if options.columns else with_edited_copies(source, lang)
-    for warning in source.warnings:
-        progress.warn(warning)
-    return lang, entries, source
+    return lang, entries
 
 
 @contextmanager

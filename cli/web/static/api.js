@@ -5,12 +5,15 @@ import { recall } from "./dom.js";
 export async function request(path, body) {
   const token = recall("token");
   const options = { headers: token ? { Authorization: `Bearer ${token}` } : {} };
-  if (body !== undefined) {
+  if (ArrayBuffer.isView(body)) {
+    options.headers["Content-Type"] = "application/octet-stream";
+    Object.assign(options, { method: "POST", body });
+  } else if (body !== undefined) {
     options.headers["Content-Type"] = "application/json";
     Object.assign(options, { method: "POST", body: JSON.stringify(body) });
   }
   const response = await fetch(path, options).catch(() => {
-    throw new Error("The server does not answer. Is `corpus serve` still running?");
+    throw new Error("The server does not answer. Is it still running in its terminal?");
   });
   if (response.ok) return response;
   const { detail } = await response.json().catch(() => ({}));

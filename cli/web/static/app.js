@@ -5,6 +5,7 @@ import { stop } from "./audio.js";
 import { address, empty, failure, field, fill, h, remember, toast } from "./dom.js";
 
 const PAGES = {
+  record: "Record",
   overview: "Overview",
   sql: "SQL",
   utterance: "Utterance",
@@ -55,19 +56,27 @@ async function route() {
   current?.leaving.abort();
   stop();
   const page = (current = new Page(name, Object.fromEntries(new URLSearchParams(query))));
-  const link = ([own, title]) =>
-    h("a", { href: address(own), "aria-current": own === name ? "page" : undefined }, title);
-  fill(document.querySelector("nav"), Object.entries(PAGES).map(link));
+  showTabs();
   fill(document.querySelector("main"), page.root);
   page.keys([]);
   try {
     const [module, status] = await Promise.all([import(`./${name}.js`), api("status")]);
     showStatus((page.status = status));
+    showTabs();
     document.title = `${PAGES[name]} · ${status.name}`;
     if (!page.signal.aborted) await module.show(page);
   } catch (error) {
     fill(page.root, error.status === 401 ? tokenForm() : failure(error));
   }
+}
+
+const tabs = () =>
+  Object.keys(PAGES).filter((name) => name !== "record" || shownStatus?.is_recording);
+
+function showTabs() {
+  const mark = (name) => (name === current.name ? "page" : undefined);
+  const link = (name) => h("a", { href: address(name), "aria-current": mark(name) }, PAGES[name]);
+  fill(document.querySelector("nav"), tabs().map(link));
 }
 
 function showStatus(status) {
@@ -92,7 +101,7 @@ function tokenForm() {
 }
 
 function turnPage(step) {
-  const names = Object.keys(PAGES);
+  const names = tabs();
   location.hash = address(names.at((names.indexOf(current.name) + step) % names.length));
 }
 

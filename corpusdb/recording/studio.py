@@ -1,0 +1,229 @@
+"""One speaker's recording: sentences out, takes in."""
+
+import re
+import threading
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow as pa
+
+from corpusdb.curation.coverage import needed_units
+from corpusdb.curation.prompts import Prompt, recorded_prompts, wording
+from corpusdb.errors import CorpusError
+from corpusdb.formats.audio import Audio, audio_duration_s, read_audio
+from corpusdb.progress import Progress
+from corpusdb.recording.joining import Destination, Joiner
+from corpusdb.recording.prompter import Coverage, Prompter
+from corpusdb.recording.takes import Stage, Take, TakeFolder
+from corpusdb.recording.verdict import NO_SOUND, Fault, Judge, earlier_takes
+from corpusdb.store.corpus import Corpus
+from corpusdb.text.frontend import FrontEnd
+
+TAKE_S = (0.1, 60.0)
+MAX_TEXT_CHARS = 500
+LISTED_TAKES = 12
+UNINGESTED = (Stage.JOINING, Stage.WAITING)
+
+
+@dataclass(frozen=True)
+class Outcome:
+    id: str
+    """By which the take is heard, or kept after all."""
+    is_kept: bool
+    may_be_kept: bool
+    faults: tuple[Fault, ...]
+
+
+@dataclass(frozen=True)
+class ListedTake:
+    id: str
+    text: str
+    status: str
+    """waiting, in the voice, rejected, or removed."""
+    reason: str | None
+
+
+@dataclass(frozen=True)
+class Standing:
+    version: int
+    speaker: str
+    text: str | None
+    """What to read next, if the pool has any more."""
+    new_types: int
+    """Of diphones, that it would add."""
+    sentences: int
+    seconds: float
+    coverage: Coverage
+    waiting: int
+    skipped: int
+    problem: str | None
+    """Why takes cannot join the corpus at present."""
+    takes: list[ListedTake]
+    """The latest first."""
+    folder: str
+
+
+@dataclass(frozen=True)
+class _Stored:
+    """What one version of the corpus has of the speaker."""
+
+    corpus: Corpus
+    front_end: FrontEnd
+    prompts: dict[str, Prompt]
+    earlier: pa.Table
+
+
+class Studio:
+    def __init__(
+        self,
+        newest: Callable[[], Corpus],
+        destination: Destination,
+        folder: TakeFolder,
+        pool: Sequence[Prompt],
+        progress: Progress,
+    ) -> None:
+        self._newest, self._speaker, self._folder = newest, destination.speaker, folder
+        self._progress = progress
+        self._prompter, self._judge = Prompter(pool), Judge(newest().lang)
+        self._lock = threading.RLock()
+        self._joiner = Joiner(folder, self._lock, destination, progress)
+        self._last_stored: _Stored | None = None
+        self._listed: dict[str, str] = {}
+        """The text of each name that has a take, the latest last."""
+
+    @contextmanager
+    def running(self) -> Iterator[None]:
+        with self._folder.held():
+            kept = self._folder.takes(Stage.KEPT)
+            for take in [*kept, *self._uningested()]:
+                self._list(take)
+            if absent := [take for take in kept if take.name not in self._stored().prompts]:
+                self._progress.warn(
+                    f"takes that the corpus does not have, as after a removal or a rollback: "
+                    f"{len(absent)}. Their sentences will be shown again, unless you "
+                    f"`corpus ingest` {self._folder.path / Stage.KEPT}"
+                )
+            with self._joiner:
+                yield
+
+    def standing(self) -> Standing:
+        with self._lock:
+            waiting = {take.name: self._as_prompt(take) for take in self._uningested()}
+            stored, skipped = self._stored(), self._folder.skipped()
+            listed = [
+                ListedTake(name, text, self._status(name, waiting), self._joiner.rejects.get(name))
+                for name, text in list(self._listed.items())[: -LISTED_TAKES - 1 : -1]
+            ]
+        recorded = list((stored.prompts | waiting).values())
+        unread = self._prompter.left([prompt.text for prompt in recorded])
+        left = self._prompter.left([*(prompt.text for prompt in recorded), *skipped])
+        text, new_types = self._prompter.choose(left, recorded) or (None, 0)
+        return Standing(
+            version=stored.corpus.version,
+            speaker=self._speaker,
+            text=text,
+            new_types=new_types,
+            sentences=len(recorded),
+            seconds=sum(prompt.duration_s for prompt in recorded),
+            coverage=self._prompter.coverage(recorded),
+            waiting=len(waiting),
+            skipped=len(unread) - len(left),
+            problem=self._joiner.problem,
+            takes=listed,
+            folder=str(self._folder.path),
+        )
+
+    def add(self, text: str, samples: np.ndarray, rate: int, keep: bool = False) -> Outcome:
+        """Judge a take and put it on the disk. With `keep`, its faults do not set it aside."""
+        text, stored = _checked_text(text), self._stored()
+        if not TAKE_S[0] <= (seconds := len(samples) / rate) <= TAKE_S[1] + 1:
+            raise CorpusError(f"a take lasts {TAKE_S[0]:g} to {TAKE_S[1]:g} s, not {seconds:.2f}")
+        if not np.isfinite(samples).all():
+            raise CorpusError("the take has samples that are not finite numbers")
+        if not (words := stored.front_end.transcript(text).words):
+            raise CorpusError(f"{text!r} has no words to say")
+        samples = samples.clip(-1, 1)
+        verdict = self._judge.judge(samples, rate, words, stored.earlier)
+        may_be_kept = NO_SOUND not in verdict.faults
+        with self._lock:
+            take = self._folder.save(self._name_for(text), text, samples[verdict.kept], rate)
+            if is_kept := not verdict.faults or (keep and may_be_kept):
+                take = self._queue(take)
+        return Outcome(take.audio.stem, is_kept, may_be_kept, verdict.faults)
+
+    def keep(self, id: str) -> str:
+        """Let a take that was set aside join after all. Gives its new id."""
+        with self._lock:
+            return self._queue(self._find(id, [Stage.SET_ASIDE])).name
+
+    def audio(self, id: str) -> Audio:
+        with self._lock:
+            return read_audio(
+                self._find(id, [*UNINGESTED[::-1], Stage.KEPT, Stage.SET_ASIDE]).audio
+            )
+
+    def skip(self, text: str) -> None:
+        with self._lock:
+            self._folder.set_skipped([*self._folder.skipped(), _checked_text(text)])
+
+    def unskip(self) -> None:
+        with self._lock:
+            self._folder.set_skipped([])
+
+    def _stored(self) -> _Stored:
+        corpus, last = self._newest(), self._last_stored
+        if last is None or last.corpus is not corpus:
+            prompts = {prompt.name: prompt for prompt in recorded_prompts(corpus, self._speaker)}
+            earlier = earlier_takes(corpus, self._speaker)
+            last = self._last_stored = _Stored(corpus, corpus.front_end(), prompts, earlier)
+        return last
+
+    def _uningested(self) -> list[Take]:
+        return [take for stage in UNINGESTED for take in self._folder.takes(stage)]
+
+    def _as_prompt(self, take: Take) -> Prompt:
+        needed = needed_units([self._stored().front_end.transcript(take.text)], "diphone")
+        diphones = Counter(unit for unit, _ in needed)
+        return Prompt(take.name, take.text, audio_duration_s(take.audio), diphones)
+
+    def _status(self, name: str, waiting: dict[str, Prompt]) -> str:
+        if name in waiting:
+            return "waiting"
+        if name in self._joiner.rejects:
+            return "rejected"
+        return "in the voice" if name in self._stored().prompts else "removed"
+
+    def _name_for(self, text: str) -> str:
+        """A sentence that is read again keeps its name, so that ingest sees a new take."""
+        own = wording(text)
+        stored = {name: prompt.text for name, prompt in self._stored().prompts.items()}
+        for name, other in self._listed.items():
+            if wording(other) == own:
+                return name
+        taken = [name for name, other in (stored | self._listed).items() if wording(other) != own]
+        return self._prompter.name_for(text, taken)
+
+    def _find(self, id: str, stages: Sequence[Stage]) -> Take:
+        for stage in stages:
+            if take := self._folder.find(stage, id):
+                return take
+        raise CorpusError(f"{self._folder.path} has no take {id!r}")
+
+    def _queue(self, take: Take) -> Take:
+        self._list(take := self._folder.move(take, Stage.WAITING))
+        self._joiner.wake()
+        return take
+
+    def _list(self, take: Take) -> None:
+        self._listed.pop(take.name, None)
+        self._listed[take.name] = take.text
+
+
+def _checked_text(text: str) -> str:
+    text = " ".join(text.split())
+    if len(text) > MAX_TEXT_CHARS or re.search("[\x00-\x1f\x7f-\x9f\ud800-\udfff]", text):
+        raise CorpusError(f"a sentence is plain text of up to {MAX_TEXT_CHARS} characters")
+    return text
