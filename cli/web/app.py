@@ -18,6 +18,7 @@ from corpusdb.store.undo import StaleUnitsError
 
 from . import browsing, listening, mary, review, speaking, utterances
 from .guard import Access, Guard
+from .speech_limits import TooMuchError
 from .workbench import Workbench
 
 STATIC = Path(__file__).with_name("static")
@@ -61,6 +62,8 @@ def create_app(bench: Workbench, access: Access) -> FastAPI:
 
     @app.exception_handler(CorpusError)
     def refuse(_: Request, error: CorpusError) -> Response:
+        if isinstance(error, TooMuchError):
+            return _refusal(413, str(error))
         return _refusal(409 if isinstance(error, StaleUnitsError) else 400, str(error))
 
     @app.exception_handler(RequestValidationError)

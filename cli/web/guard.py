@@ -12,6 +12,9 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 MAX_BODY_BYTES = 2**21
 MAX_TAKE_BYTES = 2**25
+MARY_PATHS = ("/process", "/voices", "/locales", "/version")
+CONTAINER_HOSTS = ("host.docker.internal", "host.containers.internal")
+"""What a container calls the machine that it runs on. No stranger can own these names."""
 JSON = "application/json"
 RESPONSE_HEADERS = {
     "Content-Security-Policy": "default-src 'self'; base-uri 'none'; frame-ancestors 'none'",
@@ -30,8 +33,13 @@ class Access:
     """What the Host header may say, besides `localhost` and loopback addresses."""
     is_exposed: bool = False
     """Then any IP address may stand there too: only a name can be pointed here by a stranger."""
+    opens_mary: bool = False
 
-    def knows(self, host: str) -> bool:
+    def is_open(self, path: str) -> bool:
+        """Whether the route needs no token, though the others may."""
+        return self.opens_mary and path in MARY_PATHS
+
+    def knows(self, host: str, path: str = "/") -> bool:
         match = _HOST.fullmatch(host.lower())
         if not match:
             return False
@@ -39,7 +47,8 @@ class Access:
         try:
             return ip_address(name).is_loopback or self.is_exposed or name in self.names
         except ValueError:
-            return name == "localhost" or name in self.names
+            is_from_container = name in CONTAINER_HOSTS and self.is_open(path)
+            return name == "localhost" or name in self.names or is_from_container
 
 
 class Guard:
@@ -75,7 +84,7 @@ class Guard:
     def _refusal(self, request: Request) -> tuple[int, str] | None:
         headers, path = request.headers, request.scope["path"]
         host = headers.get("host", "")
-        if not self.access.knows(host):
+        if not self.access.knows(host, path):
             return 403, f"this server is not {host!r}; --allow-host gives it another name"
         if request.method in ("GET", "HEAD") and (path == "/" or path.startswith("/static/")):
             return None
@@ -84,7 +93,9 @@ class Guard:
             origin is not None and origin.partition("://")[2].lower() != host.lower()
         ):
             return 403, "requests from other sites are refused"
-        if not self._has_token(request):
+        if not (self.access.is_open(path) or self._has_token(request)):
+            if path in MARY_PATHS:
+                return 401, "this server needs its token, unless it is started with --open-marytts"
             return 401, "this server needs its token: send `Authorization: Bearer TOKEN`"
         if int(headers.get("content-length", 0)) > (limit := _body_limit(request.scope)):
             return _too_large(limit)

@@ -5,54 +5,62 @@ from importlib.metadata import version as release
 from typing import Annotated, Literal
 from urllib.parse import parse_qsl
 
-from fastapi import APIRouter, Query, Request
+from fastapi import APIRouter, Query, Request, Response
 from fastapi.concurrency import run_in_threadpool
 from fastapi.exceptions import RequestValidationError
 from fastapi.responses import PlainTextResponse
-from pydantic import BaseModel, Field, ValidationError
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from corpusdb.errors import CorpusError
-from corpusdb.store.corpus import Corpus
-from corpusdb.store.voices import stored_voices
-from corpusdb.text.tables import base_language
+from synth.speech import joined
 
-from .audio import RETURNS_WAV, Wav
-from .speaking import MAX_TEXT_CHARS, Saying, synth
-from .workbench import Bench
+from .audio import MEDIA_TYPES, returns_audio, speech_response
+from .client_speech import Choice, check_language, locale, never_ssml, offered_voices
+from .mary_effects import asked_effects
+from .speech_limits import MAX_TEXT_CHARS, checked_length_s
+from .workbench import Bench, Workbench
 
 FORM = "application/x-www-form-urlencoded"
+RETURNS_AUDIO = returns_audio("16-bit mono WAV, AU or AIFF", *MEDIA_TYPES.values())
 
 router = APIRouter(tags=["MaryTTS"], default_response_class=PlainTextResponse)
 
 
 class Process(BaseModel):
-    """Other fields, such as effects and styles, are ignored."""
+    """`effect_NAME_selected=on` and `effect_NAME_parameters` ask for Volume, Rate or F0Add."""
+
+    model_config = ConfigDict(extra="allow")
 
     INPUT_TEXT: str = Field(max_length=MAX_TEXT_CHARS)
-    INPUT_TYPE: Literal["TEXT", "SSML"] = "TEXT"
+    INPUT_TYPE: Literal["TEXT", "SSML"] | None = Field(None, description="Without it, tags decide")
     OUTPUT_TYPE: Literal["AUDIO"] = "AUDIO"
-    AUDIO: Literal["WAVE_FILE", "WAVE", "WAVE_STREAM"] = "WAVE_FILE"
+    AUDIO: str = Field("WAVE_FILE", pattern=f"^({'|'.join(MEDIA_TYPES)})(_FILE|_STREAM)?$")
     LOCALE: str = Field("", description="Must be of the corpus's language")
     VOICE: str = Field("", description="From /voices. Any other name gets the default voice")
 
 
-@router.get("/process", **RETURNS_WAV)
-def process(fields: Annotated[Process, Query()], bench: Bench) -> Wav:
+@router.get("/process", **RETURNS_AUDIO)
+def process(fields: Annotated[Process, Query()], bench: Bench) -> Response:
     """Speak a text."""
-    corpus = bench.corpus()
-    if fields.LOCALE and base_language(fields.LOCALE) != base_language(corpus.lang):
-        raise CorpusError(f"this voice speaks {_locale(corpus)}, not {fields.LOCALE!r}")
+    check_language(fields.LOCALE, bench.corpus().lang)
+    effects = asked_effects({key: str(value) for key, value in (fields.model_extra or {}).items()})
+    text = never_ssml(fields.INPUT_TEXT) if fields.INPUT_TYPE == "TEXT" else fields.INPUT_TEXT
     # Clients come set to one of MaryTTS's own voices, and some cannot be told otherwise.
-    whose = _voices(corpus).get(fields.VOICE, {})
-    return synth(Saying.model_validate({"text": fields.INPUT_TEXT, **whose}), bench)
+    with bench.voices.borrow(None, *_voices(bench).get(fields.VOICE, Choice())) as voice:
+        requests = [effects.shifted(request) for request in voice.requests(text)]
+        checked_length_s(requests)
+        speech = joined(list(voice.speak_requests(requests, effects.rate)))
+        corpus_version = voice.corpus.version
+    format = fields.AUDIO.partition("_")[0]
+    return speech_response(effects.amplified(speech), corpus_version, format)
 
 
 @router.post(
     "/process",
-    **RETURNS_WAV,
+    **RETURNS_AUDIO,
     openapi_extra={"requestBody": {"content": {FORM: {"schema": Process.model_json_schema()}}}},
 )
-async def process_form(request: Request, bench: Bench) -> Wav:
+async def process_form(request: Request, bench: Bench) -> Response:
     """Speak a text. The fields may be in the form or in the address."""
     try:
         form = parse_qsl((await request.body()).decode(), errors="strict", max_num_fields=200)
@@ -67,16 +75,14 @@ async def process_form(request: Request, bench: Bench) -> Wav:
 @router.get("/voices")
 def voices(bench: Bench) -> str:
     """A line for each speaker and named voice: name, locale, gender, type and domain."""
-    corpus = bench.corpus()
-    return "".join(
-        f"{name} {_locale(corpus)} unknown unitselection general\n" for name in _voices(corpus)
-    )
+    own = locale(bench.corpus().lang)
+    return "".join(f"{name} {own} unknown unitselection general\n" for name in _voices(bench))
 
 
 @router.get("/locales")
 def locales(bench: Bench) -> str:
     """The corpus's language."""
-    return f"{_locale(bench.corpus())}\n"
+    return f"{locale(bench.corpus().lang)}\n"
 
 
 @router.get("/version")
@@ -85,14 +91,6 @@ def version() -> str:
     return f"Mary TTS server 5.2 (impl. corpusdb {release('corpusdb')})\n"
 
 
-def _voices(corpus: Corpus) -> dict[str, dict[str, str]]:
-    """The fields of a `Saying` that choose each. A named voice hides a speaker of its name."""
-    choices = [("speaker", name) for (name,) in corpus.rows("SELECT name FROM speakers ORDER BY 1")]
-    choices += [("voice", voice.name) for voice in stored_voices(corpus)]
-    return {re.sub(r"\s", "_", name): {field: name} for field, name in choices}
-
-
-def _locale(corpus: Corpus) -> str:
-    language, _, region = corpus.lang.replace("_", "-").partition("-")
-    region = region[:2].upper() or {"en": "US", "zh": "CN"}.get(language, "")
-    return f"{language}_{region}" if region else language
+def _voices(bench: Workbench) -> dict[str, Choice]:
+    """Spaces part the fields of /voices."""
+    return {re.sub(r"\s", "_", name): choice for name, choice in offered_voices(bench).items()}

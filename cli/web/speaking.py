@@ -2,9 +2,8 @@
 
 import base64
 from typing import Any
-from urllib.parse import quote
 
-from fastapi import APIRouter, HTTPException
+from fastapi import APIRouter, Response
 from pydantic import BaseModel, Field
 
 from synth.audio_files import wav_bytes
@@ -12,14 +11,9 @@ from synth.pipeline.prosody import PITCHES, RATES
 from synth.speech import Speech, joined
 
 from ..output import to_json
-from .audio import RETURNS_WAV, Wav
+from .audio import RETURNS_WAV, speech_response
+from .speech_limits import MAX_TEXT_CHARS, checked_length_s
 from .workbench import Bench, Body, Workbench
-
-MAX_TEXT_CHARS = 5000
-MAX_SPEECH_S = 600
-PHONE_S = 0.08
-"""For guessing the length before any work is done."""
-MAX_HEADER_CHARS = 300
 
 router = APIRouter(prefix="/api", tags=["speech"])
 
@@ -50,14 +44,10 @@ class Explanation(BaseModel):
 
 
 @router.post("/synth", **RETURNS_WAV)
-def synth(saying: Saying, bench: Bench) -> Wav:
+def synth(saying: Saying, bench: Bench) -> Response:
     """Speak a text. The header `Corpus-Version` names the version that spoke, and
     `Corpus-Warnings` holds any warnings, percent-encoded."""
-    speech, version = speak(saying, bench)
-    headers = {"Corpus-Version": str(version)}
-    if speech.warnings:
-        headers["Corpus-Warnings"] = quote("; ".join(speech.warnings)[:MAX_HEADER_CHARS], " ;,'")
-    return Wav(wav_bytes(speech.samples, speech.sample_rate), headers=headers)
+    return speech_response(*speak(saying, bench))
 
 
 @router.post("/explain")
@@ -81,8 +71,6 @@ def explain(saying: Saying, bench: Bench) -> Explanation:
 def speak(saying: Saying, bench: Workbench) -> tuple[Speech, int]:
     with bench.voices.borrow(saying.method, saying.speaker, saying.voice, saying.version) as voice:
         requests = list(voice.requests(saying.text))
-        # A short text can ask for much: by SSML breaks, or by long numbers.
-        if sum(r.pause_s.sum() + len(r.pause_s) * PHONE_S for r in requests) > MAX_SPEECH_S:
-            raise HTTPException(413, f"that is over {MAX_SPEECH_S} s of speech: use `corpus synth`")
+        checked_length_s(requests)
         parts = list(voice.speak_requests(requests, saying.rate, saying.pitch))
         return joined(parts), voice.corpus.version

@@ -19,6 +19,10 @@ _MAX_SENTENCE_TOKENS = 4 * MAX_SENTENCE_WORDS
 _CLAUSE_STARTS = frozenset({"conj", "prep"})
 
 
+class NothingToSpeakError(CorpusError):
+    """A text has no word that can be read."""
+
+
 class FrontEnd:
     """Reads one language, with the user's lexicon ahead of every other source.
 
@@ -39,6 +43,11 @@ class FrontEnd:
         groups = _sentence_tokens(self._tokens(spans))
         found = _speakable(chain.from_iterable(map(self._read_in_parts, groups)))
         return chain([replace(next(found), warnings=warnings)], found)
+
+    def split(self, text: str) -> list[str]:
+        """The sentences of a text that is not SSML, found without reading their words."""
+        tokens = self._tokens([Span(plain_text(text, self.lang)[0])])
+        return [" ".join(token.raw for token in group) for group in _sentence_tokens(tokens)]
 
     def transcript(self, text: str) -> Sentence:
         """What a recording says, with each pronunciation that the speaker may have used."""
@@ -213,5 +222,7 @@ def _speakable(sentences: Iterable[Sentence]) -> Iterator[Sentence]:
         unspoken.update(dict.fromkeys(sentence.unspoken))
     if not held:
         named = ", ".join(repr(piece[:40]) for piece in list(unspoken)[:5])
-        raise CorpusError("the text has nothing to speak" + (named and f": no reading for {named}"))
+        raise NothingToSpeakError(
+            "the text has nothing to speak" + (named and f": no reading for {named}")
+        )
     yield Sentence(held.text, held.words, tuple(unspoken))

@@ -27,7 +27,7 @@ def serving(run):
             try:
                 link = process.stdout.readline().strip()
                 with Client(base_url=link.partition("#")[0], timeout=120, trust_env=False) as own:
-                    own.link, own.db = link, db
+                    own.link, own.db, own.output = link, db, process.stdout
                     yield own
             finally:
                 process.terminate()

@@ -27,7 +27,7 @@ def test_marytts_clients_get_the_same_speech(client):
     assert client.post("/process", data=fields).content == wav
     assert client.post("/process", params=fields).content == wav
     assert "en_US" in client.post("/process", data=fields | {"LOCALE": "de"}).json()["detail"]
-    assert "AUDIO" in client.post("/process", data=fields | {"AUDIO": "AU"}).json()["detail"]
+    assert "AUDIO" in client.post("/process", data=fields | {"AUDIO": "MP3"}).json()["detail"]
 
 
 @pytest.mark.parametrize(

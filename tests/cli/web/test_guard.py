@@ -39,3 +39,17 @@ def test_a_link_leads_to_its_page_with_or_without_a_token():
     assert link("a", 80, None, "record") == "http://a:80/#/record"
     assert link("a", 80, "T", None) == "http://a:80/#token=T"
     assert link("a", 80, "T", "record") == "http://a:80/#token=T&page=record"
+
+
+def test_opening_the_marytts_routes_opens_nothing_else():
+    closed, opened = guarded(Access("T")), guarded(Access("T", opens_mary=True))
+    container = {"Host": "host.docker.internal:59125"}
+    for path in ("/process", "/voices", "/locales", "/version"):
+        assert "--open-marytts" in closed.get(path).json()["detail"]
+        assert opened.get(path).status_code == 200
+        assert opened.post(path, headers=container).status_code == 200
+        for headers in ({"Host": "other.example"}, {"Origin": "http://other.example"}):
+            assert opened.post(path, headers=headers).status_code == 403
+    for path in ("/api/status", "/api/synth", "/openapi.json", "/process/x"):
+        assert opened.get(path).status_code == 401
+        assert opened.get(path, headers=container).status_code == 403
