@@ -20,7 +20,7 @@ class Choice(NamedTuple):
 
 
 def offered_voices(bench: Workbench) -> dict[str, Choice]:
-    """Speakers and named voices, the default first. A named voice hides a speaker of its name."""
+    """Speakers and named voices. A named voice hides a speaker of its name."""
     corpus = bench.corpus()
     speakers = [name for (name,) in corpus.rows("SELECT name FROM speakers ORDER BY 1")]
     choices = {name: Choice(speaker=name) for name in speakers}
@@ -32,11 +32,8 @@ def offered_voices(bench: Workbench) -> dict[str, Choice]:
     else:
         name = bench.voices.speaker or corpus.choose_speaker()
         default = Choice(speaker=name)
-    if choices.get(name) != default:
-        return choices
     # Asked for by its name, the default must still be the voice that is kept ready.
-    del choices[name]
-    return {name: Choice(), **choices}
+    return choices | {name: Choice()} if choices.get(name) == default else choices
 
 
 def locale(lang: str) -> str:

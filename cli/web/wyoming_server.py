@@ -7,7 +7,7 @@ from contextlib import asynccontextmanager, suppress
 from importlib.metadata import version
 from typing import Literal, TypeVar
 
-from pydantic import BaseModel, ValidationError
+from pydantic import BaseModel, Field, ValidationError
 from wyoming.audio import AudioChunk, AudioStart, AudioStop
 from wyoming.error import Error
 from wyoming.event import Event
@@ -25,6 +25,7 @@ from corpusdb.errors import CorpusError
 
 from ..output import CONSOLE
 from .client_speech import Choice, check_language, locale, offered_voices
+from .speech_limits import MAX_TEXT_CHARS
 from .workbench import Workbench
 from .wyoming_events import MAX_HEADER_BYTES, Channel
 from .wyoming_speech import Narration, Sound
@@ -54,7 +55,7 @@ class _TextFields(BaseModel):
 
 
 class _PingFields(BaseModel):
-    text: str | None = None
+    text: str | None = Field(None, max_length=MAX_TEXT_CHARS)
 
 
 @asynccontextmanager
@@ -153,6 +154,8 @@ class _Conversation:
             if self._rate not in (None, sound.rate):
                 raise CorpusError("the voice's sample rate changed in the middle of the text")
             self._rate = sound.rate
+            for warning in sound.sentence.speech.warnings:  # The protocol has no place for them.
+                CONSOLE.warn(warning)
             if not has_started:
                 await send(AudioStart(sound.rate, WIDTH, CHANNELS).event())
             for chunk in sound.chunks():
@@ -166,7 +169,7 @@ class _Conversation:
 
 def _fields(model: type[Fields], event: Event) -> Fields:
     try:
-        return model.model_validate(event.data)
+        return model.model_validate(event.data or {})
     except ValidationError as error:
         fault = error.errors()[0]
         place = ".".join(map(str, fault["loc"])) or "data"

@@ -40,7 +40,7 @@ def test_other_formats_hold_the_same_samples(mary, name, ending, start, kind):
 
 
 def test_text_is_not_ssml(mary):
-    words = heard(mary, "A less than break greater than cup.")
+    words = heard(mary, "A < break > cup.")
     assert np.array_equal(heard(mary, "A <break> cup.", INPUT_TYPE="TEXT"), words)
     marked = 'A <break time="3s"/> cup.'
     assert np.array_equal(heard(mary, marked), heard(mary, marked, INPUT_TYPE="SSML"))
