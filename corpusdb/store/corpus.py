@@ -148,14 +148,19 @@ class Corpus:
         )
         known = [name for (name,) in rows]
         if not known:
-            raise CorpusError(
-                f"{self.path} has no utterances: see `corpus log`, and the table `rejects`"
-            )
+            raise self.no_recordings()
         if speaker is None:
             return str(self.manifest.speaker if self.manifest.speaker in known else known[0])
         if speaker not in known:
             raise CorpusError(f"no speaker {speaker!r}; the corpus has {', '.join(known[:20])}")
         return speaker
+
+    def no_recordings(self) -> CorpusError:
+        """The error for work that needs some."""
+        advice = "make some with `corpus record`, or add files with `corpus ingest`"
+        if self.rows("FROM rejects LIMIT 1"):
+            advice += ". The table `rejects` says why some were refused"
+        return CorpusError(f"{self.path} has no recordings yet: {advice}")
 
     def model(self, speaker: str, name: str) -> dict[str, np.ndarray] | None:
         file = self.manifest.models.get(speaker, {}).get(name)

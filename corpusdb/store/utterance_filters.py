@@ -22,8 +22,9 @@ def matching_utterances(
     with corpus.run_query(query) as cursor:
         ids = [id for (id,) in cursor.fetchall()]
     if not ids:
-        cause = "has no utterances" if where is None else f"has nothing that matches {where!r}"
-        raise CorpusError(f"{corpus.path} {cause}")
+        if where is None:
+            raise corpus.no_recordings()
+        raise CorpusError(f"{corpus.path} has nothing that matches {where!r}")
     return ids
 
 

@@ -2,7 +2,8 @@
 
 import { api } from "./api.js";
 import { stop } from "./audio.js";
-import { address, empty, failure, field, fill, h, remember, toast } from "./dom.js";
+import { address, empty, failure, field, fill, h, noRecordings, remember, toast } from "./dom.js";
+import "./touch.js";
 
 const PAGES = {
   record: "Record",
@@ -14,6 +15,7 @@ const PAGES = {
   listen: "Listen",
   reference: "API",
 };
+const NEED_RECORDINGS = ["utterance", "review", "speak", "listen"];
 const KEY_NAMES = { " ": "Space", ArrowLeft: "←", ArrowRight: "→", ArrowUp: "↑", ArrowDown: "↓" };
 const POLL_MS = 4000;
 
@@ -37,6 +39,13 @@ class Page {
       document.getElementById("keys"),
       hints.map(([label, actions]) => h("span", {}, Object.keys(actions).map(cap), label)),
     );
+  }
+
+  // Says that there are none, until the corpus changes.
+  awaitRecordings(...more) {
+    fill(this.root, h(".card.narrow", {}, noRecordings()), more).className = "page";
+    const { signal, status } = this;
+    addEventListener("version", ({ detail }) => detail > status.version && route(), { signal });
   }
 
   // Puts the page's state in the address, without showing the page anew.
@@ -64,7 +73,8 @@ async function route() {
     showStatus((page.status = status));
     showTabs();
     document.title = `${PAGES[name]} · ${status.name}`;
-    if (!page.signal.aborted) await module.show(page);
+    if (NEED_RECORDINGS.includes(name) && !status.speakers.length) page.awaitRecordings();
+    else if (!page.signal.aborted) await module.show(page);
   } catch (error) {
     fill(page.root, error.status === 401 ? tokenForm() : failure(error));
   }
@@ -96,7 +106,7 @@ function tokenForm() {
     "form.card.narrow",
     { onsubmit },
     empty("This server asks for a token", "It printed one when it started, after “#token=”."),
-    h(".toolbar", {}, field("Token", input), h("button.primary", {}, "Open")),
+    h(".toolbar.token", {}, field("Token", input), h("button.primary", {}, "Open")),
   );
 }
 

@@ -1,9 +1,8 @@
 // A simple chart of a query's result: bars, points, a line or a histogram.
 
-import { choice, count, empty, field, fill, h, isNumeric, plural, roundStep, svg } from "./dom.js";
+import { choice, clamp, count, empty, field, fill, h, isNumeric, plural, roundStep, svg } from "./dom.js";
+import { label, plot } from "./plot.js";
 
-const [WIDTH, HEIGHT] = [900, 440];
-const AREA = { left: 70, right: WIDTH - 20, top: 14, bottom: HEIGHT - 56 };
 const [MOST_BARS, MOST_SERIES, BINS, LABEL_CHARS] = [60, 20, 40, 9];
 const NO_COLUMN = -1;
 const KINDS = { bars, points, line, histogram };
@@ -14,8 +13,7 @@ export function chart(result) {
   const numeric = all.filter((n) => rows.some((row) => isNumeric(row[n])));
   if (!numeric.length) return empty("Nothing to draw", "A chart needs a column of numbers.");
   const chosen = firstChoice(columns, rows, numeric);
-  const [controls, plot, legend] = [h(".toolbar"), svg("svg", { role: "img" }), h(".legend")];
-  plot.setAttribute("viewBox", `0 0 ${WIDTH} ${HEIGHT}`);
+  const [controls, picture, legend] = [h(".toolbar"), h(".picture"), h(".legend")];
 
   const named = (places) => places.map((n) => [n, columns[n] ?? "none"]);
   function menu(title, key, options) {
@@ -45,8 +43,11 @@ export function chart(result) {
     const colours = coloursOf(drawn);
     const names = { x: columns[x], y: hasY ? columns[y] : "rows" };
     const colourOf = (series) => colours.get(series) ?? "var(--edge)";
-    fill(plot, KINDS[kind](kind === "line" ? placed : drawn, names, colourOf));
-    plot.setAttribute("aria-label", `${names.y} by ${names.x}`);
+    const shapes = (width, height) => {
+      const area = { left: 64, right: width - 20, top: 14, bottom: height - (kind === "bars" ? 64 : 44), height };
+      return KINDS[kind](area, kind === "line" ? placed : drawn, names, colourOf);
+    };
+    fill(picture, plot("", `${names.y} by ${names.x}`, shapes));
     const keys = [...colours].map(([name, own]) => h("span", {}, painted(h("i"), own), name));
     const hasOthers = drawn.some(({ series }) => !colours.has(series));
     fill(legend, colours.size > 1 && keys, hasOthers && h("span", {}, painted(h("i"), "var(--edge)"), "others"));
@@ -65,7 +66,7 @@ export function chart(result) {
   }
 
   draw();
-  return [controls, plot, legend];
+  return [controls, picture, legend];
 }
 
 // Columns of text or truth values that tell some rows apart.
@@ -106,26 +107,28 @@ function firstChoice(columns, rows, numeric) {
   return { kind: "points", x: measures.at(-2), y: measures.at(-1), colour };
 }
 
-function bars(data, names, colourOf) {
-  const y = scale([0, ...data.map((own) => own.y)], AREA.bottom, AREA.top);
-  const width = (AREA.right - AREA.left) / data.length;
+function bars(area, data, names, colourOf) {
+  const y = scale([0, ...data.map((own) => own.y)], area.bottom, area.top);
+  const width = (area.right - area.left) / data.length;
+  // Where not all names have room, every second or third is written.
+  const named = Math.ceil(13 / width);
   const marks = data.map((own, place) => {
-    const [middle, half] = [AREA.left + (place + 0.5) * width, Math.min(0.4 * width, 40)];
+    const [middle, half] = [area.left + (place + 0.5) * width, Math.min(0.4 * width, 40)];
     const name = own.x.length > LABEL_CHARS && width < 150 ? `${own.x.slice(0, LABEL_CHARS - 1)}…` : own.x;
     const isCrowded = data.some(({ x }) => 7 * Math.min(x.length, LABEL_CHARS) > width);
-    const turned = { transform: `rotate(-45 ${middle} ${AREA.bottom + 10})`, "text-anchor": "end" };
+    const turned = { transform: `rotate(-45 ${middle} ${area.bottom + 10})` };
     return [
       mark(bar(middle - half, middle + half, y(0), y(own.y)), colourOf(own.series), `${own.x}: ${short(own.y)}`),
-      label(middle, AREA.bottom + 15, name, isCrowded ? turned : {}),
+      place % named === 0 && label(middle, area.bottom + 15, name, ...(isCrowded ? ["end", turned] : [])),
     ];
   });
-  return [axes(null, y, names), marks];
+  return [axes(area, null, y, names), marks];
 }
 
-function points(data, names, colourOf) {
+function points(area, data, names, colourOf) {
   // A vowel chart has its origin at the top right.
   const isVowels = names.x === "f2" && names.y === "f1";
-  const [x, y] = scales(data, isVowels);
+  const [x, y] = scales(area, data, isVowels);
   const radius = data.length > 1000 ? 2 : 3.5;
   const marks = data.map((own) => {
     const circle = svg("circle", { cx: x(own.x), cy: y(own.y), r: radius });
@@ -133,12 +136,12 @@ function points(data, names, colourOf) {
     const isNamed = own.name !== "" && data.every(({ name }) => name.length <= LABEL_CHARS);
     return [mark(circle, colourOf(own.series), hint), isNamed && label(x(own.x), y(own.y) - 7, own.name)];
   });
-  return [axes(x, y, names), marks];
+  return [axes(area, x, y, names), marks];
 }
 
 // It breaks where a value is missing, as F0 is in a voiceless sound.
-function line(data, names, colourOf) {
-  const [x, y] = scales(data.filter((own) => own.y !== null), false);
+function line(area, data, names, colourOf) {
+  const [x, y] = scales(area, data.filter((own) => own.y !== null), false);
   const [paths, unbroken] = [new Map(), new Set()];
   for (const own of [...data].sort((a, b) => a.x - b.x)) {
     if (own.y === null) {
@@ -153,10 +156,10 @@ function line(data, names, colourOf) {
   const marks = [...paths].map(([series, d]) =>
     mark(svg("path", { d, "stroke-linecap": "round" }), colourOf(series), series),
   );
-  return [axes(x, y, names), marks];
+  return [axes(area, x, y, names), marks];
 }
 
-function histogram(data, names, colourOf) {
+function histogram(area, data, names, colourOf) {
   const values = data.map((own) => own.x);
   const [low, high] = extent(values);
   const width = Math.max(roundStep((high - low) / BINS), values.every(Number.isInteger) ? 1 : 0);
@@ -167,27 +170,27 @@ function histogram(data, names, colourOf) {
     counts.set(bin, (counts.get(bin) ?? 0) + 1);
   }
   const edges = [...counts.keys()].flatMap((bin) => [bin * width, (bin + 1) * width]);
-  const [x, y] = [scale(edges, AREA.left, AREA.right), scale([0, ...counts.values()], AREA.bottom, AREA.top)];
+  const [x, y] = [scale(edges, area.left, area.right), scale([0, ...counts.values()], area.bottom, area.top)];
   const marks = [...counts].map(([bin, number]) => {
     const [from, to] = [bin * width, (bin + 1) * width];
     const hint = `${short(from)}–${short(to)}: ${count(number)}`;
     return mark(bar(x(from), x(to) - 1, y(0), y(number)), colourOf(""), hint);
   });
-  return [axes(x, y, names), marks];
+  return [axes(area, x, y, names), marks];
 }
 
-function scales(data, isReversed) {
+function scales(area, data, isReversed) {
   const ends = (from, to) => (isReversed ? [to, from] : [from, to]);
   return [
-    scale(data.map((own) => own.x), ...ends(AREA.left, AREA.right)),
-    scale(data.map((own) => own.y), ...ends(AREA.bottom, AREA.top)),
+    scale(data.map((own) => own.x), ...ends(area.left, area.right)),
+    scale(data.map((own) => own.y), ...ends(area.bottom, area.top)),
   ];
 }
 
 // A function from values to places between two ends, with its round `ticks`.
 function scale(values, from, to) {
   const [low, high] = extent(values);
-  const step = roundStep((high - low) / 8);
+  const step = roundStep((high - low) / clamp(Math.abs(to - from) / 50, 3, 10));
   const [first, last] = [Math.floor(low / step), Math.ceil(high / step)];
   const place = (value) => from + ((value / step - first) / (last - first)) * (to - from);
   return Object.assign(place, { ticks: Array.from({ length: last - first + 1 }, (_, n) => (first + n) * step) });
@@ -200,17 +203,17 @@ function extent(values) {
   return high - low > Math.abs(low) * 1e-9 ? [low, high] : [low - margin, high + margin];
 }
 
-function axes(x, y, names) {
-  const { left, right, top, bottom } = AREA;
+function axes(area, x, y, names) {
+  const { left, right, top, bottom } = area;
   const rule = (d) => svg("path", { class: "rule", d });
   return [
     x?.ticks.map((tick) => [rule(`M${x(tick)} ${top}V${bottom}`), label(x(tick), bottom + 15, short(tick))]),
     y.ticks.map((tick) => [
       rule(`M${left} ${y(tick)}H${right}`),
-      label(left - 6, y(tick) + 4, short(tick), { "text-anchor": "end" }),
+      label(left - 6, y(tick) + 4, short(tick), "end"),
     ]),
-    label((left + right) / 2, HEIGHT - 4, names.x, { class: "name" }),
-    label(-(top + bottom) / 2, 14, names.y, { class: "name", transform: "rotate(-90)" }),
+    label((left + right) / 2, area.height - 8, names.x, "middle", { class: "name" }),
+    label(-(top + bottom) / 2, 14, names.y, "middle", { class: "name", transform: "rotate(-90)" }),
   ];
 }
 
@@ -235,6 +238,5 @@ function mark(shape, colour, hint) {
 
 const bar = (left, right, base, end) =>
   svg("rect", { x: left, y: Math.min(base, end), width: right - left, height: Math.abs(end - base) });
-const label = (x, y, content, more = {}) => svg("text", { x, y, "text-anchor": "middle", ...more }, content);
 const text = (value) => String(value ?? "NULL");
 const short = (value) => String(Number(value.toPrecision(7)));

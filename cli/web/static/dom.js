@@ -30,6 +30,15 @@ export function fill(element, ...children) {
 export const button = (label, onclick, kind = "", properties = {}) =>
   h(`button${kind}`, { type: "button", onclick, ...properties }, label);
 
+// For `onStep(-1)` and `onStep(1)`.
+export const stepButtons = (noun, onStep) =>
+  h(
+    ".group",
+    {},
+    button("‹", () => onStep(-1), ".step", { "aria-label": `Previous ${noun}` }),
+    button("›", () => onStep(1), ".step", { "aria-label": `Next ${noun}` }),
+  );
+
 export const field = (label, ...controls) => h("label.field", {}, h("span", {}, label), controls);
 
 // An option is a value, or [value, label].
@@ -43,6 +52,17 @@ export const card = (title, aside, ...children) =>
   h("section.card", {}, h(".title", {}, h("h2", {}, title), h("span.muted", {}, aside)), children);
 
 export const empty = (title, ...advice) => h(".empty", {}, h("h3", {}, title), h("p", {}, advice));
+
+export function noRecordings() {
+  const canRecord = document.querySelector(`nav a[href="${address("record")}"]`);
+  const record = canRecord
+    ? ["Read a few sentences on the ", h("a", { href: address("record") }, "Record page")]
+    : ["Make some with ", h("code", {}, "corpus record")];
+  return empty("No recordings yet", record, ", or add your own files with ", h("code", {}, "corpus ingest"), ".");
+}
+
+// The same advice in the words for each, of which the style sheet shows one.
+export const byDevice = (mouse, touch) => [h("span.for-mouse", {}, mouse), h("span.for-touch", {}, touch)];
 
 export const failure = (error) => h("pre.error", { role: "alert" }, error.message);
 
@@ -64,7 +84,17 @@ export function bar(share, kind = "") {
 
 export function markCurrent(rows, index) {
   rows.forEach((row, place) => row.classList.toggle("current", place === index));
-  rows[index]?.scrollIntoView({ block: "nearest" });
+  if (rows[index]) reveal(rows[index]);
+}
+
+// Scrolls the row's own list alone: on a small screen, scrollIntoView would move the whole page.
+export function reveal(row, isCentred = false) {
+  const list = row.closest(".list, .scroll");
+  if (!list) return;
+  const { top, height } = row.getBoundingClientRect();
+  const above = top - list.getBoundingClientRect().top;
+  const [least, most] = [list.querySelector("thead")?.offsetHeight ?? 0, list.clientHeight - height];
+  list.scrollTop += above - (isCentred ? most / 2 : clamp(above, least, most));
 }
 
 let toastTimer;

@@ -1,4 +1,5 @@
-// The lanes of a signal view. `scene` has the pen, the colours, `x(time)`, `left` and `right`.
+// The lanes of a signal view. `scene` has the pen, the colours, `x(time)`, `left` and `right`,
+// and says whether the view `isNarrow`.
 
 import { roundStep } from "./dom.js";
 import { sonorants } from "./recording.js";
@@ -76,7 +77,7 @@ export function drawWave(scene, lane, { sound, pitchmarks_s = [] }, peak) {
     box(scene, colours.pitch, scene.x(time) - 0.4, lane.bottom - 6, 0.8, 5);
     if (isRoomy) box(scene, colours.pitch, scene.x(time) - 0.5, lane.top, 1, lane.height, 0.2);
   }
-  if (pitchmarks_s.length) text(scene, "marks", left - 8, lane.bottom - 6, "right", colours.pitch);
+  if (pitchmarks_s.length) text(scene, "marks", left - 6, lane.bottom - 6, "right", colours.pitch);
 }
 
 export function drawSpectrum(scene, lane, { sound }) {
@@ -90,7 +91,7 @@ export function drawSpectrum(scene, lane, { sound }) {
   box(scene, colours.rule, left, lane.top, right - left, 1);
   const step = lane.height > 200 ? 1000 : 2000;
   for (let hz = step; hz < topHz; hz += step) {
-    text(scene, `${hz / 1000} kHz`, left - 8, lane.bottom - (hz / topHz) * lane.height, "right");
+    text(scene, `${hz / 1000} kHz`, left - 6, lane.bottom - (hz / topHz) * lane.height, "right");
   }
 }
 
@@ -116,8 +117,9 @@ export function drawPitch(scene, lane, { sound, f0, frame_s }) {
   const step = roundStep(((high - low) * 36) / lane.height);
   for (let hz = Math.ceil(low / step) * step; hz < high; hz += step) {
     if (y(hz) < lane.top + 6 || y(hz) > lane.bottom - 6) continue;
-    text(scene, `${hz} Hz`, scene.right + 6, y(hz), "left", colours.pitch);
+    text(scene, scene.isNarrow ? hz : `${hz} Hz`, scene.right + 6, y(hz), "left", colours.pitch);
   }
+  if (scene.isNarrow) text(scene, "Hz", scene.right + 6, lane.top - 6, "left", colours.pitch);
 }
 
 export function drawFormants(scene, lane, data) {
@@ -150,7 +152,7 @@ function drawLines(scene, lines, from, to, middle) {
 // Where its label does not fit, its `lines` are stacked instead, each cut to the room there is.
 export function drawTier(scene, lane) {
   const { pen, view, left, right, colours } = scene;
-  text(scene, lane.tier.name, left - 8, lane.top + lane.height / 2, "right");
+  text(scene, lane.tier.name, left - 6, lane.top + lane.height / 2, "right");
   box(scene, colours.rule, left, lane.top, right - left, 1);
   clipped(scene, () => {
     for (const item of lane.tier.items) {

@@ -41,7 +41,11 @@ export class Editor {
     });
     const commands = this.commands();
     const toggleFlag = () => this.attempt(() => this.toggleFlag());
-    this.inspector = new Inspector(this.labelField, commands, toggleFlag);
+    this.inspector = new Inspector(this.labelField, commands, {
+      onFlag: toggleFlag,
+      onStep: (by) => (this.chooseNext(by), this.view.magnify()),
+      onNudge: (by) => this.nudge(by * NUDGE_S),
+    });
     this.state = h("span.state.muted", { role: "status" });
     this.undoButton = button("Undo", () => this.undo());
     const { name, speaker, sample_rate, text, previous_id, next_id } = utterance;
@@ -52,8 +56,7 @@ export class Editor {
       button("▶ Play", () => this.view.playView(), ".primary"),
       this.view.zoomButtons(),
       this.undoButton,
-      this.state,
-      this.view.readout,
+      h(".remarks", {}, this.state, this.view.readout),
     );
     fill(
       stage,
@@ -170,7 +173,7 @@ export class Editor {
     this.view.show(withTiers({ ...utterance, phones, sound: this.sound, formants: this.formants }, true));
     const phone = phones[naming?.index ?? this.index];
     if (phone) this.view.select(phone);
-    this.inspector.show(phone);
+    this.inspector.show(phone, this.index > 0);
   }
 
   indexAt(time) {

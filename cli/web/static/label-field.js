@@ -14,6 +14,8 @@ export class LabelField {
       maxLength: MAX_LABEL_CHARS,
       spellcheck: false,
       autocapitalize: "off",
+      autocorrect: false,
+      enterKeyHint: "done",
       placeholder: "label",
       "aria-label": "The phone’s label",
       onfocus: () => this.open(),

@@ -146,7 +146,7 @@ async function trial(page, sitting, isHeard = false) {
     h("h1", {}, kind === "ab" ? "Which sounds better?" : "How natural does it sound?"),
     h("p.transcript", { dir: "auto" }, texts[number]),
     h(".answers", {}, players),
-    h(".answers", {}, answers),
+    h(`.answers.${kind}`, {}, answers),
     h("p.muted", {}, `You can answer once you have heard ${kind === "ab" ? "both" : "it"} to the end.`),
     h(".answers", {}, number > 0 && [button("Back", back, ".quiet"), button("Finish early", store, ".quiet")], discard),
   );
@@ -191,7 +191,7 @@ function preferences(results) {
   const headings = ["System", "Against", ">Won–lost–tied", ">Preferred", "95% interval", ">Listeners"];
   const note = h("p.pad.muted", {}, "While an interval spans 50%, the test has shown no preference.");
   const none = empty("No A/B ratings yet", "Compare two methods or voices, or the versions before and after your bans.");
-  return card("Preferences", inSql(), rows.length ? [h(".scroll", {}, table(headings, rows)), note] : none);
+  return card("Preferences", inSql(), rows.length ? [h(".scroll.preferences", {}, table(headings, rows)), note] : none);
 }
 
 function opinions(results) {
@@ -207,5 +207,5 @@ function opinions(results) {
     ),
   );
   const headings = ["System", ">Ratings", ">Mean", "95% interval", ">Listeners"];
-  return card("Opinion scores", "1 to 5", rows.length ? h(".scroll", {}, table(headings, rows)) : empty("No opinion scores yet"));
+  return card("Opinion scores", "1 to 5", rows.length ? h(".scroll.opinions", {}, table(headings, rows)) : empty("No opinion scores yet"));
 }

@@ -1,18 +1,17 @@
 // The Overview page: size, distributions, the vowel space, faults and diphone coverage.
 
 import { api } from "./api.js";
-import { address, bar, card, choice, clamp, count, empty, field, fill, h, literal } from "./dom.js";
+import { commonest, coverage } from "./diphone-matrix.js";
+import { address, bar, card, choice, count, empty, field, fill, h, literal } from "./dom.js";
 import { numberCell, plural, roundStep, svg, table, td } from "./dom.js";
-
-const MATRIX_PHONES = 150;
-const CELL = 15;
-const SHADES = [1, 2, 5, 20, 100];
+import { label, plot } from "./plot.js";
 
 export async function show(page) {
   const { speaker, voice } = page.parameters;
   const whose = String(new URLSearchParams(voice ? { voice } : speaker ? { speaker } : {}));
   const survey = await api(`overview?${whose}`);
   const { summary, histograms, phones } = survey;
+  if (!summary.utterances) return page.awaitRecordings(survey.rejects.length > 0 && rejects(survey));
   const own = voice ? `t.id IN (${survey.voice_phones})` : speaker && `speaker = ${literal(speaker)}`;
   const only = own ? `\n  AND ${own}` : "";
   const units = (name, condition, columns) =>
@@ -40,7 +39,10 @@ export async function show(page) {
   ];
   const onchange = ({ target }) =>
     (location.hash = address("overview", Object.fromEntries(new URLSearchParams(target.value))));
-  const plots = summary.utterances > 0 && [
+  fill(
+    page.root,
+    tiles(summary),
+    options.length > 1 && field("Plots and flags of", choice(options, whose, { name: "whose", onchange })),
     h(
       ".thirds",
       {},
@@ -48,17 +50,11 @@ export async function show(page) {
       histogram("Vowel F0", histograms.vowel_f0, "Hz", 1),
       histogram("Utterance length", histograms.utterance_duration_s, "s", 1),
     ),
-  ];
-  fill(
-    page.root,
-    tiles(summary),
-    options.length > 1 && field("Plots and flags of", choice(options, whose, { name: "whose", onchange })),
-    plots || empty("No utterances yet", "Add some with ", h("code", {}, "corpus ingest")),
     h(
       ".halves",
       {},
-      plots && coverage(phones, survey.diphones, diphones),
-      h(".stack", {}, plots && [vowels, durations(phones, ofPhone)], flags(survey.flags), rejects(survey)),
+      coverage(phones, survey.diphones, diphones),
+      h(".stack", {}, vowels, durations(phones, ofPhone), flags(survey.flags), rejects(survey)),
     ),
   );
 }
@@ -75,75 +71,85 @@ function tiles(summary) {
     [count(summary.phones), "Phones", plural(summary.phone_types, "type")],
     [count(summary.diphones), "Diphones", plural(summary.diphone_types, "type")],
     [count(summary.flagged_phones), "Flagged", `${share}% of phones`],
-    [`${count(Math.round(summary.megabytes))} MB`, "On disk", `${summary.sample_rates ?? "no"} Hz`],
+    [`${count(Math.round(summary.megabytes))} MB`, "On disk", `${summary.sample_rates} Hz`],
   ];
   return h(".tiles.card", {}, all.map(tile));
 }
 
-const label = (x, y, words, anchor = "middle", more = {}) =>
-  svg("text", { x, y, "text-anchor": anchor, ...more }, words);
 const short = (number) => String(Number(number.toPrecision(3)));
 
 function histogram(title, bins, unit, scale) {
   if (!bins) return card(title, "", empty("Nothing to plot"));
   const [start, width, most] = [bins.start * scale, bins.width * scale, Math.max(...bins.counts)];
   const range = width * bins.counts.length;
-  const x = (value) => 16 + ((value - start) / range) * 408;
-  const bars = bins.counts.map((number, bin) => {
-    const [from, height] = [start + bin * width, (number / most) * 88];
-    const size = { x: x(from), y: 96 - height, width: x(from + width) - x(from) - 1, height };
-    const hint = `${short(from)}–${short(from + width)} ${unit}: ${count(number)}`;
-    return svg("rect", { class: "mass", ...size }, svg("title", {}, hint));
-  });
-  const [step, ticks] = [roundStep(range / 7), []];
-  for (let n = Math.ceil(start / step); n * step <= start + range; n++) {
-    ticks.push(label(x(n * step), 112, short(n * step)));
-  }
-  const plot = svg("svg", { class: "plot", viewBox: "0 0 440 122", role: "img", "aria-label": title });
-  return card(title, `median ${short(bins.median * scale)} ${unit}`, fill(plot, bars, ticks));
+  const draw = (across) => {
+    const x = (value) => 16 + ((value - start) / range) * (across - 32);
+    const bars = bins.counts.map((number, bin) => {
+      const [from, height] = [start + bin * width, (number / most) * 88];
+      const size = { x: x(from), y: 96 - height, width: x(from + width) - x(from) - 1, height };
+      const hint = `${short(from)}–${short(from + width)} ${unit}: ${count(number)}`;
+      return svg("rect", { class: "mass", ...size }, svg("title", {}, hint));
+    });
+    const [step, ticks] = [roundStep((range * 55) / across), []];
+    for (let n = Math.ceil(start / step); n * step <= start + range; n++) {
+      ticks.push(label(x(n * step), 112, short(n * step)));
+    }
+    return [bars, ticks];
+  };
+  return card(title, `median ${short(bins.median * scale)} ${unit}`, plot(".histogram", title, draw));
 }
 
 function durations(phones, link) {
   const spoken = commonest(phones.filter(({ manner }) => manner !== "pause"), 60);
   const top = Math.max(...spoken.map((phone) => phone.duration_quantiles_s[4])) * 1000;
-  const y = (ms) => 168 - (ms / top) * 158;
-  const [step, width, rules] = [roundStep(top / 5), 590 / spoken.length, []];
-  for (let ms = 0; ms <= top; ms += step) {
-    rules.push(svg("path", { class: "rule", d: `M38 ${y(ms)}H630` }), label(32, y(ms) + 4, ms, "end"));
-  }
-  const boxes = spoken.map(({ phone, count: number, duration_quantiles_s: quantiles }, place) => {
-    const [low, lower, median, upper, high] = quantiles.map((seconds) => y(seconds * 1000));
-    const [x, half] = [40 + (place + 0.5) * width, Math.min(width * 0.32, 8)];
-    return svg(
-      "a",
-      { href: link(phone), tabindex: -1 },
-      svg("title", {}, `${phone}: ${count(number)}, median ${short(quantiles[2] * 1000)} ms`),
-      svg("path", { class: "whisker", d: `M${x} ${low}V${high}` }),
-      svg("rect", { class: "mass", x: x - half, y: upper, width: 2 * half, height: lower - upper }),
-      svg("path", { class: "median", d: `M${x - half} ${median}h${2 * half}` }),
-      label(x, place % 2 ? 196 : 184, phone),
-    );
-  });
-  const plot = svg("svg", { class: "plot", viewBox: "0 0 640 206" }, rules, boxes);
-  return card("Duration by phone", "ms: median, quartiles, 5% and 95%", plot);
+  const y = (ms) => 178 - (ms / top) * 168;
+  const draw = (across) => {
+    const [step, width, rules] = [roundStep(top / 5), (across - 50) / spoken.length, []];
+    for (let ms = 0; ms <= top; ms += step) {
+      rules.push(svg("path", { class: "rule", d: `M38 ${y(ms)}H${across - 10}` }), label(32, y(ms) + 4, ms, "end"));
+    }
+    const labelRows = Math.min(3, Math.ceil(24 / width));
+    const boxes = spoken.map(({ phone, count: number, duration_quantiles_s: quantiles }, place) => {
+      const [low, lower, median, upper, high] = quantiles.map((seconds) => y(seconds * 1000));
+      const [x, half] = [40 + (place + 0.5) * width, Math.min(width * 0.32, 8)];
+      return svg(
+        "a",
+        { href: link(phone), tabindex: -1 },
+        svg("title", {}, `${phone}: ${count(number)}, median ${short(quantiles[2] * 1000)} ms`),
+        svg("path", { class: "whisker", d: `M${x} ${low}V${high}` }),
+        svg("rect", { class: "mass", x: x - half, y: upper, width: 2 * half, height: lower - upper }),
+        svg("path", { class: "median", d: `M${x - half} ${median}h${2 * half}` }),
+        label(x, 194 + 12 * (place % labelRows), phone),
+      );
+    });
+    return [rules, boxes];
+  };
+  const title = "Duration by phone";
+  return card(title, "ms: median, quartiles, 5% and 95%", plot(".durations", title, draw));
 }
 
-// As phoneticians draw it: F2 falls to the right, and F1 rises downward.
 function vowelSpace(vowels, isPooled, link) {
   if (!vowels.length) {
     return card("Vowel space", "", empty("No formants yet", h("code", {}, "corpus measure"), " finds them."));
   }
+  const about = `Hz: F2 across, F1 down; medians and quartiles${isPooled ? " of all measured speakers" : ""}`;
+  return card("Vowel space", about, plot(".vowels", "Vowel space", (...size) => drawVowels(vowels, link, ...size)));
+}
+
+// As phoneticians draw it: F2 falls to the right, and F1 rises downward.
+function drawVowels(vowels, link, width, height) {
+  const [edge, floor] = [width - 14, height - 26];
   const axis = (key, from, to) => {
     const values = vowels.flatMap((vowel) => vowel[key]);
     const [low, high] = [Math.min(...values) * 0.94, Math.max(...values) * 1.03];
-    const [step, ticks] = [roundStep((high - low) / 8), []];
+    const [step, ticks] = [roundStep(((high - low) * 38) / Math.abs(to - from)), []];
     for (let hz = Math.ceil(low / step) * step; hz <= high; hz += step) ticks.push(hz);
     return [(hz) => from + ((hz - low) / (high - low)) * (to - from), ticks];
   };
-  const [[x, across], [y, down]] = [axis("f2_quartiles", 630, 44), axis("f1_quartiles", 6, 300)];
+  const [[x, across], [y, down]] = [axis("f2_quartiles", edge, 44), axis("f1_quartiles", 6, floor)];
   const rules = [
-    across.map((hz) => [svg("path", { class: "rule", d: `M${x(hz)} 6V300` }), label(x(hz), 316, hz)]),
-    down.map((hz) => [svg("path", { class: "rule", d: `M44 ${y(hz)}H630` }), label(38, y(hz) + 4, hz, "end")]),
+    across.map((hz) => [svg("path", { class: "rule", d: `M${x(hz)} 6V${floor}` }), label(x(hz), floor + 16, hz)]),
+    down.map((hz) => [svg("path", { class: "rule", d: `M44 ${y(hz)}H${edge}` }), label(38, y(hz) + 4, hz, "end")]),
   ];
   const written = [];
   const apart = (across, down) => {
@@ -161,71 +167,7 @@ function vowelSpace(vowels, isPooled, link) {
       label(...apart(midX, midY + 5), phone),
     );
   });
-  const plot = svg("svg", { class: "plot", viewBox: "0 0 640 326" }, rules, marks);
-  const about = `Hz: F2 across, F1 down; medians and quartiles${isPooled ? " of all measured speakers" : ""}`;
-  return card("Vowel space", about, plot);
-}
-
-function commonest(phones, most) {
-  const kept = new Set([...phones].sort((a, b) => b.count - a.count).slice(0, most));
-  return phones.filter((phone) => kept.has(phone));
-}
-
-function coverage(allPhones, diphones, link) {
-  const phones = commonest(allPhones, MATRIX_PHONES);
-  const places = new Map(phones.map(({ phone }, place) => [phone, place]));
-  const margin = 12 + 6 * Math.min(8, Math.max(...phones.map(({ phone }) => phone.length)));
-  const at = (place) => margin + place * CELL;
-  const [size, counts] = [at(phones.length), new Map()];
-  const square = (row, column, more) =>
-    svg("rect", { x: at(column), y: at(row), width: CELL - 1, height: CELL - 1, rx: 2, ...more });
-  const shade = (number) => `shade${SHADES.findLastIndex((least) => number >= least)}`;
-  const cells = diphones.map(({ left_phone, right_phone, count: number }) => {
-    const [row, column] = [places.get(left_phone), places.get(right_phone)];
-    if (row === undefined || column === undefined) return null;
-    counts.set(`${row} ${column}`, number);
-    return square(row, column, { class: shade(number), "data-name": `${left_phone}-${right_phone}` });
-  });
-  const axes = phones.map(({ phone, manner }, place) => [
-    label(margin - 5, at(place) + 11, phone, "end"),
-    label(0, 0, phone, "start", { transform: `translate(${at(place) + 11} ${margin - 5}) rotate(-90)` }),
-    manner !== phones[place - 1]?.manner &&
-      svg("path", { class: "rule", d: `M0 ${at(place) - 0.5}H${size}M${at(place) - 0.5} 0V${size}` }),
-  ]);
-  const cursor = square(0, 0, { class: "cursor" });
-  const hint = "Rows are the first phone. A cell leads to its units.";
-  const readout = h("span.muted", { role: "status" }, hint);
-  const plot = svg("svg", { class: "matrix", viewBox: `0 0 ${size} ${size}`, tabindex: 0 });
-  plot.style.minWidth = `${size * 0.6}px`;
-  let [row, column] = [0, 0];
-  const point = (...place) => {
-    [row, column] = place.map((value) => clamp(Math.floor(value), 0, phones.length - 1));
-    cursor.setAttribute("transform", `translate(${column * CELL} ${row * CELL})`);
-    const number = counts.get(`${row} ${column}`);
-    const name = h("b.symbol", {}, `${phones[row].phone}-${phones[column].phone}`);
-    fill(readout, name, number ? ` ${plural(number, "unit")}` : " is not in the corpus");
-  };
-  const open = () => (location.hash = link(phones[row].phone, phones[column].phone));
-  plot.onpointermove = ({ clientX, clientY }) => {
-    const { x, y } = new DOMPoint(clientX, clientY).matrixTransform(plot.getScreenCTM().inverse());
-    point((y - margin) / CELL, (x - margin) / CELL);
-  };
-  plot.onclick = (event) => (plot.onpointermove(event), open());
-  plot.onkeydown = (event) => {
-    const move = { ArrowUp: [-1, 0], ArrowDown: [1, 0], ArrowLeft: [0, -1], ArrowRight: [0, 1] }[event.key];
-    if (event.key === "Enter") open();
-    if (!move) return;
-    event.preventDefault();
-    point(row + move[0], column + move[1]);
-  };
-  const key = SHADES.map((least) => h("span", {}, h(`i.${shade(least)}`), least > 1 ? `${least}+` : "1"));
-  const part = phones.length < allPhones.length ? ` of the ${phones.length} commonest phones` : "";
-  return card(
-    "Diphone coverage",
-    `${count(counts.size)} of ${count(phones.length ** 2)} pairs${part}`,
-    h(".legend", {}, readout, key),
-    h(".scroll.pad", {}, fill(plot, cells, axes, cursor)),
-  );
+  return [rules, marks];
 }
 
 function flags(kinds) {
@@ -236,12 +178,12 @@ function flags(kinds) {
     const link = h("a", { href: address("review", { kind, source }) }, kind);
     return h("tr", {}, td(link), td(source), numberCell(count(number)), td(bar(number / kinds[0].count)));
   });
-  return card("Flags", "left out of synthesis", table(["Kind", "Set by", ">Phones", ""], rows));
+  return card("Flags", "left out of synthesis", h(".scroll.flags", {}, table(["Kind", "Set by", ">Phones", ""], rows)));
 }
 
 function rejects({ rejects: listed, summary }) {
   if (!listed.length) return card("Rejects", "none: every recording was taken in");
-  const rows = listed.map(({ name, reason }) => h("tr", {}, td(name), h("td.prose", {}, reason)));
+  const rows = listed.map(({ name, reason }) => h("tr", {}, h("td.name", {}, name), h("td.prose", {}, reason)));
   const all = h("a", { href: address("sql", { query: "FROM rejects" }) }, `all ${count(summary.rejects)} in SQL`);
   return card("Rejects", all, h(".scroll.short", {}, table(["Name", "Reason"], rows)));
 }

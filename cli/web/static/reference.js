@@ -39,7 +39,7 @@ export async function show(page) {
       "details",
       { open: path === "/api/synth" },
       h("summary", {}, h("span.tag", {}, method.toUpperCase()), h("b.symbol", {}, path), h("span.muted", {}, words)),
-      rows.length > 0 && table(["Field", "Type", "Default", "Meaning"], rows),
+      rows.length > 0 && h(".scroll", {}, table(["Field", "Type", "Default", "Meaning"], rows)),
       h("p.pad", {}, "Returns ", h("code", {}, type === "application/json" ? typeOf(schema) : type)),
     );
   }

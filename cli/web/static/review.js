@@ -3,7 +3,7 @@
 import { api, decide, inTurn, undo } from "./api.js";
 import { play, widened } from "./audio.js";
 import { address, button, choice, clamp, count, empty, failure, field, fill, h } from "./dom.js";
-import { markCurrent, milliseconds, placeAddress, plural } from "./dom.js";
+import { markCurrent, milliseconds, placeAddress, plural, stepButtons } from "./dom.js";
 import { loadRecording, withTiers } from "./recording.js";
 import { SignalView } from "./signal.js";
 
@@ -26,7 +26,7 @@ export async function show(page) {
   const rows = phones.map((phone, place) =>
     h(
       ".flagged",
-      { onclick: () => visit(place), "data-phone": phone.phone_id },
+      { onclick: () => (scrollTo(0, 0), visit(place)), "data-phone": phone.phone_id },
       h("b.symbol", {}, phone.phone),
       h("span", {}, phone.word ?? "pause", h("small.muted", {}, phone.flags.map(scored).join(", "))),
       h("span.verdict"),
@@ -128,11 +128,12 @@ export async function show(page) {
     view.readout,
   );
   const verdicts = h(
-    ".inspector",
+    ".inspector.verdicts",
     {},
     button("Keep", () => judge("kept"), ".agree"),
     button("Drop", () => judge("dropped"), ".danger"),
     button("Undo", takeBack),
+    h(".for-touch", {}, stepButtons("flagged phone", (by) => visit(index + by))),
     h("span.muted", {}, "A kept phone is used again. A dropped one stays out, whatever later detection finds."),
   );
   fill(stage, about, h(".card.grow", {}, toolbar, view.element, verdicts));

@@ -4,14 +4,20 @@ import { play, position, toggle } from "./audio.js";
 import { button, clamp, h, milliseconds } from "./dom.js";
 import { box, clipped, drawFormants, drawPitch, drawRuler, drawSpectrum, drawTier, drawWave } from "./drawing.js";
 import { sonorants } from "./recording.js";
+import { isTouchScreen } from "./touch.js";
 
-const [LEFT_PX, RIGHT_PX, RULER_PX, TIER_PX, SCROLL_PX, GRIP_PX] = [68, 52, 22, 28, 14, 5];
+const [RULER_PX, TIER_PX, SCROLL_PX, GRIP_PX] = [22, 28, 14, 5];
+const [MARGINS_PX, NARROW_MARGINS_PX, NARROW_PX] = [[68, 52], [52, 30], 560];
+// A finger needs more room than a mouse, and trembles more.
+const FINGER = { tierPx: 44, gripPx: 18, slackPx: 8, pxPerS: 500 };
 const SHORTEST_VIEW_S = 0.02;
 const COLOURS = "ink muted rule edge card accent wave pitch formant bad good font".split(" ");
 
 export class SignalView {
   // A time to mark with a line.
   cursor_s = null;
+  // Where each finger on the view is, in pixels from the left.
+  fingers = new Map();
 
   // Handlers: onPick(tier, index, time) and onOpen(tier, index) for a click and a double click on
   // an item; onPoint(time) for a click elsewhere;
@@ -31,8 +37,8 @@ export class SignalView {
     this.canvas.onpointerdown = (event) => this.press(event);
     this.canvas.onpointermove = (event) => this.move(event);
     this.canvas.onpointerup = (event) => this.release(event);
-    this.canvas.onpointercancel = this.canvas.onpointerup;
-    this.canvas.onpointerleave = () => this.describe();
+    this.canvas.onpointercancel = (event) => (this.fingers.delete(event.pointerId), this.abandon());
+    this.canvas.onpointerleave = ({ pointerType }) => pointerType !== "touch" && this.describe();
     this.canvas.onwheel = (event) => this.wheel(event);
     this.canvas.ondblclick = (event) => {
       const { tier, index } = this.hit(event);
@@ -87,6 +93,13 @@ export class SignalView {
     this.centre((start_s + end_s) / 2, (end_s - start_s) * (this.selection ? 3 : 1));
   }
 
+  // Zooms in on the selection, unless a finger can already hit a phone.
+  magnify() {
+    const length = this.plotWidth / FINGER.pxPerS;
+    const { start_s, end_s } = this.selection ?? this.view;
+    if (this.view.end_s - this.view.start_s > 2 * length) this.centre((start_s + end_s) / 2, length);
+  }
+
   playView() {
     toggle(this.data.sound, this.view);
   }
@@ -112,16 +125,22 @@ export class SignalView {
 
   x(time) {
     const { start_s, end_s } = this.view;
-    return LEFT_PX + ((time - start_s) / (end_s - start_s)) * this.plotWidth;
+    return this.margins[0] + ((time - start_s) / (end_s - start_s)) * this.plotWidth;
+  }
+
+  get margins() {
+    return this.element.clientWidth < NARROW_PX ? NARROW_MARGINS_PX : MARGINS_PX;
   }
 
   get plotWidth() {
-    return Math.max(50, this.element.clientWidth - LEFT_PX - RIGHT_PX);
+    const [left, right] = this.margins;
+    return Math.max(50, this.element.clientWidth - left - right);
   }
 
   lanes() {
     const { tiers } = this.data;
-    const taken = tiers.reduce((sum, tier) => sum + (tier.height ?? TIER_PX), RULER_PX + SCROLL_PX);
+    const heightOf = (tier) => (tier.isEditable && isTouchScreen() ? FINGER.tierPx : (tier.height ?? TIER_PX));
+    const taken = tiers.reduce((sum, tier) => sum + heightOf(tier), RULER_PX + SCROLL_PX);
     const free = Math.max(60, this.element.clientHeight - taken);
     const wave = Math.round(free * 0.36);
     let bottom = 0;
@@ -130,78 +149,130 @@ export class SignalView {
       ruler: lane(RULER_PX),
       wave: lane(wave),
       spectrum: lane(free - wave),
-      tiers: tiers.map((tier) => lane(tier.height ?? TIER_PX, tier)),
+      tiers: tiers.map((tier) => lane(heightOf(tier), tier)),
       scroll: lane(SCROLL_PX),
     };
   }
 
-  hit({ offsetX, offsetY }) {
+  hit({ offsetX, offsetY, pointerType }) {
     if (!this.data) return { index: -1 };
-    const share = clamp((offsetX - LEFT_PX) / this.plotWidth, 0, 1);
+    const share = clamp((offsetX - this.margins[0]) / this.plotWidth, 0, 1);
     const time = this.view.start_s + share * (this.view.end_s - this.view.start_s);
     const lanes = this.lanes();
     const tier = lanes.tiers.find(({ top, bottom }) => offsetY >= top && offsetY < bottom)?.tier;
     const index = tier?.items.findIndex((item) => item.start_s <= time && time < item.end_s) ?? -1;
-    let boundary = null;
-    if (tier?.isEditable && index >= 0) {
-      const [start, end] = [this.x(tier.items[index].start_s), this.x(tier.items[index].end_s)];
-      const grip = Math.min(GRIP_PX, (end - start) / 3);
-      if (offsetX - start <= grip && index > 0) boundary = index;
-      else if (end - offsetX <= grip && index + 1 < tier.items.length) boundary = index + 1;
-    }
-    return { share, time, tier, index, boundary, isScroll: offsetY >= lanes.scroll.top };
+    const near = pointerType === "touch" ? this.handleNear : this.boundaryNear;
+    const boundary = tier?.isEditable && index >= 0 ? near.call(this, offsetX, tier.items, index) : null;
+    const [isWave, isScroll] = [offsetY < lanes.wave.bottom, offsetY >= lanes.scroll.top];
+    return { share, time, tier, index, boundary, isWave, isScroll };
+  }
+
+  // A boundary is the index of the item that starts there.
+  boundaryNear(x, items, index) {
+    const [start, end] = [this.x(items[index].start_s), this.x(items[index].end_s)];
+    const grip = Math.min(GRIP_PX, (end - start) / 3);
+    if (x - start <= grip && index > 0) return index;
+    return end - x <= grip && index + 1 < items.length ? index + 1 : null;
+  }
+
+  // A finger moves only the edges of the chosen item, so that scrolling edits nothing.
+  handles(items) {
+    const { start_s, end_s } = this.selection ?? {};
+    const chosen = items.findIndex((item) => item.start_s === start_s && item.end_s === end_s);
+    return chosen < 0 ? [] : [chosen, chosen + 1].filter((index) => index > 0 && index < items.length);
+  }
+
+  handleNear(x, items) {
+    const distance = (index) => Math.abs(this.x(items[index].start_s) - x);
+    const near = this.handles(items).filter((index) => distance(index) <= FINGER.gripPx);
+    return near.sort((a, b) => distance(a) - distance(b))[0] ?? null;
   }
 
   press(event) {
     if (!this.data || event.button) return;
     this.canvas.setPointerCapture(event.pointerId);
-    this.gesture = { ...this.hit(event), x: event.offsetX, hasMoved: false };
-    if (this.gesture.isScroll) this.move(event);
+    const isTouch = event.pointerType === "touch";
+    if (isTouch) this.fingers.set(event.pointerId, event.offsetX);
+    if (this.fingers.size > 1) return this.abandon();
+    const hit = this.hit(event);
+    const isPan = isTouch && !hit.boundary && !hit.isWave;
+    // A finger seldom lands on the boundary itself, which must not jump to it.
+    const beside_s = isTouch && hit.boundary ? hit.tier.items[hit.boundary].start_s - hit.time : 0;
+    this.gesture = { ...hit, isTouch, isPan, beside_s, x: event.offsetX, view: this.view, hasMoved: false };
+    if (hit.isScroll) this.move(event);
   }
 
   move(event) {
     if (!this.data) return;
+    if (this.fingers.has(event.pointerId)) this.pinch(event);
     const { gesture } = this;
     const { sound } = this.data;
     const now = this.hit(event);
     if (!gesture) {
+      if (this.fingers.size) return;
       const cursor = now.index >= 0 || now.isScroll ? "pointer" : "text";
       this.canvas.style.cursor = now.boundary ? "col-resize" : cursor;
       return this.describe(now);
     }
     if (gesture.isScroll) return this.centre(sound.start_s + now.share * (sound.end_s - sound.start_s));
-    gesture.hasMoved ||= Math.abs(event.offsetX - gesture.x) > 2;
+    const moved = event.offsetX - gesture.x;
+    gesture.hasMoved ||= Math.abs(moved) > (gesture.isTouch ? FINGER.slackPx : 2);
     if (!gesture.hasMoved) return;
-    if (gesture.boundary) return this.handlers.onDrag(gesture.boundary, now.time);
+    if (gesture.boundary) return this.handlers.onDrag(gesture.boundary, now.time + gesture.beside_s);
+    if (gesture.isPan) return this.pan(-moved, gesture.view);
     const [start_s, end_s] = [gesture.time, now.time].sort((a, b) => a - b);
     this.select({ start_s, end_s });
   }
 
-  release() {
+  pan(pixels, { start_s, end_s } = this.view) {
+    this.centre((start_s + end_s) / 2 + (pixels / this.plotWidth) * (end_s - start_s));
+  }
+
+  // Follows a finger. With a second one down, it zooms around that.
+  pinch({ pointerId, offsetX }) {
+    const before = this.fingers.get(pointerId);
+    this.fingers.set(pointerId, offsetX);
+    const [, other] = [...this.fingers].find(([id]) => id !== pointerId) ?? [];
+    if (other === undefined) return;
+    const apart = (x) => Math.max(Math.abs(x - other), FINGER.gripPx);
+    this.zoom(apart(before) / apart(offsetX), this.hit({ offsetX: other }).time);
+  }
+
+  // The browser has taken the finger to scroll the page, or a second finger has come.
+  abandon() {
+    if (this.gesture?.boundary && this.gesture.hasMoved) this.handlers.onDrop();
+    this.gesture = null;
+  }
+
+  release({ pointerId }) {
     const { gesture, data } = this;
     this.gesture = null;
+    this.fingers.delete(pointerId);
     if (!gesture || gesture.isScroll) return;
     if (gesture.hasMoved) {
-      return gesture.boundary ? this.handlers.onDrop() : play(data.sound, this.selection);
+      if (gesture.boundary) this.handlers.onDrop();
+      else if (!gesture.isPan) play(data.sound, this.selection);
+      return;
     }
     if (gesture.index < 0) {
       play(data.sound, { ...this.view, start_s: gesture.time });
-      return this.handlers.onPoint?.(gesture.time);
+      this.handlers.onPoint?.(gesture.time);
+      return gesture.isTouch && this.describe(gesture);
     }
     const item = gesture.tier.items[gesture.index];
     this.select(item);
     play(data.sound, item);
     this.handlers.onPick?.(gesture.tier, gesture.index, gesture.time);
+    if (gesture.isTouch && gesture.tier.isEditable) this.magnify();
   }
 
   wheel(event) {
     if (!this.data) return;
     const sideways = event.shiftKey ? event.deltaX || event.deltaY : event.deltaX;
-    const { start_s, end_s } = this.view;
     if (event.ctrlKey || event.metaKey) {
       this.zoom(Math.exp(clamp(event.deltaY, -40, 40) / 100), this.hit(event).time);
     } else if (event.shiftKey || Math.abs(sideways) > Math.abs(event.deltaY)) {
-      this.centre((start_s + end_s) / 2 + (sideways / this.plotWidth) * (end_s - start_s));
+      this.pan(sideways);
     } else return;
     event.preventDefault();
   }
@@ -243,8 +314,8 @@ export class SignalView {
     pen.scale(devicePixelRatio, devicePixelRatio);
     const style = getComputedStyle(this.element);
     const colours = Object.fromEntries(COLOURS.map((n) => [n, style.getPropertyValue(`--${n}`)]));
-    const [left, right] = [LEFT_PX, LEFT_PX + this.plotWidth];
-    return { pen, colours, view: this.view, left, right, x: (time) => this.x(time) };
+    const [[left], isNarrow] = [this.margins, clientWidth < NARROW_PX];
+    return { pen, colours, view: this.view, left, right: left + this.plotWidth, isNarrow, x: (time) => this.x(time) };
   }
 
   draw() {
@@ -274,6 +345,11 @@ export class SignalView {
         for (const time of [selection.start_s, selection.end_s]) line(time, colours.accent, height);
       }
       if (this.cursor_s !== null) line(this.cursor_s, colours.pitch, height);
+      for (const { tier, bottom } of lanes.tiers.filter(({ tier }) => tier.isEditable && isTouchScreen())) {
+        for (const index of this.handles(tier.items)) {
+          box(scene, colours.accent, Math.round(this.x(tier.items[index].start_s)) - 3, bottom - 34, 7, 24);
+        }
+      }
       if (heard !== null) line(heard, colours.bad, height);
     });
     const { start_s, end_s } = data.sound;

@@ -21,6 +21,8 @@ export async function show(page) {
   const editor = h("textarea.editor", {
     value: page.parameters.query ?? recall("query", FIRST_QUERY),
     spellcheck: false,
+    autocapitalize: "off",
+    autocorrect: false,
     "aria-label": "Query",
     oninput: () => remember("query", editor.value),
     onkeydown: (event) => event.key === "Enter" && (event.ctrlKey || event.metaKey) && run(),
@@ -29,6 +31,7 @@ export async function show(page) {
   const drawing = h(".chart", { hidden: true });
   const charting = button("Chart", () => showChart(drawing.hidden), "", { disabled: true });
   const saving = button("Download CSV", download, "", { disabled: true, title: "Every row of the result" });
+  const inContext = button("▶ In context", () => hear(Math.max(current, 0), CONTEXT_S), ".for-touch", { hidden: true });
   let [rows, places, current, latest, ran] = [[], [], -1, 0, null];
 
   async function run() {
@@ -40,16 +43,19 @@ export async function show(page) {
     if (turn !== latest) return;
     [rows, places, current] = [[], [], -1];
     ran = answer instanceof Error ? null : { query, answer };
+    inContext.hidden = true;
     saving.disabled = !ran;
     charting.disabled = !answer.rows?.length;
     showChart(!drawing.hidden && !charting.disabled);
     if (answer instanceof Error) return fill(outcome), fill(results, failure(answer));
     const size = `${answer.truncated ? "The first " : ""}${plural(answer.rows.length, "row")}`;
     fill(outcome, `${size} · ${Math.round(answer.elapsed_s * 1000)} ms`);
-    if (!answer.rows.length) return fill(results, empty("No rows", "The query ran, and nothing matched."));
+    const cause = page.status.speakers.length ? "nothing matched" : "the corpus has no recordings yet";
+    if (!answer.rows.length) return fill(results, empty("No rows", `The query ran, but ${cause}.`));
     places = answer.rows.map((row) => locator(answer.columns, row));
     const isNumber = answer.columns.map((_, n) => answer.rows.some((row) => isNumeric(row[n])));
     const hasUnits = places.some(Boolean);
+    inContext.hidden = !hasUnits;
     rows = answer.rows.map((row, index) =>
       h(
         "tr",
@@ -105,10 +111,15 @@ export async function show(page) {
     editor.setRangeText(text, editor.selectionStart, editor.selectionEnd, "end");
     editor.focus();
   };
-  const load = (query) => ((editor.value = query), run());
+  const load = (query) => {
+    editor.value = query;
+    // On a small screen, the cookbook is far below.
+    scrollTo(0, 0);
+    run();
+  };
 
   const running = [button("Run", run, ".primary"), h("kbd", {}, "Ctrl+Enter"), outcome];
-  const controls = h(".toolbar", {}, running, h("span.last"), charting, saving);
+  const controls = h(".toolbar", {}, running, h("span.last"), inContext, charting, saving);
   fill(
     page.root,
     h("aside.card", {}, side),
@@ -135,9 +146,12 @@ export async function show(page) {
 
 function describe({ name, columns }, insert, load) {
   const column = (own) =>
-    button([own.name, h("small.muted", {}, own.type.toLowerCase())], () => insert(own.name), ".column", {
-      title: own.doc ?? "",
-    });
+    button(
+      [own.name, h("small.muted", {}, own.type.toLowerCase()), own.doc && h("small.muted.for-touch", {}, own.doc)],
+      () => insert(own.name),
+      ".column",
+      { title: own.doc ?? "" },
+    );
   const sample = button("Show rows", () => load(`FROM ${name} LIMIT 100`), ".quiet");
   return h("details", {}, h("summary", {}, name), sample, columns.map(column));
 }

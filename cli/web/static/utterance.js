@@ -1,7 +1,7 @@
 // The Utterance page: one recording to look at, hear and correct.
 
 import { api } from "./api.js";
-import { address, button, empty, failure, fill, h, plural, recall, remember, toast } from "./dom.js";
+import { address, button, failure, fill, h, plural, recall, remember, reveal, toast } from "./dom.js";
 import { Editor } from "./editor.js";
 import { loadRecording } from "./recording.js";
 
@@ -13,9 +13,6 @@ export async function show(page) {
   fill(page.root, finder.element, stage);
   const found = await finder.find();
   const id = page.parameters.id ?? found[0]?.id ?? (await api("utterances")).utterances[0]?.id;
-  if (id === undefined) {
-    return fill(stage, empty("No utterances yet", "Add some with ", h("code", {}, "corpus ingest")));
-  }
   const formants = api(`utterances/${encodeURIComponent(id)}/formants`).catch((error) => error);
   await Promise.all([loadRecording(id), formants]).then(
     ([recording, measured]) => {
@@ -58,7 +55,8 @@ class Finder {
 
   mark(id) {
     const link = this.list.querySelector(`[data-id="${Number(id)}"]`);
-    link?.classList.add("current");
-    link?.scrollIntoView({ block: "center" });
+    if (!link) return;
+    link.classList.add("current");
+    reveal(link, true);
   }
 }
