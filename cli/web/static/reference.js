@@ -3,6 +3,8 @@
 import { request } from "./api.js";
 import { card, fill, h, table, td } from "./dom.js";
 
+const withCode = (words = "") => words.split("`").map((part, n) => (n % 2 ? h("code", {}, part) : part));
+
 export async function show(page) {
   const { paths, components } = await (await request("openapi.json")).json();
   const resolved = (schema) => components.schemas[schema?.$ref?.split("/").at(-1)] ?? schema;
@@ -30,15 +32,14 @@ export async function show(page) {
         h("td.symbol", {}, name),
         h("td.prose", {}, typeOf(schema)),
         td(required ? "required" : (JSON.stringify(schema.default) ?? "")),
-        h("td.prose", {}, schema.description),
+        h("td.prose", {}, withCode(schema.description)),
       ),
     );
     const [[type, { schema }]] = Object.entries(responses[200].content);
-    const words = description.split("`").map((part, n) => (n % 2 ? h("code", {}, part) : part));
     return h(
       "details",
       { open: path === "/api/synth" },
-      h("summary", {}, h("span.tag", {}, method.toUpperCase()), h("b.symbol", {}, path), h("span.muted", {}, words)),
+      h("summary", {}, h("span.tag", {}, method.toUpperCase()), h("b.symbol", {}, path), h("span.muted", {}, withCode(description))),
       rows.length > 0 && h(".scroll", {}, table(["Field", "Type", "Default", "Meaning"], rows)),
       h("p.pad", {}, "Returns ", h("code", {}, type === "application/json" ? typeOf(schema) : type)),
     );

@@ -7,7 +7,7 @@ import { sonorants } from "./recording.js";
 import { isTouchScreen } from "./touch.js";
 
 const [RULER_PX, TIER_PX, SCROLL_PX, GRIP_PX] = [22, 28, 14, 5];
-const [MARGINS_PX, NARROW_MARGINS_PX, NARROW_PX] = [[68, 52], [52, 30], 560];
+const [MARGINS_PX, NARROW_MARGINS_PX, NARROW_PX] = [[68, 52], [56, 28], 560];
 // A finger needs more room than a mouse, and trembles more.
 const FINGER = { tierPx: 44, gripPx: 18, slackPx: 8, pxPerS: 500 };
 const SHORTEST_VIEW_S = 0.02;
