@@ -2,6 +2,7 @@
 
 import os
 import shutil
+from contextlib import contextmanager
 
 import pytest
 from selenium import webdriver
@@ -15,6 +16,24 @@ CHROMIUM_FLAGS = (
     "--window-size=1400,1000",
 )
 COUNT_SOUNDS = "window.sounds = 0; addEventListener('playing', () => window.sounds++)"
+
+# What sticks out of the screen or is cut off by its card, and what a finger or iOS would mind.
+MISFITS = """
+const shown = (selector) =>
+    [...document.querySelectorAll(selector)].filter((own) => own.checkVisibility());
+const named = (fault) => (own) => `${fault}: ${own.cloneNode().outerHTML}`;
+const isOutside = ({ left, right }) => left < 0 || right > screen.width;
+const isSmall = ({ width, height }) => Math.min(width, height) < 40;
+return [
+    shown("html").filter((own) => own.scrollWidth > screen.width).map(named("scrolls")),
+    shown("nav, .card").filter((own) => own.scrollWidth > own.clientWidth + 1).map(named("clips")),
+    shown("nav a").filter((own) => isOutside(own.getBoundingClientRect())).map(named("hidden")),
+    shown("nav a, button, select, input:not([type=checkbox], [type=radio])")
+        .filter((own) => isSmall(own.getBoundingClientRect())).map(named("small")),
+    shown("input, select, textarea")
+        .filter((own) => parseFloat(getComputedStyle(own).fontSize) < 16).map(named("zooms")),
+].flat();
+"""
 
 
 def open_chromium(*flags):
@@ -57,6 +76,33 @@ class Page:
 
     def heard(self, sounds):
         return self.until(lambda: self.driver.execute_script("return window.sounds") >= sounds)
+
+    @contextmanager
+    def on_a_phone(self):
+        send = self.driver.execute_cdp_cmd
+        screen = {"width": 390, "height": 844, "deviceScaleFactor": 1, "mobile": True}
+        send("Emulation.setDeviceMetricsOverride", screen)
+        send("Emulation.setTouchEmulationEnabled", {"enabled": True, "maxTouchPoints": 2})
+        try:
+            yield
+        finally:
+            send("Emulation.setTouchEmulationEnabled", {"enabled": False})
+            send("Emulation.clearDeviceMetricsOverride", {})
+
+    def misfits(self):
+        """Of a page that is on a phone."""
+        return self.driver.execute_script(MISFITS)
+
+    def touch(self, *fingers):
+        """Each finger is its path: as many (x, y) on the screen as the others have."""
+        steps = [
+            [{"id": id, "x": x, "y": y} for id, (x, y) in enumerate(step)]
+            for step in zip(*fingers, strict=True)
+        ]
+        kinds = ["touchStart", *["touchMove"] * (len(steps) - 1), "touchEnd"]
+        for kind, points in zip(kinds, [*steps, []], strict=True):
+            event = {"type": kind, "touchPoints": points}
+            self.driver.execute_cdp_cmd("Input.dispatchTouchEvent", event)
 
     def script_errors(self):
         """Those since the last call."""

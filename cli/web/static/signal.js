@@ -93,11 +93,10 @@ export class SignalView {
     this.centre((start_s + end_s) / 2, (end_s - start_s) * (this.selection ? 3 : 1));
   }
 
-  // Zooms in on the selection, unless a finger can already hit a phone.
-  magnify() {
-    const length = this.plotWidth / FINGER.pxPerS;
-    const { start_s, end_s } = this.selection ?? this.view;
-    if (this.view.end_s - this.view.start_s > 2 * length) this.centre((start_s + end_s) / 2, length);
+  // Zooms in, unless a finger can already hit a phone.
+  magnify(around) {
+    const factor = this.plotWidth / FINGER.pxPerS / (this.view.end_s - this.view.start_s);
+    if (factor < 0.5) this.zoom(factor, around);
   }
 
   playView() {
@@ -263,7 +262,7 @@ export class SignalView {
     this.select(item);
     play(data.sound, item);
     this.handlers.onPick?.(gesture.tier, gesture.index, gesture.time);
-    if (gesture.isTouch && gesture.tier.isEditable) this.magnify();
+    if (gesture.isTouch && gesture.tier.isEditable) this.magnify(gesture.time);
   }
 
   wheel(event) {

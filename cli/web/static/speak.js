@@ -33,6 +33,7 @@ class Desk {
       button("▶ Play", () => toggle(this.take.sound), ".primary"),
       this.before,
       this.view.zoomButtons(),
+      button("Worst join", () => this.nextWorstJoin(), ".for-touch"),
       this.download,
       this.summary,
       this.view.readout,

@@ -43,10 +43,18 @@ def client(serving, shared_db, tmp_path_factory):
         yield own
 
 
-@pytest.fixture(scope="module")
-def chromium():
+@pytest.fixture(scope="session")
+def running_chromium():
     with open_chromium() as opened:
         yield opened
+
+
+@pytest.fixture(scope="module")
+def chromium(running_chromium):
+    yield running_chromium
+    # The next module finds no page that still asks this one's server, and none of its errors.
+    running_chromium.get("about:blank")
+    running_chromium.get_log("browser")
 
 
 @pytest.fixture

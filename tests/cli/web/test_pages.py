@@ -6,6 +6,7 @@ from selenium.webdriver import ActionChains, Keys
 from selenium.webdriver.support.ui import Select
 
 import corpusdb
+from corpusdb.store.draft import change
 
 USER_FLAGS = "SELECT phone_id FROM flags WHERE kind = '{}' ORDER BY 1"
 # The page's changes wait at `gate`, and fail if it rejects.
@@ -21,6 +22,7 @@ return import("/static/signal.js").then(({ SignalView: { prototype } }) => {
     const { show } = prototype;
     prototype.show = function (data) {
         window.tiers = Object.fromEntries(data.tiers.map(({ name, items }) => [name, items]));
+        window.signal = this;
         show.apply(this, arguments);
     };
 });
@@ -441,6 +443,76 @@ def test_the_api_page_lists_every_route(page, client):
     page.find("summary", "/api/synth")
     paths = client.get("/openapi.json").json()["paths"]
     assert len(page.all("summary")) == sum(map(len, paths.values()))
+
+
+def test_every_page_fits_a_phone(page):
+    filled = {
+        "overview": ".durations a",
+        "sql": ".results td",
+        "utterance?id=2&start_s=0.5&end_s=0.6": ".measures small",
+        "review": ".verdicts",
+        "speak?text=The boy found a cup.": ".units td",
+        "listen": "[name=texts]",
+        "reference": "summary",
+    }
+    with page.on_a_phone():
+        for address, part in filled.items():
+            page.driver.get(f"{page.link}#/{address}")
+            page.find(part)
+            assert page.misfits() == [], address
+        assert len(page.all("nav a")) == len(filled)
+        assert not page.find("footer").is_displayed()
+
+
+def test_fingers_zoom_scroll_and_move_only_the_chosen_phones_boundaries(page, client):
+    def place(time_s):
+        """In the phone tier."""
+        script = """const { left, top } = signal.canvas.getBoundingClientRect();
+            return [left + signal.x(arguments[0]), top + signal.lanes().tiers[0].top + 20]"""
+        return page.driver.execute_script(script, time_s)
+
+    def path(x, y, by):
+        return [(x, y), (x + by / 2, y), (x + by, y)]
+
+    def view():
+        shown = page.driver.execute_script("return signal.view")
+        return shown["start_s"], shown["end_s"] - shown["start_s"]
+
+    with page.on_a_phone():
+        editing = Editing(page, client, 4)
+        page.find("[aria-label='Next phone']").click()
+        at = len(editing.phones) // 2
+        start_s, end_s = editing.phones[at]["start_s"], editing.phones[at]["end_s"]
+        page.find("button", "All").click()
+        _, whole_s = view()
+        x, y = place(start_s)
+        page.touch(path(x, y, 0), path(x + 30, y, 90))
+        left_s, length_s = view()
+        assert length_s == pytest.approx(whole_s / 4, rel=0.05)
+        page.touch(path(*place(start_s), -60))
+        assert view()[0] > left_s and editing.is_unchanged()
+
+        page.touch([place((start_s + end_s) / 2)])
+        x, y = place(start_s)
+        pixel_s = 1 / (place(start_s + 1)[0] - x)
+        page.touch(path(x - 6, y, 20))
+        moved_s = editing.saved()[at][1]
+        assert moved_s == pytest.approx(start_s + 20 * pixel_s, abs=2 * pixel_s)
+        page.find("button", "← Start").click()
+        page.until(lambda: editing.stored()[at][1] == pytest.approx(moved_s - 0.005, abs=1e-4))
+
+
+def test_a_corpus_without_recordings_says_so_everywhere(page, serving, tmp_path):
+    with change(tmp_path / "new.db", "record", create=True) as draft:
+        draft.update(lang="en")
+        draft.commit("started")
+    with serving(tmp_path / "new.db") as client:
+        for name in ("overview", "sql", "utterance", "review", "speak", "listen"):
+            page.driver.get(f"{client.link}#/{name}")
+            page.find(f"nav [aria-current][href$={name}]")
+            page.find(".empty", "o recordings yet")
+        assert "has no recordings yet" in client.call("synth", 400, text="Go.")["detail"]
+        assert client.call("flags")["phones"] == client.call("utterances")["utterances"] == []
 
 
 def test_a_token_is_asked_for(page, serving, shared_db):
