@@ -17,6 +17,12 @@ CHROMIUM_FLAGS = (
 )
 COUNT_SOUNDS = "window.sounds = 0; addEventListener('playing', () => window.sounds++)"
 
+# In one call: asking for each element's text takes seconds where there are hundreds.
+FIND = """
+const [selector, text] = arguments;
+const says = (own) => own.checkVisibility() && (own.innerText ?? own.textContent).includes(text);
+return [...document.querySelectorAll(selector)].find((own) => !text || says(own));
+"""
 # What sticks out of the screen or is cut off by its card, and what a finger or iOS would mind.
 MISFITS = """
 const shown = (selector) =>
@@ -68,8 +74,7 @@ class Page:
         return self.driver.find_elements("css selector", selector)
 
     def find(self, selector, text=""):
-        found = self.until(lambda: [e for e in self.all(selector) if not text or text in e.text])
-        return found[0]
+        return self.until(lambda: self.driver.execute_script(FIND, selector, text))
 
     def press(self, *keys):
         ActionChains(self.driver).send_keys(*keys).perform()
