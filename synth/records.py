@@ -201,6 +201,8 @@ class Prosody:
     """[H] lengths to reach before `stretch`, where timed labels gave them."""
     warnings: tuple[str, ...] = ()
     """Of what was asked for beyond the limits."""
+    is_hurried: np.ndarray | None = None
+    """[H] the phones that are so fast that the long ones must leave time for the short."""
 
 
 @dataclass(frozen=True)

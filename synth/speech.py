@@ -42,7 +42,7 @@ class Speech:
         return to_table(self.unit_columns)
 
     def save(self, path: PathName, sample_rate: int | None = None) -> None:
-        """Write 16-bit WAV, or FLAC if the name ends so, at the voice's rate or another."""
+        """Write the format that the name ends in, at the voice's rate or another."""
         out_rate = optional_integer(sample_rate, "sample_rate")
         check_outputs([file := user_path(path)])
         with audio_file(file, self.sample_rate, out_rate) as write:

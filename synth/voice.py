@@ -70,19 +70,27 @@ class Voice:
         # BLAS rounds differently on several threads, and the same text must give the same bytes.
         self._threads = ThreadpoolController()
 
-    def speak(self, text: str, *, rate: float = 1.0, pitch: float = 0.0) -> Speech:
-        """Plain text or SSML. `rate` is a factor on speed, and `pitch` is in semitones."""
+    def speak(
+        self, text: str, *, rate: float = 1.0, pitch: float = 0.0, name_characters: bool = False
+    ) -> Speech:
+        """Plain text or SSML. `rate` is a factor on speed, and `pitch` is in semitones.
+        `name_characters` says a single letter or lone punctuation by name."""
         _check_arguments(text, rate, pitch)
-        return filled(list(self.speak_plans(self.plans(self.requests(text)), rate, pitch)))
+        return filled(
+            list(self.speak_plans(self.plans(self.requests(text, name_characters)), rate, pitch))
+        )
 
-    def stream(self, text: str, *, rate: float = 1.0, pitch: float = 0.0) -> Iterator[Speech]:
+    def stream(
+        self, text: str, *, rate: float = 1.0, pitch: float = 0.0, name_characters: bool = False
+    ) -> Iterator[Speech]:
         """A sentence at a time, with times that count from the start of the text."""
         _check_arguments(text, rate, pitch)
-        return self.speak_requests(self.requests(text), rate, pitch)
+        return self.speak_requests(self.requests(text, name_characters), rate, pitch)
 
-    def requests(self, text: str) -> Iterator[Request]:
+    def requests(self, text: str, name_characters: bool = False) -> Iterator[Request]:
         """The first steps: each sentence's phones, and its pauses."""
-        yield from text_requests(self.front_end, text, self.pauses, self.stages.targets.phrasing)
+        phrasing = self.stages.targets.phrasing
+        yield from text_requests(self.front_end, text, self.pauses, phrasing, name_characters)
 
     def plan_together(self, requests: Sequence[Request]) -> list[Plan]:
         """The next: targets, and then the candidates of all the sentences at once."""
@@ -106,10 +114,12 @@ class Voice:
         warnings = prosody.warnings if prosody else ()
         return described(plan, selection, rendering, self.resources, rate, warnings)
 
-    def plans(self, requests: Iterable[Request]) -> Iterator[Plan]:
-        remaining = iter(requests)
-        while group := list(islice(remaining, SENTENCES_PER_LOOKUP)):
+    def plans(self, requests: Iterable[Request], is_awaited: bool = False) -> Iterator[Plan]:
+        """`is_awaited` if someone listens, for whom the first sentence must not wait for others."""
+        remaining, count = iter(requests), 1 if is_awaited else SENTENCES_PER_LOOKUP
+        while group := list(islice(remaining, count)):
             yield from self.plan_together(group)
+            count = min(2 * count, SENTENCES_PER_LOOKUP)
 
     def speak_plans(
         self, plans: Iterable[Plan], rate: float = 1.0, pitch: float = 0.0

@@ -13,7 +13,7 @@ MOVED_BYTES = 1 << 22
 @contextmanager
 def wav_stream(file: IO[bytes], rate: int) -> Iterator[Callable[[bytes], object]]:
     """`file` is new, and open for reading too."""
-    fmt = struct.pack("<4sIHHIIHH", b"fmt ", 16, 1, 1, rate, 2 * rate, 2, 16)
+    fmt = _format_chunk(rate)
     start = file.seek(len(_riff_header(fmt, 0)))
     yield file.write
     size = file.tell() - start
@@ -25,6 +25,15 @@ def wav_stream(file: IO[bytes], rate: int) -> Iterator[Callable[[bytes], object]
         _move(file, start, len(header), size)
     file.seek(0)
     file.write(header)
+
+
+def endless_header(rate: int) -> bytes:
+    """For a pipe. Its lengths are the largest, which readers take for "until the end"."""
+    return b"RIFF\xff\xff\xff\xffWAVE" + _format_chunk(rate) + b"data\xff\xff\xff\xff"
+
+
+def _format_chunk(rate: int) -> bytes:
+    return struct.pack("<4sIHHIIHH", b"fmt ", 16, 1, 1, rate, 2 * rate, 2, 16)
 
 
 def _riff_header(fmt: bytes, size: int) -> bytes:

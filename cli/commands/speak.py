@@ -5,6 +5,7 @@ import sys
 import tempfile
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import ExitStack
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -31,15 +32,21 @@ from ..options import (
 from ..output import CONSOLE, note, print_records
 
 if TYPE_CHECKING:
+    from corpusdb.formats.standard_input import Line
     from corpusdb.text.records import Script
+    from synth.audio_files import PcmWriter
     from synth.clients.batch import BatchReport
-    from synth.records import Request
+    from synth.clients.output import Output, Written
+    from synth.records import Plan, Request
     from synth.voice import Voice
 
 
 class AudioFormat(StrEnum):
     wav = "wav"
     flac = "flac"
+    mp3 = "mp3"
+    opus = "opus"
+    ogg = "ogg"
 
 
 Text = Annotated[str | None, typer.Argument(help="Text or SSML; - reads standard input.")]
@@ -63,10 +70,23 @@ BRIEF_COLUMNS = ("utterance_id", "first_halfphone_id", "last_halfphone_id", "out
 
 
 def synth(
-    out: Annotated[
-        Path, typer.Option(help="A .wav or .flac file, - for standard output, or a batch's folder.")
-    ],
     text: Text = None,
+    out: Annotated[
+        Path | None,
+        typer.Option(
+            help="A .wav, .flac, .mp3, .opus or .ogg file, - for standard output, "
+            "or a batch's folder."
+        ),
+    ] = None,
+    play: Annotated[bool, typer.Option("--play", help="Play it, with or without --out.")] = False,
+    lines: Annotated[
+        bool | None,
+        typer.Option(
+            "--lines/--whole",
+            help="Speak standard input line by line, or as one text. "
+            "By default it is one text if it is all there at once.",
+        ),
+    ] = None,
     batch: Annotated[
         Path | None, typer.Option(help="Lines of `id|text` or bare text, a table or subtitles.")
     ] = None,
@@ -78,14 +98,18 @@ def synth(
     method: Method = None,
     where: Where = None,
     skip_lts: SkipLts = False,
-    rate: Annotated[float, typer.Option(min=0.5, max=2, help="Speed, as a factor.")] = 1.0,
+    rate: Annotated[float, typer.Option(min=0.5, max=4, help="Speed, as a factor.")] = 1.0,
     pitch: Annotated[float, typer.Option(min=-6, max=6, help="Shift in semitones.")] = 0.0,
+    name_characters: Annotated[
+        bool,
+        typer.Option("--name-characters", help="Say a single letter or lone punctuation by name."),
+    ] = False,
     sample_rate: Annotated[
         int | None, typer.Option(min=8000, max=192000, help="In Hz, if not the recordings' own.")
     ] = None,
     audio_format: Annotated[
-        AudioFormat, typer.Option(help="Of a batch, or of standard output.")
-    ] = AudioFormat.wav,
+        AudioFormat | None, typer.Option(help="Of a batch, or of standard output; by default wav.")
+    ] = None,
     textgrid: Annotated[
         bool, typer.Option("--textgrid", help="Write word and phone times beside each file.")
     ] = False,
@@ -104,10 +128,19 @@ def synth(
         raise typer.BadParameter("--target is a recording of one text, not of a --batch")
     if str(out) == "-" and (batch or textgrid):
         raise typer.BadParameter("--batch and --textgrid cannot go to standard output")
-    from synth.clients.output import Output, write_speech
+    if out is None and (batch or textgrid or not play):
+        raise typer.BadParameter("give --out" if batch or textgrid else "give --out or --play")
+    if batch and play:
+        raise typer.BadParameter("--play is for one text, not for a --batch")
+    if lines is not None and (text != "-" or (lines and target)):
+        raise typer.BadParameter(
+            "--lines and --whole are for the text -, and no --target has lines"
+        )
+    from synth.audio_formats import FORMATS, format_of
+    from synth.clients.output import Output
     from synth.methods.files import method_file
 
-    if batch is not None:
+    if batch is not None and out is not None:
         from synth.clients.batch import speak_batch
 
         report = speak_batch(
@@ -123,31 +156,97 @@ def synth(
             rate=rate,
             pitch=pitch,
             sample_rate=sample_rate,
-            audio_format=audio_format.value,
+            name_characters=name_characters,
+            audio_format=(audio_format or AudioFormat.wav).value,
             textgrid=textgrid,
             jobs=jobs,
             scheduler=scheduler,
         )
         _summarise_batch(report, batch, out)
         return
-    output = Output(f".{audio_format}", sample_rate, rate, pitch, textgrid)
-    if str(out) != "-":
+    suffix = f".{audio_format or AudioFormat.wav}"
+    output = Output(suffix, sample_rate, rate, pitch, textgrid, name_characters)
+    format, failures = FORMATS[suffix], 0
+    if out is not None and str(out) != "-":
+        if (format := format_of(out)) is not FORMATS[suffix] and audio_format:
+            CONSOLE.warn(f"--audio-format has no effect: the name {out} sets the format")
         piped = Path("/dev/stdin") if text == "-" else None
         check_outputs(output.files(out), [file, labels, target, piped, method_file(method or "")])
-    with open_voice(db, method, speaker, voice_name, where, skip_lts, at) as voice:
-        plans = voice.plans(read_requests(voice, text, file, phones, labels, target))
-        if str(out) == "-":
-            # A header holds the length, which is known only at the end.
-            with tempfile.TemporaryDirectory() as folder:
-                path = Path(folder) / f"speech{output.suffix}"
-                written = write_speech(voice, plans, path, output)
-                with path.open("rb") as audio:
-                    shutil.copyfileobj(audio, sys.stdout.buffer)
+    with ExitStack() as stack:
+        voice = stack.enter_context(
+            open_voice(db, method, speaker, voice_name, where, skip_lts, at)
+        )
+        format.sample_rate(voice.sample_rate, sample_rate)  # Fails before any input is waited for.
+        listeners = []
+        if play:
+            from synth.clients.player import player
+
+            listeners.append(stack.enter_context(player(voice.sample_rate, sample_rate)))
+        if text == "-" and not target and sys.stdin:
+            from corpusdb.formats.standard_input import text_or_lines
+
+            said = text_or_lines(sys.stdin.fileno(), voice.lang, lines)
         else:
-            written = write_speech(voice, plans, out, output)
-    for warning in written.warnings:
-        CONSOLE.warn(warning)
-    note(f"{out}: {written.seconds:.1f} s{_by_level(written.levels)}")
+            said = None
+        if said is None or isinstance(said, str):
+            requests = (
+                read_requests(voice, text, file, phones, labels, target, name_characters)
+                if said is None
+                else voice.requests(said, name_characters)
+            )
+            written = _speak_text(voice, voice.plans(requests, play), out, output, listeners)
+        else:
+            if lines is None and not sys.stdin.isatty():
+                note("speaking each line as it arrives; --whole would wait for the end")
+            written, failures = _speak_lines(voice, said, out, output, listeners)
+        for warning in written.warnings:
+            CONSOLE.warn(warning)
+    note(f"{out or 'played'}: {written.seconds:.1f} s{_by_level(written.levels)}")
+    if failures:
+        raise typer.Exit(1)
+
+
+def _speak_text(
+    voice: "Voice",
+    plans: Iterator["Plan"],
+    out: Path | None,
+    output: "Output",
+    listeners: list["PcmWriter"],
+) -> "Written":
+    from synth.clients.output import write_speech
+
+    if str(out) != "-":
+        return write_speech(voice, plans, out, output, listeners=listeners)
+    # A header holds the length, which is known only at the end.
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / f"speech{output.suffix}"
+        written = write_speech(voice, plans, path, output, listeners=listeners)
+        with path.open("rb") as audio:
+            shutil.copyfileobj(audio, sys.stdout.buffer)
+    sys.stdout.buffer.flush()
+    return written
+
+
+def _speak_lines(
+    voice: "Voice",
+    lines: Iterator["Line"],
+    out: Path | None,
+    output: "Output",
+    listeners: list["PcmWriter"],
+) -> tuple["Written", int]:
+    """And how many could not be spoken."""
+    from synth.clients.live import speak_lines
+
+    failures = 0
+
+    def report(error: CorpusError) -> None:
+        nonlocal failures
+        failures += 1
+        note(f"error: {error}")
+
+    sink = sys.stdout.buffer if str(out) == "-" else out
+    written = speak_lines(voice, lines, sink, output, listeners, CONSOLE, report)
+    return written, failures
 
 
 def explain(
@@ -218,6 +317,7 @@ def read_requests(
     phones: str | None,
     labels: Path | None,
     target: Path | None = None,
+    name_characters: bool = False,
 ) -> Iterator["Request"]:
     from synth.pipeline.requests import script_request
 
@@ -229,7 +329,7 @@ def read_requests(
 
         yield recorded_request(voice, target, said)
     elif isinstance(said, str):
-        yield from voice.requests(said)
+        yield from voice.requests(said, name_characters)
     else:
         yield script_request(said, voice.lang)
 

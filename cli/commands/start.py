@@ -64,5 +64,5 @@ def demo(
         sql(query, db=db)
     with as_file(files("corpusdb.data") / "demo-prompts.txt") as prompts:
         print(f"\n# New prompts, which are not among the recordings\n{prompts.read_text('utf-8')}")
-        synth(speech, batch=prompts, db=db)
+        synth(out=speech, batch=prompts, db=db)
     print(f'\nNow try: corpus synth "Your own words." --out own.wav --db {db}')

@@ -26,6 +26,7 @@ class Saying(Body):
     version: int | None = Field(None, description="Of the corpus; by default the newest")
     rate: float = Field(1.0, ge=RATES[0], le=RATES[1], description="Speed, as a factor")
     pitch: float = Field(0.0, ge=PITCHES[0], le=PITCHES[1], description="Shift in semitones")
+    name_characters: bool = Field(False, description="Say a lone letter or mark by name")
 
 
 class Timed(BaseModel):
@@ -70,7 +71,7 @@ def explain(saying: Saying, bench: Bench) -> Explanation:
 
 def speak(saying: Saying, bench: Workbench) -> tuple[Speech, int]:
     with bench.voices.borrow(saying.method, saying.speaker, saying.voice, saying.version) as voice:
-        requests = list(voice.requests(saying.text))
+        requests = list(voice.requests(saying.text, saying.name_characters))
         checked_length_s(requests)
         parts = list(voice.speak_requests(requests, saying.rate, saying.pitch))
         return joined(parts), voice.corpus.version

@@ -20,6 +20,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16-le"),
     (codecs.BOM_UTF16_BE, "utf-16-be"),
 )
+_GZIP = b"\x1f\x8b"
 _DOCUMENTS = {
     b"PK\x03\x04": "a spreadsheet, document or zip archive",
     b"\xd0\xcf\x11\xe0": "an Excel or Word file",
@@ -36,7 +37,7 @@ def read_text(path: Path | str, lang: str | None = None) -> str:
 
     `lang` helps to choose among legacy code pages.
     """
-    return _text_of(Path(path), _read_bytes(Path(path)), lang)
+    return text_of(Path(path), _read_bytes(Path(path)), lang)
 
 
 def read_table(
@@ -50,7 +51,7 @@ def read_table(
     path = Path(path)
     data = _read_bytes(path)
     if not data.startswith(workbook.SIGNATURES):
-        return _text_of(path, data, lang)
+        return text_of(path, data, lang)
     sheets = workbook.sheets_of(path, data)
     first, *others = sorted(sheets, key=lambda name: not is_wanted(sheets[name])) or [""]
     if others:
@@ -58,15 +59,15 @@ def read_table(
         if warn is None:
             raise InputError(path, f"it has the sheets {first!r}, {names}; keep or show only one")
         warn(f"{path}: only the sheet {first!r} is read, and not {names}")
-    return _text_of(path, sheets.get(first, "").encode(), lang)
+    return text_of(path, sheets.get(first, "").encode(), lang)
 
 
 def read_standard_input(lang: str | None = None) -> str:
     """As `read_text` reads a file."""
-    return _text_of(Path("standard input"), sys.stdin.buffer.read() if sys.stdin else b"", lang)
+    return text_of(Path("standard input"), sys.stdin.buffer.read() if sys.stdin else b"", lang)
 
 
-def _text_of(path: Path, data: bytes, lang: str | None) -> str:
+def text_of(path: Path, data: bytes, lang: str | None) -> str:
     text = _decode(path, _unpacked(path, data), lang)
     # Joined files keep a mark in the middle, and DOS editors end a file with Ctrl-Z.
     text = _LINE_END.sub("\n", text.replace("\ufeff", "").rstrip("\x1a"))
@@ -111,7 +112,7 @@ def _read_bytes(path: Path) -> bytes:
 
 
 def _unpacked(path: Path, data: bytes) -> bytes:
-    if data.startswith(b"\x1f\x8b"):
+    if data.startswith(_GZIP):
         import gzip
 
         try:
@@ -124,10 +125,19 @@ def _unpacked(path: Path, data: bytes) -> bytes:
     return data
 
 
+def is_packed(data: bytes) -> bool:
+    """Whether it starts as something that can only be read, or refused, as a whole."""
+    return data.startswith((_GZIP, *_DOCUMENTS))
+
+
+def declared_encoding(data: bytes) -> str | None:
+    """The Unicode encoding that the start of a text shows."""
+    return next((name for mark, name in _MARKS if data.startswith(mark)), _unmarked_utf16(data))
+
+
 def _decode(path: Path, data: bytes, lang: str | None) -> str:
-    mark, declared = next(((m, e) for m, e in _MARKS if data.startswith(m)), (b"", None))
-    data = data[len(mark) :]
-    declared = declared or _unmarked_utf16(data)
+    declared = declared_encoding(data)
+    data = data.removeprefix("\ufeff".encode(declared) if declared else b"")
     try:
         return data.decode(declared or "utf-8")
     except UnicodeDecodeError as error:

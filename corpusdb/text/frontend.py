@@ -6,6 +6,7 @@ from itertools import chain, pairwise
 
 from corpusdb.errors import CorpusError
 from corpusdb.limits import MAX_TEXT_CHARS
+from corpusdb.text.character_names import is_lone, named
 from corpusdb.text.language import Lexicon, Reading
 from corpusdb.text.languages import open_language
 from corpusdb.text.layout import as_typed, plain_text
@@ -36,10 +37,29 @@ class FrontEnd:
             lexicon = {word.lower(): found for word, found in (lexicon or {}).items()}
         self._language = open_language(lang, lexicon)
 
-    def sentences(self, text: str) -> Iterator[Sentence]:
-        """Text as it is pasted, or SSML. All but the first sentence are read on demand."""
+    def sentences(self, text: str, name_characters: bool = False) -> Iterator[Sentence]:
+        """Text as it is pasted, or SSML. All but the first sentence are read on demand.
+
+        `name_characters` is for one character, and for a text with no word that can be read.
+        """
         _check_length(text)
+        if name_characters and is_lone(text):
+            return self._sentences(named(text, self.lang, self._can_say), ())
         spans, warnings = self._spans(text)
+        try:
+            return self._sentences(spans, warnings)
+        except NothingToSpeakError:
+            if not name_characters:
+                raise
+        left = "".join(span.text for span in spans).strip()
+        return self._sentences(named(left or text, self.lang, self._can_say), ())
+
+    def _can_say(self, spans: list[Span]) -> bool:
+        tokens = list(self._tokens(spans))
+        words, _, unspoken = _words(tokens, self._language.read(tokens, False))
+        return bool(words) and not unspoken
+
+    def _sentences(self, spans: list[Span], warnings: tuple[str, ...]) -> Iterator[Sentence]:
         groups = _sentence_tokens(self._tokens(spans))
         found = _speakable(chain.from_iterable(map(self._read_in_parts, groups)))
         return chain([replace(next(found), warnings=warnings)], found)
@@ -221,8 +241,8 @@ def _speakable(sentences: Iterable[Sentence]) -> Iterator[Sentence]:
             held = sentence
         unspoken.update(dict.fromkeys(sentence.unspoken))
     if not held:
-        named = ", ".join(repr(piece[:40]) for piece in list(unspoken)[:5])
+        pieces = ", ".join(repr(piece[:40]) for piece in list(unspoken)[:5])
         raise NothingToSpeakError(
-            "the text has nothing to speak" + (named and f": no reading for {named}")
+            "the text has nothing to speak" + (pieces and f": no reading for {pieces}")
         )
     yield Sentence(held.text, held.words, tuple(unspoken))

@@ -51,6 +51,18 @@ def is_ssml(text: str) -> bool:
     return set(re.findall(r"<([A-Za-z]\w*)", re.sub(_LITERAL, "", text))) <= {"p", "s"}
 
 
+def is_unfinished(text: str) -> bool:
+    """Whether it starts as SSML, and its first element has yet to end."""
+    rest = re.sub(r"(?s)\A(?:\s|<\?xml.*?>|<!DOCTYPE.*?>|<!--.*?-->)*", "", text)
+    if not rest:
+        return text.lstrip().startswith("<?xml")
+    opened = re.match(r"<(speak|prosody|emphasis|say-as|phoneme|voice|lang)(?=[\s>]|\Z)", rest)
+    if not opened:
+        return False
+    starts = re.findall(rf"<{opened[1]}\b(?![^<>]*/>)", rest)
+    return len(starts) > len(re.findall(rf"</{opened[1]}\s*>", rest))
+
+
 def parse_ssml(text: str, lang: str) -> tuple[list[Span], tuple[str, ...]]:
     """The spans, and warnings."""
     # The declaration goes, as the text is decoded already.

@@ -14,7 +14,7 @@ from corpusdb.overwriting import check_outputs
 from corpusdb.paths import PathName, user_path
 from corpusdb.progress import Recorder
 from corpusdb.workers import Workers, available_cores
-from synth.audio_files import FORMATS
+from synth.audio_formats import FORMATS
 from synth.clients.batch_files import batch_files, write_batch
 from synth.clients.output import Output
 from synth.methods.files import method_file
@@ -55,6 +55,7 @@ def speak_batch(
     version: int | None = None,
     rate: float = 1.0,
     pitch: float = 0.0,
+    name_characters: bool = False,
     sample_rate: int | None = None,
     audio_format: str = "wav",
     textgrid: bool = False,
@@ -66,9 +67,11 @@ def speak_batch(
     `texts` is the path of a batch file, a dictionary of texts by name, or a list of texts.
     """
     if (suffix := f".{text(audio_format, 'audio_format')}") not in FORMATS:
-        raise UsageError(f"audio_format must be wav or flac, not {audio_format!r}")
+        names = ", ".join(own[1:] for own in FORMATS)
+        raise UsageError(f"audio_format must be one of {names}, not {audio_format!r}")
     prosody = number(rate, "rate"), number(pitch, "pitch")
-    output = Output(suffix, optional_integer(sample_rate, "sample_rate"), *prosody, textgrid)
+    sample_rate = optional_integer(sample_rate, "sample_rate")
+    output = Output(suffix, sample_rate, *prosody, textgrid, name_characters)
     file = user_path(texts) if isinstance(texts, str | PathLike) else None
     if optional_text(columns, "columns") is not None and not file:
         raise UsageError("columns is for a batch file, and not for texts that are given as such")
@@ -85,6 +88,7 @@ def speak_batch(
             progress=progress,
         ) as opened,
     ):
+        FORMATS[suffix].sample_rate(opened.sample_rate, sample_rate)  # Or every line would fail.
         if file:
             lines = read_batch(file, opened.lang, columns=columns, warn=progress.warn)
         else:

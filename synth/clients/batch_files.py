@@ -186,12 +186,14 @@ def _speak(
     """The tally of these lines, and their rows of the manifest."""
     tally = Tally(failures=[(line, line.error) for line in lines if line.error])
     good = [line for line in lines if not line.error]
-    planned = _plan_together(voice, [line for line in good if len(line.text) <= SHORT_LINE])
+    by_name = destination.output.name_characters
+    short = [line for line in good if len(line.text) <= SHORT_LINE]
+    planned = _plan_together(voice, short, by_name)
     tables: list[Arrays] = []
     for line in good:
         units: list[Arrays] = []
         try:
-            own = planned.get(line) or voice.plans(voice.requests(line.text))
+            own = planned.get(line) or voice.plans(voice.requests(line.text, by_name))
             path = _audio_path(line, destination.folder, destination.output)
             written = write_speech(voice, own, path, destination.output, units, destination.scratch)
         except CorpusError as error:
@@ -208,11 +210,13 @@ def _speak(
     return tally, _manifest_rows(tables)
 
 
-def _plan_together(voice: Voice, lines: Sequence[BatchLine]) -> dict[BatchLine, list[Plan]]:
+def _plan_together(
+    voice: Voice, lines: Sequence[BatchLine], by_name: bool
+) -> dict[BatchLine, list[Plan]]:
     requests = {}
     for line in lines:
         with suppress(CorpusError):  # It comes up again, and is reported, when the line is spoken.
-            requests[line] = list(voice.requests(line.text))
+            requests[line] = list(voice.requests(line.text, by_name))
     plans = iter(voice.plan_together([request for own in requests.values() for request in own]))
     return {line: [next(plans) for _ in own] for line, own in requests.items()}
 

@@ -1,7 +1,7 @@
 """Speaking one text into one file."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -11,7 +11,7 @@ from corpusdb.formats.records import Interval
 from corpusdb.store.arrow import Arrays
 from corpusdb.text.records import PAUSE
 from corpusdb.whole_files import whole_file
-from synth.audio_files import audio_file
+from synth.audio_files import PcmWriter, Write, audio_file
 from synth.records import Plan
 from synth.voice import Voice
 
@@ -23,6 +23,7 @@ class Output:
     rate: float = 1.0
     pitch: float = 0.0
     textgrid: bool = False
+    name_characters: bool = False
 
     def files(self, audio: Path) -> list[Path]:
         """All that is written for one text."""
@@ -35,40 +36,64 @@ class Written:
     levels: Counter[str] = field(default_factory=Counter)
     """How many units each back-off level supplied."""
     warnings: list[str] = field(default_factory=list)
+    words: list[Interval] = field(default_factory=list)
+    """Like `phones`, kept only for a TextGrid."""
+    phones: list[Interval] = field(default_factory=list)
 
 
 def write_speech(
     voice: Voice,
     plans: Iterable[Plan],
-    path: Path,
+    path: Path | None,
     output: Output,
     units: list[Arrays] | None = None,
     scratch: Path | None = None,
+    listeners: Sequence[PcmWriter] = (),
 ) -> Written:
     """Each sentence's table of units is added to `units`, if that is given."""
-    written = Written()
-    tiers: dict[str, list[Interval]] = {"words": [], "phones": []}
+    written, writes = Written(), [listener.write for listener in listeners]
+    if path is None:
+        speak_to(writes, voice, plans, output, written, units)
+        return written
     with audio_file(path, voice.sample_rate, output.sample_rate, scratch) as write:
-        for part in voice.speak_plans(plans, output.rate, output.pitch):
-            for sound, silence in part.stretches():
+        speak_to([write, *writes], voice, plans, output, written, units)
+    if output.textgrid:
+        write_times(path, written, scratch)
+    return written
+
+
+def speak_to(
+    writes: Sequence[Write],
+    voice: Voice,
+    plans: Iterable[Plan],
+    output: Output,
+    written: Written,
+    units: list[Arrays] | None = None,
+) -> None:
+    """The speech follows what has been `written`, and is added to it."""
+    start_s = written.seconds
+    for part in voice.speak_plans(plans, output.rate, output.pitch):
+        for sound, silence in part.stretches():
+            for write in writes:
                 write(sound)
                 write(np.broadcast_to(np.float32(0), silence))
-            speech = part.speech
-            written.seconds += part.length / speech.sample_rate
-            written.warnings += [text for text in speech.warnings if text not in written.warnings]
-            if speech.unit_columns:
-                written.levels.update(speech.unit_columns["level"].tolist())
-                if units is not None:
-                    units.append(speech.unit_columns)
-            if output.textgrid:
-                tiers["words"] += speech.words
-                tiers["phones"] += [phone for phone in speech.phones if phone.label != PAUSE]
-    if output.textgrid:
-        from corpusdb.exporters.textgrid import write_textgrid
+        speech = part.speech.delayed(start_s)
+        written.seconds += part.length / speech.sample_rate
+        written.warnings += [text for text in speech.warnings if text not in written.warnings]
+        if speech.unit_columns:
+            written.levels.update(speech.unit_columns["level"].tolist())
+            if units is not None:
+                units.append(speech.unit_columns)
+        if output.textgrid:
+            written.words += speech.words
+            written.phones += [phone for phone in speech.phones if phone.label != PAUSE]
 
-        with whole_file(_textgrid_path(path), scratch) as partial:
-            write_textgrid(partial, tiers, written.seconds)
-    return written
+
+def write_times(audio: Path, written: Written, scratch: Path | None = None) -> None:
+    from corpusdb.exporters.textgrid import write_textgrid
+
+    with whole_file(_textgrid_path(audio), scratch) as partial:
+        write_textgrid(partial, {"words": written.words, "phones": written.phones}, written.seconds)
 
 
 def _textgrid_path(audio: Path) -> Path:

@@ -8,12 +8,14 @@ from corpusdb.errors import CorpusError
 from corpusdb.text.records import Style
 from synth.records import Prosody, Rendering, Request
 from synth.signal_processing.psola import psola
-from synth.signal_processing.wsola import wsola
+from synth.signal_processing.wsola import HURRIED_HOP_S, wsola
 from synth.stages.resources import Resources
 
-RATES, PITCHES = (0.5, 2.0), (-6.0, 6.0)
+RATES, PITCHES = (0.5, 4.0), (-6.0, 6.0)
 RATE_LIMITS, PITCH_LIMITS = (0.25, 4.0), (-12.0, 12.0)
 """Of the options and the markup together."""
+HURRIED_RATE = 2.0
+"""Above it, an even compression would skip whole consonants."""
 EMPHASIS_STEP = Style(rate=0.88, pitch_semitones=1.5, volume_db=1.5)
 
 
@@ -48,6 +50,7 @@ def asked_prosody(
         10 ** ((volume_db + EMPHASIS_STEP.volume_db * emphasis) / 20),
         durations,
         warnings,
+        (speed > HURRIED_RATE) & (request.context["word_index"] >= 0).repeat(2),
     )
 
 
@@ -79,5 +82,16 @@ def apply_prosody(rendering: Rendering, prosody: Prosody, rate: int) -> Renderin
         rendering = replace(rendering, samples=(rendering.samples * gain).astype(np.float32))
     if (prosody.pitch != 1).any():
         rendering = psola(rendering, np.interp(rendering.marks, centres, prosody.pitch))
+    if prosody.is_hurried is not None and prosody.is_hurried.any():
+        runs = np.diff(prosody.stretch * prosody.is_hurried, prepend=-1).astype(bool).cumsum()
+        evened = stretch * _evening(np.diff(bounds) * stretch, runs)
+        return wsola(rendering, np.where(prosody.is_hurried, evened, stretch), rate, HURRIED_HOP_S)
     # PSOLA could do this too, but it sounds rougher where it drops or repeats a period.
     return wsola(rendering, stretch, rate) if (stretch != 1).any() else rendering
+
+
+def _evening(lengths: np.ndarray, runs: np.ndarray) -> np.ndarray:
+    """[H] factors that make each phone's length go as its square root, and keep each run's."""
+    factors = np.maximum(lengths.reshape(-1, 2).sum(1), 1).repeat(2) ** -0.5
+    whole, evened = (np.bincount(runs, own)[runs] for own in (lengths, lengths * factors))
+    return factors * whole / np.maximum(evened, 1e-9)

@@ -20,9 +20,13 @@ UNTIMED_PAUSE_S = 0.25
 
 
 def text_requests(
-    front_end: FrontEnd, text: str, pauses: PauseModel, phrasing: PhraseModel | None = None
+    front_end: FrontEnd,
+    text: str,
+    pauses: PauseModel,
+    phrasing: PhraseModel | None = None,
+    name_characters: bool = False,
 ) -> Iterator[Request]:
-    for sentence, following in pairwise(chain(front_end.sentences(text), [None])):
+    for sentence, following in pairwise(chain(front_end.sentences(text, name_characters), [None])):
         if sentence is not None:
             pauses_s = pauses(sentence.words)
             if phrasing:

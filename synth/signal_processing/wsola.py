@@ -8,14 +8,18 @@ from corpusdb.timing import to_samples
 from synth.records import Rendering
 
 HOP_S = 0.015
+HURRIED_HOP_S = 0.008
+"""For very fast speech, of which each hop skips several times its length."""
 TOLERANCE_S = 0.007
 """A segment may come from this far either side of where it is due: half of a long period."""
 
 
-def wsola(rendering: Rendering, stretch: np.ndarray | float, rate: int) -> Rendering:
+def wsola(
+    rendering: Rendering, stretch: np.ndarray | float, rate: int, hop_s: float = HOP_S
+) -> Rendering:
     """stretch scales the length of each half-phone, [H], or of all. Each segment is taken where
     it best continues the one before. Its pitchmarks go with it."""
-    hop, tolerance = to_samples(HOP_S, rate), to_samples(TOLERANCE_S, rate)
+    hop, tolerance = to_samples(hop_s, rate), to_samples(TOLERANCE_S, rate)
     bounds = np.rint(np.append(0, np.cumsum(np.diff(rendering.bounds) * stretch))).astype(np.int64)
     places, margin = hop * np.arange(bounds[-1] // hop + 2), 2 * hop + tolerance
     due = np.rint(np.interp(places, bounds, rendering.bounds)).astype(np.int64)

@@ -75,11 +75,24 @@ def test_a_bad_filter_is_refused(shared_db, where):
         Voice(shared_db, where=where)
 
 
-@pytest.mark.parametrize(("rate", "pitch"), [(0.5, 0), (2, 0), (1, 6), (1, -6)])
+@pytest.mark.parametrize(("rate", "pitch"), [(0.5, 0), (2, 0), (4, 0), (1, 6), (1, -6)])
 def test_rate_and_pitch_leave_each_other_alone(voice, rate, pitch):
     plain, changed = voice.speak(TEXT), voice.speak(TEXT, rate=rate, pitch=pitch)
     assert plain.duration_s / changed.duration_s == pytest.approx(rate, rel=0.01)
     assert median_f0(changed) / median_f0(plain) == pytest.approx(2 ** (pitch / 12), rel=0.03)
+
+
+def test_fast_speech_shrinks_pauses_in_step_and_long_phones_most(voice):
+    text = '<speak>The boy slept <break time="800ms"/> good night</speak>'
+    plain, fast = (
+        np.array([phone.end_s - phone.start_s for phone in voice.speak(text, rate=rate).phones])
+        for rate in (1, 4)
+    )
+    is_pause = np.array([phone.label == "pau" for phone in voice.speak(text).phones])
+    assert fast[is_pause] == pytest.approx(plain[is_pause] / 4, abs=1e-3)
+    assert fast.sum() == pytest.approx(plain.sum() / 4, abs=1e-3)
+    shares = (fast / plain)[~is_pause][plain[~is_pause].argsort()]
+    assert shares[-1] < 0.25 < shares[0]
 
 
 def test_pitch_in_hertz(voice):
@@ -172,9 +185,9 @@ def test_phones_and_timed_labels(run, shared_db, tmp_path):
     ("arguments", "status", "message"),
     [
         (["?!", "--out", "a.wav"], 1, "nothing to speak"),
-        (["Hi", "--out", "a.mp3"], 1, ".wav or .flac"),
+        (["Hi", "--out", "a.aac"], 1, ".opus or .ogg"),
         (["Hi", "--out", "a.wav", "--method", "best"], 1, "choose hybrid"),
-        (["Hi", "--out", "a.wav", "--rate", "3"], 2, "--rate"),
+        (["Hi", "--out", "a.wav", "--rate", "5"], 2, "--rate"),
         (["--out", "a.wav"], 2, "exactly one"),
     ],
 )
@@ -215,7 +228,7 @@ def test_wrong_arguments_and_a_closed_voice_are_plain_errors(db):
         with pytest.raises(CorpusError, match="text must be a string"):
             voice.speak(["Hello."])
         with pytest.raises(CorpusError, match="rate must be from"):
-            voice.stream("Hello.", rate=3)
+            voice.stream("Hello.", rate=5)
         with pytest.raises(CorpusError, match="lies inside the corpus"):
             voice.speak("Hello.").save(db / "a.wav")
     for use in (voice.speak, voice.corpus.sql):

@@ -74,7 +74,7 @@ class Desk {
         name: "voice",
         onchange: (event) => ((this.settings.method.value = ""), showSpeaker(), submit(event)),
       }),
-      rate: number(asked.rate ?? 1, 0.5, 2),
+      rate: number(asked.rate ?? 1, 0.5, 4),
       pitch: Object.assign(number(asked.pitch ?? 0, -6, 6), { step: 0.5 }),
     };
     const showSpeaker = () => (this.settings.speaker.disabled = Boolean(this.settings.voice.value));

@@ -34,7 +34,7 @@ def test_a_list_is_numbered_and_a_string_is_a_path(shared_db, tmp_path):
     [
         ([], {}, "no texts"),
         ([1], {}, "each text must be a string"),
-        (["A."], {"audio_format": "mp3"}, "wav or flac"),
+        (["A."], {"audio_format": "aac"}, "one of wav, flac, mp3"),
         (["A."], {"rate": 9}, "rate must be from"),
         (["A."], {"jobs": 0}, "jobs must be 1 or more"),
     ],
