@@ -29,6 +29,7 @@ COMMANDS = {
     "synth": "speak",
     "explain": "speak",
     "candidates": "candidates",
+    "lexicon": "lexicon",
     "coverage": "coverage",
     "select": "coverage",
     "voice": "voice",

@@ -21,6 +21,12 @@ if TYPE_CHECKING:
     from corpusdb.api.history import rollback as rollback
     from corpusdb.api.history import versions as versions
     from corpusdb.api.ingesting import ingest as ingest
+    from corpusdb.api.lexicon import add_word as add_word
+    from corpusdb.api.lexicon import import_lexicon as import_lexicon
+    from corpusdb.api.lexicon import list_lexicon as list_lexicon
+    from corpusdb.api.lexicon import realign as realign
+    from corpusdb.api.lexicon import remove_words as remove_words
+    from corpusdb.api.lexicon import show_word as show_word
     from corpusdb.api.measuring import measure as measure
     from corpusdb.api.unit_coverage import CoverageReport as CoverageReport
     from corpusdb.api.unit_coverage import coverage as coverage
@@ -32,6 +38,7 @@ if TYPE_CHECKING:
     from corpusdb.formats.labels.label_format import LabelFormat as LabelFormat
     from corpusdb.formats.records import Interval as Interval
     from corpusdb.formats.records import Labels as Labels
+    from corpusdb.ingestion.lexicon_changes import LexiconReport as LexiconReport
     from corpusdb.ingestion.outcome import IngestReport as IngestReport
     from corpusdb.store.change_report import ChangeReport as ChangeReport
     from corpusdb.store.corpus import Corpus as Corpus
@@ -48,18 +55,25 @@ _MODULES = {
     "LabelFile": "formats.labels.label_format",
     "LabelFormat": "formats.labels.label_format",
     "Labels": "formats.records",
+    "LexiconReport": "ingestion.lexicon_changes",
+    "add_word": "api.lexicon",
     "annotate": "api.annotating",
     "connect": "api.connecting",
     "coverage": "api.unit_coverage",
     "engine": "api.connecting",
     "export": "api.exporting",
     "flag": "api.flagging",
+    "import_lexicon": "api.lexicon",
     "ingest": "api.ingesting",
+    "list_lexicon": "api.lexicon",
     "measure": "api.measuring",
+    "realign": "api.lexicon",
     "register_export_format": "exporters.formats",
     "register_label_format": "formats.labels.format_table",
     "remove": "api.history",
+    "remove_words": "api.lexicon",
     "rollback": "api.history",
+    "show_word": "api.lexicon",
     "unflag": "api.flagging",
     "versions": "api.history",
 }

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from corpusdb.analysis.channels import with_own_channels
 from corpusdb.curation.automatic_flags import curate_ingested
-from corpusdb.curation.lexicon import store_lexicon
+from corpusdb.curation.lexicon import some_words, store_lexicon, warn_of_overruling
 from corpusdb.errors import CorpusError
 from corpusdb.formats.layouts import read_source
 from corpusdb.formats.layouts.parquet_shards import unpacked
@@ -100,7 +100,7 @@ def _ingest(
 ) -> IngestReport:
     lang, entries, source = given
     with change(db, "ingest", progress, create=True) as draft:
-        is_edited = _store_language(draft, lang, entries)
+        is_edited = _store_language(draft, lang, entries, progress)
         source = unpacked(source, draft.path / "work" / "unpacked")
         long = LongRecordings(draft, source.recordings, options.cut, options.realign, refused)
         long.cut(draft, workers, progress)
@@ -209,10 +209,14 @@ def _as_it_is(db: Path, lang: str) -> Iterator[Corpus]:
         yield draft
 
 
-def _store_language(draft: Draft, lang: str, entries: Lexicon) -> bool:
+def _store_language(draft: Draft, lang: str, entries: Lexicon, progress: Progress) -> bool:
     """Says whether the lexicon changed."""
     draft.update(lang=_checked_language(draft, lang), next_ids=FIRST_IDS | draft.manifest.next_ids)
-    return store_lexicon(draft, entries)
+    stored = store_lexicon(draft, entries)
+    warn_of_overruling(stored, "--lexicon", progress)
+    if stored.added and draft.manifest.shards:
+        progress.warn(f"--lexicon adds to the corpus's lexicon: {some_words(stored.added)}")
+    return bool(stored.words)
 
 
 def _make_rows(

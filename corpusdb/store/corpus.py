@@ -182,15 +182,20 @@ class Corpus:
         if "signals" in self.__dict__:
             self.signals.reload()
 
+    def lexicon_entries(self) -> dict[str, list[str]]:
+        """Each word's pronunciations as they are stored, the preferred one first."""
+        entries: dict[str, list[str]] = {}
+        for word, form in self.rows("SELECT word, pronunciation FROM lexicon ORDER BY 1, position"):
+            entries.setdefault(word, []).append(form)
+        return entries
+
     def front_end(self, added: Lexicon | None = None) -> FrontEnd:
         """For the corpus's language, with the lexicon that is kept in it and any `added` to it."""
         from corpusdb.text.frontend import FrontEnd
         from corpusdb.text.lexicon import format_pronunciation
         from corpusdb.text.stored_lexicon import StoredLexicon
 
-        entries: dict[str, list[str]] = {}
-        for word, form in self.rows("SELECT word, pronunciation FROM lexicon ORDER BY 1, position"):
-            entries.setdefault(word, []).append(form)
+        entries = self.lexicon_entries()
         for word, forms in (added or {}).items():
             entries[word] = list(map(format_pronunciation, forms))
         return FrontEnd(self.lang, StoredLexicon(entries))

@@ -7,7 +7,7 @@ from itertools import chain, pairwise
 from corpusdb.errors import CorpusError
 from corpusdb.limits import MAX_TEXT_CHARS
 from corpusdb.text.character_names import is_lone, named
-from corpusdb.text.language import Lexicon, Reading
+from corpusdb.text.language import FULL_LEXICON_WORDS, Lexicon, Reading
 from corpusdb.text.languages import open_language
 from corpusdb.text.layout import as_typed, plain_text
 from corpusdb.text.phonetics import is_pause
@@ -35,6 +35,8 @@ class FrontEnd:
         self.lang = lang
         if not isinstance(lexicon, StoredLexicon):
             lexicon = {word.lower(): found for word, found in (lexicon or {}).items()}
+        self.lexicon: Lexicon = lexicon
+        self.has_whole_dictionary = len(lexicon) >= FULL_LEXICON_WORDS
         self._language = open_language(lang, lexicon)
 
     def sentences(self, text: str, name_characters: bool = False) -> Iterator[Sentence]:
@@ -71,11 +73,18 @@ class FrontEnd:
 
     def transcript(self, text: str) -> Sentence:
         """What a recording says, with each pronunciation that the speaker may have used."""
-        _check_length(text)
-        tokens = list(self._tokens([Span(as_typed(without_notes(text), self.lang))]))
-        tokens = self._language.regroup(tokens)
-        words, _, unspoken = _words(tokens, self._language.read(tokens, with_alternatives=True))
+        words, _, unspoken = _words(*self._read_transcript(text))
         return Sentence(text, tuple(words), unspoken)
+
+    def entries_in(self, transcript: str) -> set[str]:
+        """The words of the user's lexicon that it is said by."""
+        return {entry for own in self._read_transcript(transcript)[1] for entry in own.entries}
+
+    def readings(self, text: str, with_alternatives: bool = False) -> Iterator[Reading]:
+        """The words of `sentences`, each with its token and with where it came from."""
+        _check_length(text)
+        for tokens in _sentence_tokens(self._tokens(self._spans(text)[0])):
+            yield from self._language.read(self._language.regroup(tokens), with_alternatives)
 
     def transcript_sentences(
         self, text: str
@@ -106,6 +115,12 @@ class FrontEnd:
         if not words:
             raise CorpusError("there are no phones to speak")
         return Script(tuple(words), tuple(segments))
+
+    def _read_transcript(self, text: str) -> tuple[list[Token], list[Reading]]:
+        _check_length(text)
+        tokens = list(self._tokens([Span(as_typed(without_notes(text), self.lang))]))
+        tokens = self._language.regroup(tokens)
+        return tokens, self._language.read(tokens, with_alternatives=True)
 
     def _spans(self, text: str) -> tuple[list[Span], tuple[str, ...]]:
         """And warnings."""

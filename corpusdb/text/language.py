@@ -27,9 +27,15 @@ class Reading:
         text: str,
         pronunciations: tuple[Pronunciation, ...] = (),
         source: str = "lexicon",
+        entries: tuple[str, ...] = (),
     ) -> None:
         self.token, self.text = token, text
         self.pronunciations, self.source = pronunciations, source
+        self.entries = entries or ((text,) if source == "user" else ())
+        """The words of the user's lexicon that it is said by."""
+        self.stems: tuple[str, ...] = ()
+        """The listed words that it was put together from."""
+        self.is_letter = False
         self.pos = ""
         self.is_content = True
         self.punctuation = ""
@@ -57,10 +63,21 @@ def given_reading(language: Language, lexicon: Lexicon, token: Token) -> Reading
         phones = language.parse_phones(token.markup.phonemes, token.markup.is_ipa)
         return Reading(token, text, (phones,), "markup")
     if lexicon and not token.markup.say_as:
-        dotted = lexicon.get(text + ".") if token.is_dotted else None
-        if found := lexicon.get(text) or dotted:
-            return Reading(token, text, found, "user")
+        marked = [token.pre[-1] + text] if token.pre.endswith(("'", ".")) else []
+        marked += [text + "."] * token.is_dotted + [text + "'"] * token.post.startswith("'")
+        # In a whole dictionary, "no." must not take the "no" that ends a sentence.
+        is_whole = len(lexicon) >= FULL_LEXICON_WORDS
+        for entry in [text, *marked] if is_whole else [*marked, text]:
+            if entry in lexicon and _is_attached(entry, token):
+                return Reading(token, text, lexicon[entry], "user", (entry,))
     return None
+
+
+def _is_attached(entry: str, token: Token) -> bool:
+    """Whether the entry's mark belongs to this word, and not to a quotation or an ellipsis."""
+    if entry.endswith("'") and entry != token.text.lower():
+        return "'" not in token.open_quotes
+    return not (entry.startswith(".") and token.pre.endswith(".."))
 
 
 def is_initial(token: Token, after: Token) -> bool:

@@ -10,6 +10,11 @@ _ENGLISH = ("en", "en-us")
 _MANDARIN = ("zh", "zh-cn", "zh-tw")
 
 
+def is_english(lang: str) -> bool:
+    """Whether our own English reads it, in ARPAbet."""
+    return language_code(lang.strip()) in _ENGLISH
+
+
 def open_language(lang: str, lexicon: Lexicon) -> Language:
     code = language_code(lang.strip())
     if code in _ENGLISH:

@@ -8,11 +8,14 @@ from typing import NamedTuple
 from corpusdb.errors import CorpusError, InputError
 from corpusdb.progress import SILENT, Progress, some
 from corpusdb.text.languages import notation_of
+from corpusdb.text.lexicon_words import entry_word
 from corpusdb.text.notation import EntryReader
 from corpusdb.text.records import Pronunciation
 from corpusdb.text.stored_lexicon import parse_stored
 
 _FAULTS_NAMED = 5
+_GUARD = re.compile("^'(?=[-=+@].)")
+"""What our CSV puts before a word that a spreadsheet would take for a formula."""
 _NOISE_WORD = re.compile(r"<.+>|\[.+\]|\{.+\}|\+\+.+\+\+|!sil|#\d+", re.IGNORECASE)
 _NOISE_PHONE = re.compile(r"(spn?|sil|nsn|<.+>)(_S)?", re.IGNORECASE)
 
@@ -55,8 +58,8 @@ def read_lexicon(
     found: dict[str, list[_Variant]] = {}
     faults = []
     for row, texts in zip(rows, cells, strict=True):
-        written = without_variant_number(row.word).replace("’", "'")
-        word = written.lower()
+        written = _GUARD.sub("", without_variant_number(row.word))
+        word = entry_word(written)
         try:
             forms = _pronunciations(word, texts, read)
         except CorpusError as error:

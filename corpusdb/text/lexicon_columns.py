@@ -24,7 +24,7 @@ def phone_cells(
     guessed or left unused."""
     notes: dict[str, None] = {}
     if is_headed:
-        return list(rows), [_variants(list(row.cells.values())) for row in rows], []
+        return list(rows), [variants_in(list(row.cells.values())) for row in rows], []
     # Only some rows may have a tag, so those that fill the same columns are judged together.
     groups = defaultdict(list)
     for row in rows:
@@ -42,7 +42,7 @@ def phone_cells(
             notes[f"columns {' and '.join(map(str, used))} were each read as a variant"] = None
         for row in own:
             cells = [row.cells[column] for column in used or columns]
-            texts[row.line] = _variants(cells if used or not cells else [" ".join(cells)])
+            texts[row.line] = variants_in(cells if used or not cells else [" ".join(cells)])
     found = [texts[row.line] for row in rows]
     # A row whose phones are missing must not be said as its tag.
     spelt = zip(rows, found, strict=True)
@@ -100,7 +100,7 @@ def _is_bare_tag(word: str, text: str) -> bool:
     return len(word) > 3 and word.isalpha() and text.lower() in ("n", "v", "nn", "vb", "jj", "adj")
 
 
-def _variants(cells: list[str]) -> list[str]:
+def variants_in(cells: list[str]) -> list[str]:
     texts = (text for cell in cells for text in _BETWEEN_VARIANTS.split(cell))
     return [form for text in texts for form in _with_and_without(text)]
 
@@ -114,7 +114,7 @@ def _phone_columns(rows: Sequence[LexiconRow], notation: Notation) -> tuple[int,
             return ()
     merits = {}
     for column, own in cells.items():
-        labels = [notation.labels(_variants([cell])[0]) or [cell] for cell in own]
+        labels = [notation.labels(variants_in([cell])[0]) or [cell] for cell in own]
         is_tags = fmean(is_tag(cell) for cell in own) > 0.5
         is_plural = fmean(not notation.is_one_label(cell) for cell in own) >= 0.5
         letters = fmean(len(label) for each in labels for label in each)
@@ -133,7 +133,7 @@ def _phone_columns(rows: Sequence[LexiconRow], notation: Notation) -> tuple[int,
 
 
 def _readable_share(cells: list[str], notation: Notation) -> float:
-    texts = [text for text in _variants(cells) if text[0] != "("]
+    texts = [text for text in variants_in(cells) if text[0] != "("]
     read, failed = notation.entry_reader(texts), len(texts)
     for text in texts:
         with suppress(CorpusError):

@@ -21,6 +21,12 @@ _MAX_PHONE_LETTERS = 4
 _TONES = re.compile("[˥-˩]+")
 
 
+class UnknownPhoneError(CorpusError):
+    def __init__(self, label: str, fault: str) -> None:
+        super().__init__(f"'{label}' {fault}")
+        self.label = label
+
+
 class Notation:
     """IPA or any other alphabet. A language with rules of its own has a subclass."""
 
@@ -55,8 +61,8 @@ class Notation:
             labels = split(text)
             for label in labels:
                 if count_letters(bases[label][0]) > _MAX_PHONE_LETTERS:
-                    raise CorpusError(
-                        f"'{label}' is too long for a phone; put spaces between phones"
+                    raise UnknownPhoneError(
+                        label, "is too long for a phone; put spaces between phones"
                     )
             return self._syllables(labels, [bases[label] for label in labels])
 

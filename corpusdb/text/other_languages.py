@@ -140,11 +140,32 @@ class OtherLanguage:
         return said.lower().replace("-", " ").replace(",", " ").split()
 
     def _reading(self, token: Token, word: str) -> Reading:
-        if found := self._lexicon.get(word) or self._lexicon.get(_unmarked(word)):
-            return Reading(token, word, found, "user")
+        for entry in (word, _unmarked(word)):
+            if found := self._lexicon.get(entry):
+                return Reading(token, word, found, "user", (entry,))
+        if "'" in word and self._voice and (joined := self._with_clitic(token, word)):
+            return joined
         if not (form := self._alone(_unmarked(word))):
             return Reading(token, word)
         return Reading(token, word, (form,), "espeak" if self._voice else "lts")
+
+    def _with_clitic(self, token: Token, word: str) -> Reading | None:
+        """As "d'Artagnan" and "Siobhan's": an entry, and the sounds that eSpeak adds to it."""
+        entry = max(word.split("'"), key=len)
+        if entry not in self._lexicon:
+            return None
+        whole, stem = ([p for s in self._alone(own) for p in s.phones] for own in (word, entry))
+        added, forms = max(0, len(whole) - len(stem)), []
+        before, after = (whole[:added], []) if word.endswith(entry) else ([], whole[len(stem) :])
+        for form in self._lexicon[entry]:
+            marked = [
+                (phone, s.stress if self._phones.features(phone).is_syllabic else None)
+                for s in form
+                for phone in s.phones
+            ]
+            marked = [*((p, None) for p in before), *marked, *((p, None) for p in after)]
+            forms.append(self._phones.syllabify(*zip(*marked, strict=True)))
+        return Reading(token, word, tuple(forms), "user", (entry,))
 
     def _pronounce_alone(self, word: str) -> Pronunciation:
         # eSpeak would describe what it cannot read: "Chinese letter", "smiling face".

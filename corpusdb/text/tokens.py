@@ -160,6 +160,11 @@ def _pieces(span: Span) -> Iterator[tuple[str, bool]]:
                 yield piece, index > 0 or match.start() == 0
 
 
+def plain_marks(text: str) -> str:
+    """With quotes, dashes and accents as a token's text has them."""
+    return unicodedata.normalize("NFC", text).translate(_TO_ASCII)
+
+
 def _spaced_dashes(chunk: str) -> str:
     return unicodedata.normalize("NFC", chunk).replace("—", "--").replace("…", "...")
 

@@ -9,7 +9,14 @@ from corpusdb.errors import CorpusError
 from corpusdb.text.english import cmu
 from corpusdb.text.english.from_ipa import CMU_SET, to_arpabet
 from corpusdb.text.ipa import ipa_features
-from corpusdb.text.notation import SYLLABLE_BREAK, BasePhone, EntryReader, Notation, count_letters
+from corpusdb.text.notation import (
+    SYLLABLE_BREAK,
+    BasePhone,
+    EntryReader,
+    Notation,
+    UnknownPhoneError,
+    count_letters,
+)
 from corpusdb.text.phonetics import base_phone, base_phones
 from corpusdb.text.records import PAUSE, Pronunciation, Syllable
 from corpusdb.text.tables import alphabet
@@ -54,7 +61,7 @@ def _alphabet_of(text: str) -> str | None:
 def _arpabet_base(label: str) -> BasePhone:
     phone, stress = base_phone(label.upper())
     if phone not in alphabet("arpabet") and phone != PAUSE:
-        raise CorpusError(f"'{label}' is not an ARPAbet phone")
+        raise UnknownPhoneError(label, "is not an ARPAbet phone")
     return phone, stress
 
 
@@ -64,7 +71,7 @@ def _ipa_base(label: str) -> BasePhone:
     is_mark = phone in (PAUSE, "ˈ", "ˌ", "-")
     is_odd = count_letters(phone) > 2 or re.search(r'[*"<>,;/\d]', phone)
     if not is_mark and (is_odd or ipa_features(phone) is None):
-        raise CorpusError(f"'{label}' is not an IPA phone")
+        raise UnknownPhoneError(label, "is not an IPA phone")
     return phone, stress
 
 

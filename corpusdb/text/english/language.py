@@ -1,6 +1,6 @@
 """American English: normalization, CMUdict, homographs, weak forms and letter-to-sound."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cache, lru_cache
 
 from corpusdb.text.english import cmu, short_forms, tagger
@@ -10,6 +10,7 @@ from corpusdb.text.english.from_ipa import to_arpabet
 from corpusdb.text.english.morphology import derive, with_suffix
 from corpusdb.text.english.normalizer import Normalizer
 from corpusdb.text.english.phrases import regrouped
+from corpusdb.text.english.user_words import UserWords
 from corpusdb.text.english.word_lists import word_class
 from corpusdb.text.language import FULL_LEXICON_WORDS, Lexicon, Reading, given_reading
 from corpusdb.text.letters import without_accents
@@ -25,17 +26,32 @@ _TOPIC_WORDS = 6
 
 
 class English:
-    is_abbreviation = staticmethod(short_forms.is_abbreviation)
     parse_phones = staticmethod(parse_arpabet)
 
     def __init__(self, lexicon: Lexicon) -> None:
         self._lexicon, self._is_full = lexicon, len(lexicon) >= FULL_LEXICON_WORDS
-        self._normalizer = Normalizer(lambda word: bool(self._listed(word)))
+        self._users = UserWords({} if self._is_full else lexicon, _is_read_by_context)
+        self._normalizer = Normalizer(
+            lambda word: bool(self._listed(word)), lambda text: bool(self._users.match(text))
+        )
         self._own_phones = _own_phones(lexicon) if self._is_full else frozenset()
         self._unlisted = lru_cache(maxsize=5000)(self._work_out)
 
+    def is_abbreviation(self, before: Token, token: Token, after: Token, beyond: Token) -> bool:
+        if short_forms.is_abbreviation(before, token, after, beyond):
+            return True
+        is_given = not self._is_full and token.text.lower() + "." in self._lexicon
+        starts = after.text[0].isupper() and after.text.lower() in word_class("sentence-starter")
+        return is_given and not starts
+
     def regroup(self, tokens: Sequence[Token]) -> list[Token]:
-        return regrouped(tokens, lambda text: self._may_be_given(text) and text in self._lexicon)
+        dotted = {token.text.lower() for token in tokens if token.is_dotted}
+
+        def is_listed(text: str) -> bool:
+            is_dotted = not self._is_full and text in dotted and text + "." in self._lexicon
+            return is_dotted or (self._may_be_given(text) and text in self._lexicon)
+
+        return regrouped(tokens, is_listed)
 
     def _may_be_given(self, text: str) -> bool:
         """A whole dictionary lists "dr" and "us" too, and must not undo what context tells."""
@@ -82,12 +98,41 @@ class English:
             if given := given_reading(self, lexicon, token):
                 readings.append(given)
                 continue
-            for word in self._normalizer.read(TokenInContext(tokens, at), is_all_capitals).split():
-                if word != ",":
-                    readings.append(_letter(token, word) or Reading(token, word))
+            for word in self._words(TokenInContext(tokens, at), is_all_capitals):
+                if isinstance(word, Reading):
+                    readings.append(word)
+                elif word != ",":
+                    readings.append(self._letter(token, word) or Reading(token, word))
                 elif readings:
                     readings[-1].punctuation = ","
         return readings
+
+    def _words(self, place: TokenInContext, is_all_capitals: bool) -> Iterator[Reading | str]:
+        """What the user's entries hold for is kept from the normalizer."""
+        token = place.token()
+        is_plain = not token.markup.say_as
+        parts = self._users.parts(token.text) if is_plain else []
+        for part in parts or [token.text]:
+            if is_plain and (match := self._users.match(part)):
+                yield Reading(token, part.lower(), match.pronunciations, "user", (match.entry,))
+            elif parts:
+                yield from self._normalizer.read_part(part).split()
+            else:
+                yield from self._normalizer.read(place, is_all_capitals).split()
+
+    def _letter(self, token: Token, word: str) -> Reading | None:
+        """The name of a letter, which the normalizer writes as a capital."""
+        if not "A" <= word[0] <= "Z":
+            return None
+        letter = word[0].lower()
+        # An entry for "a" is the article's.
+        match = self._users.match(letter) if letter != "a" else None
+        name = to_arpabet(match.pronunciations[0]) if match else cmu.look_up(letter + ".")[0]
+        reading = Reading(token, word.lower(), (with_suffix(name, "'s") if word[1:] else name,))
+        reading.pos, reading.is_letter = "noun", True
+        if match:
+            reading.source, reading.entries = "user", (match.entry,)
+        return reading
 
     def _listed(self, word: str, with_variants: bool = False) -> tuple[Pronunciation, ...]:
         if found := self._lexicon.get(word):
@@ -109,34 +154,51 @@ class English:
         word = reading.text
         if word in self._lexicon:
             reading.pronunciations, reading.source = self._lexicon[word], "user"
+            reading.entries = (word,)
             if self._is_full or _is_users_homograph(reading):
                 reading.pronunciations = _in_context(reading, cues)
+        elif match := self._users.match(word):
+            reading.pronunciations, reading.source = match.pronunciations, "user"
+            reading.entries = (match.entry,)
         elif word in _choices():
             reading.pronunciations = _choose(word, cues)
         elif word.endswith("'s") and word[:-2] in self._lexicon:
             reading.pronunciations = (with_suffix(self._listed(word[:-2])[0], "'s"),)
-            reading.source = "user"
+            reading.source, reading.entries = "user", (word[:-2],)
         elif _shifts_with_part_of_speech(word) and (found := self._listed(word, True)):
             reading.pronunciations = _by_part_of_speech(word, found, reading.pos == "verb")
         elif found := self._listed(word, with_alternatives):
             reading.pronunciations = found
         else:
-            reading.pronunciations, reading.source = self._unlisted(without_accents(word))
+            found, reading.source, reading.stems = self._unlisted(without_accents(word))
+            reading.pronunciations = found
+            matches = filter(None, map(self._users.match, reading.stems))
+            reading.entries = tuple(match.entry for match in matches)
+            reading.source = "user" if reading.entries else reading.source
 
-    def _work_out(self, word: str) -> tuple[tuple[Pronunciation, ...], str]:
+    def _work_out(self, word: str) -> tuple[tuple[Pronunciation, ...], str, tuple[str, ...]]:
+        """The pronunciations, their source, and the listed words that they are made of."""
         letters = word.replace("'", "").replace("-", "")
         if not (letters.isascii() and letters.isalpha()):
-            return (), ""
-        if derived := derive(word, self.stem):
-            return (derived,), "lexicon"
-        if "-" in word and (joined := self._listed(word.replace("-", ""))):
-            return joined, "lexicon"
+            return (), "", ()
+        stems: list[str] = []
+
+        def look_up(stem: str, is_verb: bool) -> Pronunciation:
+            # A miss ends an attempt, so the stems that stay are those of the one that held.
+            found = self.stem(stem, is_verb)
+            stems[:] = [*stems, stem] if found else []
+            return found
+
+        if derived := derive(word, look_up):
+            return (derived,), "lexicon", tuple(stems)
+        if "-" in word and (joined := self._listed(whole := word.replace("-", ""))):
+            return joined, "lexicon", (whole,)
         from corpusdb.text.english.letter_to_sound import english_model
 
         guess = english_model().pronounce(word.removesuffix("'s").replace("-", "").lower(), "en")
         if not guess:
-            return (), ""
-        return (with_suffix(guess, "'s") if word.endswith("'s") else guess,), "lts"
+            return (), "", ()
+        return (with_suffix(guess, "'s") if word.endswith("'s") else guess,), "lts", ()
 
 
 def _own_phones(lexicon: Lexicon) -> frozenset[str]:
@@ -149,12 +211,26 @@ def _own_phones(lexicon: Lexicon) -> frozenset[str]:
     return phones_of(lexicon)
 
 
+def in_phones_of(lexicon: Lexicon, form: Pronunciation) -> Pronunciation:
+    """A new entry must not bring other phones into a whole dictionary that has its own."""
+    own = _own_phones(lexicon) if len(lexicon) >= FULL_LEXICON_WORDS else None
+    return _nearest_form(form, own) if own else form
+
+
 def is_homograph(word: str) -> bool:
     """Whether context chooses how it is said, other than as a weak form."""
     if word not in _choices():
         return _shifts_with_part_of_speech(word) and len(cmu.look_up(word, True)) > 1
     cues = {cue for when, _ in _forms(word) for cue in when} - {"any", "heard"}
     return bool(cues) and cues.isdisjoint(("strong", "vowel"))
+
+
+def _is_read_by_context(word: str) -> bool:
+    """Or by its accents, as "résumé"."""
+    if word.isascii() or word not in _choices():
+        return is_homograph(word)
+    plain = cmu.look_up(without_accents(word))
+    return bool(plain) and len(plain[0]) != len(_choose(word, set())[0])
 
 
 def _is_users_homograph(reading: Reading) -> bool:
@@ -190,16 +266,6 @@ def _nearest(phone: str, among: frozenset[str]) -> str:
 
 def _ends_phrase(token: Token) -> bool:
     return bool(token.break_s) or not _CLAUSE_MARKS.isdisjoint(token.post)
-
-
-def _letter(token: Token, word: str) -> Reading | None:
-    """The name of a letter, which the normalizer writes as a capital."""
-    if not "A" <= word[0] <= "Z":
-        return None
-    name = cmu.look_up(word[0].lower() + ".")[0]
-    reading = Reading(token, word.lower(), (with_suffix(name, "'s") if word[1:] else name,))
-    reading.pos = "noun"
-    return reading
 
 
 @cache

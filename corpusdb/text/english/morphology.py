@@ -40,7 +40,7 @@ def _suffixed(
     word: str, look_up: LookUp, suffixes: tuple[str, ...] = ("'s", "s", "es", "ed", *_SUFFIXES)
 ) -> Pronunciation:
     for suffix in filter(word.endswith, suffixes):
-        for stem in _stems(word.removesuffix(suffix), suffix):
+        for stem in stems_before(word.removesuffix(suffix), suffix):
             if found := look_up(stem, suffix in ("ed", "ing", "able")):
                 return with_suffix(found, suffix)
     return ()
@@ -69,7 +69,7 @@ def _compound(word: str, look_up: LookUp) -> Pronunciation:
     return ()
 
 
-def _stems(rest: str, suffix: str) -> Iterator[str]:
+def stems_before(rest: str, suffix: str) -> Iterator[str]:
     if "'" in suffix[0]:
         yield rest
         return

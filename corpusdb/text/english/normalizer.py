@@ -27,8 +27,8 @@ _LOWERED_DIGITS = str.maketrans("₀₁₂₃₄₅₆₇₈₉", "0123456789")
 
 
 class Normalizer:
-    def __init__(self, is_known: Callable[[str], bool]) -> None:
-        self._speller = Speller(is_known)
+    def __init__(self, is_known: Callable[[str], bool], is_given: Callable[[str], bool]) -> None:
+        self._speller = Speller(is_known, is_given)
 
     def read(self, place: TokenInContext, is_all_capitals: bool) -> str:
         """`is_all_capitals` is of the sentence: capitals then mark no acronym."""
@@ -43,6 +43,10 @@ class Normalizer:
             token.pre = token.pre[:-1]
             return self._address("." + token.text)
         return self._token(place, is_all_capitals)
+
+    def read_part(self, text: str) -> str:
+        """Of a word with hyphens."""
+        return " ".join(map(self._part, text.split("-")))
 
     def _token(self, place: TokenInContext, is_all_capitals: bool) -> str:
         token = place.token()
@@ -152,6 +156,8 @@ class Normalizer:
         )
 
     def _part(self, text: str) -> str:
+        if len(text) > 1 and self._speller.is_given(text):
+            return text.lower()
         if len(text) == 1 and text.isalpha() and text.isascii() and text != "a":
             return text.upper()
         return self._token(TokenInContext([Token(text, "", text, "")], 0), False)
@@ -178,7 +184,7 @@ class Normalizer:
                 or len(piece) == 1
                 or (is_ending and said[-1:] == ["dot"])
                 or (piece.isupper() and lower in word_class("spelled"))
-            ):
+            ) and not (len(piece) > 1 and self._speller.is_given(piece)):
                 said.append(spell(piece))
             else:
                 said.append(abbreviations("name").get(lower) or self._speller.word(lower))

@@ -25,14 +25,17 @@ def spell(text: str) -> str:
 
 
 class Speller:
-    def __init__(self, is_known: Callable[[str], bool]) -> None:
-        self.is_known = is_known
+    def __init__(self, is_known: Callable[[str], bool], is_given: Callable[[str], bool]) -> None:
+        """A word that `is_given` by the user's lexicon is never spelt."""
+        self.is_known, self.is_given = is_known, is_given
 
     def word(self, text: str) -> str:
         """A run of letters and apostrophes."""
         lower = text.lower()
         if len(text) == 1:
             return lower if text.isascii() else abbreviations("symbol").get(lower, lower)
+        if self.is_given(text):
+            return lower
         stem = text.removesuffix("s").removesuffix("'")
         ending = "'s" * (stem != text)
         if stem.isupper() and stem.isalpha() and stem.isascii() and (len(stem) > 1 or "'" in text):
