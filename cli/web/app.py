@@ -16,7 +16,7 @@ from pydantic import BaseModel
 from corpusdb.errors import CorpusError
 from corpusdb.store.undo import StaleUnitsError
 
-from . import browsing, listening, mary, review, speaking, speech_dispatcher, utterances
+from . import browsing, lexicon, listening, mary, review, speaking, speech_dispatcher, utterances
 from .guard import Access, Guard
 from .speech_limits import TooMuchError
 from .workbench import Workbench
@@ -46,7 +46,8 @@ def create_app(bench: Workbench, access: Access) -> FastAPI:
         generate_unique_id_function=lambda route: route.name,
     )
     app.state.bench = bench
-    for routes in (speaking, speech_dispatcher, browsing, utterances, review, listening, mary):
+    pages = (browsing, utterances, review, lexicon, listening)
+    for routes in (speaking, speech_dispatcher, *pages, mary):
         app.include_router(routes.router)
     if bench.studio:
         from . import record

@@ -6,6 +6,7 @@ from typing import Any
 from fastapi import APIRouter, Response
 from pydantic import BaseModel, Field
 
+from corpusdb.text.explaining import Written, explain_text
 from synth.audio_files import wav_bytes
 from synth.pipeline.prosody import PITCHES, RATES
 from synth.speech import Speech, joined
@@ -18,11 +19,14 @@ from .workbench import Bench, Body, Workbench
 router = APIRouter(prefix="/api", tags=["speech"])
 
 
-class Saying(Body):
-    text: str = Field(max_length=MAX_TEXT_CHARS, description="Plain text or SSML")
+class VoiceChoice(Body):
     method: str | None = Field(None, description="One of the `methods` of /api/status")
     speaker: str | None = None
     voice: str | None = Field(None, description="One of the named `voices` of /api/status")
+
+
+class Saying(VoiceChoice):
+    text: str = Field(max_length=MAX_TEXT_CHARS, description="Plain text or SSML")
     version: int | None = Field(None, description="Of the corpus; by default the newest")
     rate: float = Field(1.0, ge=RATES[0], le=RATES[1], description="Speed, as a factor")
     pitch: float = Field(0.0, ge=PITCHES[0], le=PITCHES[1], description="Shift in semitones")
@@ -42,6 +46,7 @@ class Explanation(BaseModel):
     phones: list[Timed]
     units: list[dict[str, Any]] = Field(description="The rows of `corpus explain`")
     warnings: list[str]
+    written: list[Written] = Field(description="The words as written, each with how it was said")
 
 
 @router.post("/synth", **RETURNS_WAV)
@@ -55,6 +60,8 @@ def synth(saying: Saying, bench: Bench) -> Response:
 def explain(saying: Saying, bench: Bench) -> Explanation:
     """Speak a text, and list the chosen units with their sources, costs and back-off levels."""
     speech, version = speak(saying, bench)
+    with bench.voices.borrow(saying.method, saying.speaker, saying.voice, saying.version) as voice:
+        written = explain_text(saying.text, voice.front_end)
     words, phones = (
         [Timed.model_validate(interval, from_attributes=True) for interval in tier]
         for tier in (speech.words, speech.phones)
@@ -66,6 +73,7 @@ def explain(saying: Saying, bench: Bench) -> Explanation:
         phones=phones,
         units=to_json(speech.units.to_pylist()),
         warnings=list(speech.warnings),
+        written=written,
     )
 
 

@@ -56,18 +56,17 @@ class LexiconChange:
         # What an earlier release stored need not be in today's form.
         words = [w if (w := own.lower()) in self._old else entry_word(own) for own in written]
         if missing := [word for word in words if word not in self._old]:
-            self._progress.warn(
+            raise CorpusError(
                 f"the lexicon has no entry for {some_words(missing)}{self._near(missing[0])}"
             )
-        if gone := list(dict.fromkeys(word for word in words if word in self._old)):
-            delete_entries(self._draft, gone)
+        delete_entries(self._draft, words := list(dict.fromkeys(words)))
         try:
             front_end = self._draft.front_end()
         except CorpusError as error:
             raise CorpusError(f"the lexicon cannot be left empty: {error}") from error
-        found = explain_text(next(iter(written)), front_end) if len(words) == 1 and gone else []
+        found = explain_text(next(iter(written)), front_end) if len(words) == 1 else []
         said = tuple(row for own in found for row in own.said)
-        return self._finish(words, len(gone), f"removed {some_words(gone)}", said)
+        return self._finish(words, len(words), f"removed {some_words(words)}", said)
 
     def take_file(self, path: Path) -> LexiconReport:
         draft, progress = self._draft, self._progress

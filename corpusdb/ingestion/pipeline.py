@@ -147,7 +147,7 @@ def prepare_corpus(db: Path, options: Options, command: str, progress: Progress 
         return
     with change(db, command, progress, create=True) as draft:
         is_new = not draft.version or lang != draft.lang
-        if _store_language(draft, lang, entries) or is_new:
+        if _store_language(draft, lang, entries, progress) or is_new:
             if not draft.manifest.shards:
                 _set_default_speaker(draft, options.speaker)
             draft.commit(f"an empty corpus in {lang}" if is_new else "its lexicon")

@@ -17,7 +17,7 @@ from corpusdb.text.records import Pronunciation
 from corpusdb.text.stored_lexicon import parse_stored
 from corpusdb.text.tables import alphabet
 
-MAX_CHARS = 500
+MAX_PHONE_CHARS = 500
 _NEAREST_NAMED = 3
 
 
@@ -27,8 +27,8 @@ def read_phones(
     """What a line of a lexicon file may have. A phone must be of the language's own alphabet,
     of the IPA, or `in_use` in the corpus."""
     text = unicodedata.normalize("NFC", " ".join(text.split()))
-    if not text or len(text) > MAX_CHARS:
-        raise CorpusError(f"give the phones of {word!r}, in up to {MAX_CHARS} characters")
+    if not text or len(text) > MAX_PHONE_CHARS:
+        raise CorpusError(f"give the phones of {word!r}, in up to {MAX_PHONE_CHARS} characters")
     texts = variants_in([text])
     read = notation_of(lang).entry_reader([own for own in texts if own[0] != "("])
     try:

@@ -12,6 +12,8 @@ export function parseWav(bytes, start_s = 0) {
   return { samples, rate, start_s, end_s: start_s + samples.length / rate };
 }
 
+export const decodeWav = (base64) => Uint8Array.from(atob(base64), (character) => character.charCodeAt(0)).buffer;
+
 export async function loadSound(path, start_s) {
   return parseWav(await (await request(`api/${path}`)).arrayBuffer(), start_s);
 }

@@ -1,11 +1,12 @@
-// The Speak page: hear a text, find the unit that spoils it, ban it, and hear it again.
+// The Speak page: hear a text, find the unit that spoils it, ban it or mend its word, and hear it again.
 
 import { api, decide, inTurn, undo } from "./api.js";
-import { parseWav, play, playPlace, toggle, widened } from "./audio.js";
+import { decodeWav, parseWav, play, playPlace, toggle, widened } from "./audio.js";
 import { bar, button, card, choice, clamp, count, empty, facts, failure, field, fill } from "./dom.js";
 import { h, markCurrent, numberCell, placeAddress, plural, recall, remember, table, td } from "./dom.js";
 import { SignalView } from "./signal.js";
 import { OWN_METHOD, WHOLE_SPEAKER } from "./voices.js";
+import { Words } from "./words.js";
 
 const CONTEXT_S = 0.3;
 const BEST_LEVELS = ["diphone", "tonal-syllable", "lesseme"];
@@ -39,7 +40,12 @@ class Desk {
       this.view.readout,
     );
     const side = h(".stack", {}, h(".card.grow", {}, this.inspector), card("Banned here", "", this.banList));
+    this.words = new Words({
+      voice: () => (({ method, speaker, voice }) => ({ method, speaker, voice }))(this.take.saying),
+      speakAgain: () => this.inTurn(() => this.speak(this.take.saying)),
+    });
     this.result = [
+      this.words.element,
       h(".card.take", {}, toolbar, this.view.element),
       h(".below", {}, h(".card.grow.units", {}, this.units), side),
     ];
@@ -110,7 +116,7 @@ class Desk {
     clearTimeout(slow);
     if (this.page.signal.aborted) return;
     if (take instanceof Error) return fill(this.notes, failure(take));
-    const bytes = Uint8Array.from(atob(take.audio), (character) => character.charCodeAt(0)).buffer;
+    const bytes = decodeWav(take.audio);
     URL.revokeObjectURL(this.download.href);
     this.download.href = URL.createObjectURL(new Blob([bytes], { type: "audio/wav" }));
     this.previous = this.take?.saying.text === saying.text ? this.take : null;
@@ -124,6 +130,7 @@ class Desk {
     const { units, sound } = take;
     if (!this.view.element.isConnected) fill(this.body, this.result);
     fill(this.notes, take.warnings.map((warning) => h(".note", {}, warning)));
+    this.words.show(take.written);
     const isAlike = previous?.saying.method === take.saying.method && previous.saying.voice === take.saying.voice;
     const old = new Set(isAlike ? previous.units.map((unit) => unit.first_halfphone_id) : []);
     for (const unit of units) unit.isNew = isAlike && !old.has(unit.first_halfphone_id);
@@ -156,6 +163,7 @@ class Desk {
       ["before", { p: () => this.previous && toggle(this.previous.sound) }],
       ["source", { s: () => this.hearSource(this.unit) }],
       ["open", { Enter: () => this.unit && (location.hash = placeAddress(this.unit)) }],
+      ["words", { w: () => this.words.choose(this.words.index, true) }],
       ["edit", { e: () => (this.text.focus(), this.text.select()) }],
       ...this.view.zoomKeys(),
     ]);

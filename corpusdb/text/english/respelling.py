@@ -56,8 +56,8 @@ def read_piece(letters: str) -> Pronunciation:
     listed, sounded = cmu.look_up(letters), _sounded_out(letters)
     # The dictionary also has abbreviations, such as "uv", which it says letter by letter.
     is_word = listed and (not sounded or len(listed[0]) == 1 or letters.endswith("e"))
-    # Few of its words but foreign names have a vowel and h, as "jahn" has.
-    is_respelt = sounded and re.search("[aeiu]h|uu", letters)
+    # These have one plain reading, where it has a name's or a dialect's: "jahn", "raw", "karr".
+    is_respelt = sounded and re.search("[aeiu]h|uu|aw|arr$|^ow$", letters)
     return listed[0] if is_word and not is_respelt else sounded
 
 
