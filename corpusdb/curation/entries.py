@@ -150,8 +150,8 @@ def _why_unused(written: str, front_end: FrontEnd) -> str:
     cause = f"an entry would not hold for {written!r}, which is read as {read!r}"
     if front_end.has_whole_dictionary and is_english(front_end.lang):
         cause += (
-            ": this corpus's lexicon is a whole dictionary, so abbreviations are still expanded "
-            "and acronyms spelt. Write <phoneme> or <sub> in the text instead"
+            ": this corpus's lexicon is a whole dictionary, which leaves common abbreviations to "
+            "their context. Write <phoneme> or <sub> in the text instead"
         )
     return cause
 

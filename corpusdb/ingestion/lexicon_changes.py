@@ -49,8 +49,8 @@ class LexiconChange:
         )
         stored = store_lexicon(self._draft, {entry.word: entry.pronunciations})
         forms = " or ".join(said.phones for said in entry.said)
-        summary = f"{'added' if stored.added else 'changed'} {entry.word!r} as {forms}"
-        return self._finish([entry.word], len(stored.words), summary, entry.said)
+        summary = f"added {entry.word!r} as" if stored.added else f"changed {entry.word!r} to"
+        return self._finish([entry.word], len(stored.words), f"{summary} {forms}", entry.said)
 
     def remove(self, written: Collection[str]) -> LexiconReport:
         # What an earlier release stored need not be in today's form.

@@ -143,18 +143,22 @@ class OtherLanguage:
         for entry in (word, _unmarked(word)):
             if found := self._lexicon.get(entry):
                 return Reading(token, word, found, "user", (entry,))
-        if "'" in word and self._voice and (joined := self._with_clitic(token, word)):
+        if self._voice and (joined := self._with_affix(token, word)):
             return joined
         if not (form := self._alone(_unmarked(word))):
             return Reading(token, word)
         return Reading(token, word, (form,), "espeak" if self._voice else "lts")
 
-    def _with_clitic(self, token: Token, word: str) -> Reading | None:
+    def _with_affix(self, token: Token, word: str) -> Reading | None:
         """As "d'Artagnan" and "Siobhan's": an entry, and the sounds that eSpeak adds to it."""
         entry = max(word.split("'"), key=len)
+        if is_plural := entry == word and self._base == "en" and len(word) > 3:
+            entry = word.removesuffix("s")
         if entry not in self._lexicon:
             return None
         whole, stem = ([p for s in self._alone(own) for p in s.phones] for own in (word, entry))
+        if is_plural and whole[: len(stem)] != stem:
+            return None
         added, forms = max(0, len(whole) - len(stem)), []
         before, after = (whole[:added], []) if word.endswith(entry) else ([], whole[len(stem) :])
         for form in self._lexicon[entry]:

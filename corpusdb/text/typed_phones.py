@@ -67,10 +67,11 @@ def _is_phone(phone: str, lang: str) -> bool:
 
 
 def _advice(label: str, lang: str, in_use: Collection[str]) -> str:
-    valid = sorted(CMU_SET if is_english(lang) else in_use or _own_alphabet(lang))
+    is_closed = is_english(lang) or phone_set(lang).phonology.has_tone_digits
+    valid = sorted(_own_alphabet(lang) if is_closed else in_use)
     name = label.lower().rstrip("0123456789")
-    nearest = get_close_matches(name, valid, _NEAREST_NAMED, cutoff=0.5)
+    nearest = [name] if name in valid else get_close_matches(name, valid, _NEAREST_NAMED, cutoff=0.5)
     parts = [f"The nearest are: {' '.join(nearest)}."] * bool(nearest)
-    parts += [f"The phones are: {' '.join(valid)}."] * bool(valid)
+    parts += [f"The phones{'' if is_closed else ' in use'} are: {' '.join(valid)}."] * bool(valid)
     parts += ["A vowel's stress is 0, 1 or 2."] * (is_english(lang) and name in valid)
     return " ".join([*parts, 'To use ordinary letters, say what it sounds like: --like "shiv AWN"'])

@@ -31,9 +31,7 @@ class English:
     def __init__(self, lexicon: Lexicon) -> None:
         self._lexicon, self._is_full = lexicon, len(lexicon) >= FULL_LEXICON_WORDS
         self._users = UserWords({} if self._is_full else lexicon, _is_read_by_context)
-        self._normalizer = Normalizer(
-            lambda word: bool(self._listed(word)), lambda text: bool(self._users.match(text))
-        )
+        self._normalizer = Normalizer(lambda word: bool(self._listed(word)), self._is_given)
         self._own_phones = _own_phones(lexicon) if self._is_full else frozenset()
         self._unlisted = lru_cache(maxsize=5000)(self._work_out)
 
@@ -52,6 +50,12 @@ class English:
             return is_dotted or (self._may_be_given(text) and text in self._lexicon)
 
         return regrouped(tokens, is_listed)
+
+    def _is_given(self, text: str) -> bool:
+        """Whether the lexicon overrules spelling. Of a whole dictionary, only its rarer words do."""
+        if self._is_full:
+            return text.lower() in self._lexicon and not cmu.look_up(text.lower())
+        return self._users.match(text) is not None
 
     def _may_be_given(self, text: str) -> bool:
         """A whole dictionary lists "dr" and "us" too, and must not undo what context tells."""

@@ -156,8 +156,6 @@ class Normalizer:
         )
 
     def _part(self, text: str) -> str:
-        if len(text) > 1 and self._speller.is_given(text):
-            return text.lower()
         if len(text) == 1 and text.isalpha() and text.isascii() and text != "a":
             return text.upper()
         return self._token(TokenInContext([Token(text, "", text, "")], 0), False)

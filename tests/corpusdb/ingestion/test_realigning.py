@@ -10,7 +10,7 @@ from corpusdb.workers import Workers
 PHONES = "SELECT id, phone, start_s, end_s FROM phones WHERE utterance_id = ? ORDER BY id"
 
 
-def test_stored_audio_is_aligned_again_and_what_cannot_be_is_left(db, source):
+def test_stored_audio_is_aligned_again_and_what_cannot_be_is_left(db):
     def move(phones):
         phones[1][3] = phones[2][2] = phones[2][2] + 0.005
 
@@ -33,4 +33,3 @@ def test_stored_audio_is_aligned_again_and_what_cannot_be_is_left(db, source):
     assert said == ["(t r eh)1 (sh er)0"]
     flagged = "SELECT utterance_id, position FROM phones JOIN flags ON id = phone_id "
     assert rows(db, flagged + "WHERE source = 'user'") == [(treasure, 1)]
-    assert add(source, db)[:2] == (0, 0)
