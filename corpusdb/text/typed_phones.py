@@ -70,7 +70,9 @@ def _advice(label: str, lang: str, in_use: Collection[str]) -> str:
     is_closed = is_english(lang) or phone_set(lang).phonology.has_tone_digits
     valid = sorted(_own_alphabet(lang) if is_closed else in_use)
     name = label.lower().rstrip("0123456789")
-    nearest = [name] if name in valid else get_close_matches(name, valid, _NEAREST_NAMED, cutoff=0.5)
+    nearest = (
+        [name] if name in valid else get_close_matches(name, valid, _NEAREST_NAMED, cutoff=0.5)
+    )
     parts = [f"The nearest are: {' '.join(nearest)}."] * bool(nearest)
     parts += [f"The phones{'' if is_closed else ' in use'} are: {' '.join(valid)}."] * bool(valid)
     parts += ["A vowel's stress is 0, 1 or 2."] * (is_english(lang) and name in valid)

@@ -1,4 +1,4 @@
-from corpora import CORRECTED, Warnings, add, column, correct, rows
+from corpora import CORRECTED, Warnings, column, correct, rows
 
 import corpusdb
 from corpusdb.curation.lexicon import store_lexicon

@@ -54,7 +54,7 @@ def test_a_dotted_entry_ends_no_sentence():
     assert len(list(front_end.sentences("Ask Bldr. Lee. He is a bldr. Then go."))) == 3
 
 
-def test_a_whole_dictionary_overrules_spelling_only_for_its_rarer_words():
+def test_a_whole_dictionary_overrules_spelling_only_where_it_parts_from_cmudict():
     lexicon = dict.fromkeys([f"w{n}" for n in range(2000)] + ["sql", "us"], ZOOP)
     assert phones("SQL, the US", lexicon).split(" | ")[::2] == ["z uw p", "y uw"]
 
