@@ -18,7 +18,6 @@ _STAND_IN = ((Syllable(("m",)),),)
 class WordRecordings:
     outdated: dict[int, str]
     """Names by id."""
-    current: tuple[str, ...] = ()
     supplied: tuple[str, ...] = ()
     """Their labels were supplied or corrected, and do not follow the lexicon."""
 
@@ -33,7 +32,7 @@ def recordings_with(corpus: Corpus, words: Collection[str] | None) -> WordRecord
     finder = corpus.front_end(absent) if absent else front_end
     wanted = set(front_end.lexicon if words is None else words)
     has_speakers = len({own.entry.speaker for own in stored.values()}) > 1
-    outdated, current, supplied = {}, [], []
+    outdated, supplied = {}, []
     for id in candidates:
         own = stored[id]
         name = f"{own.entry.speaker}: " * has_speakers + own.entry.name
@@ -44,9 +43,7 @@ def recordings_with(corpus: Corpus, words: Collection[str] | None) -> WordRecord
             sentence = front_end.transcript(own.text)
             if alignment_fingerprint(own.entry.audio_hash, own.text, sentence) != own.fingerprint:
                 outdated[id] = name
-            elif has_word:
-                current.append(name)
-    return WordRecordings(outdated, tuple(current), tuple(supplied))
+    return WordRecordings(outdated, tuple(supplied))
 
 
 def _candidates(corpus: Corpus, words: Collection[str] | None) -> list[int]:

@@ -147,7 +147,7 @@ def _cells(line: str) -> list[str]:
         is_quoted = '"' in line and line.count('"') % 2 == 0
         return split_line(line, "\t") if is_quoted else list(map(str.strip, line.split("\t")))
     if not _SPACED.fullmatch(line) and (
-        match := _SEPARATED.match(line) or re.search(r"([,;|])(?=\w)", line)
+        match := _SEPARATED.match(line) or re.search(r"([,;|])(?=(?:'[-=+@])?\w)", line)
     ):
         return split_line(line, match[1])
     return line.split(maxsplit=1)

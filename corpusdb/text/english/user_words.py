@@ -46,10 +46,12 @@ class UserWords:
 
     def parts(self, written: str) -> list[str]:
         """As "SQL-based" and "5kg", cut so that each entry stands alone. Empty if it has none."""
+        if not self._lexicon:
+            return []
         if (amount := _AMOUNT.fullmatch(written)) and not self.match(written):
             return list(amount.groups()) if self.match(amount[2]) else []
         pieces = written.split("-")
-        if not (self._lexicon and 1 < len(pieces) <= _MAX_HYPHENS and all(pieces)):
+        if not (1 < len(pieces) <= _MAX_HYPHENS and all(pieces)):
             return []
         for size in range(len(pieces), 0, -1):
             for start in range(len(pieces) - size + 1):

@@ -70,6 +70,11 @@ def test_a_file_with_decomposed_accents_matches(tmp_path):
     assert phones("Zoë", read_lexicon(tmp_path / "words", "en")) == "z uw p"
 
 
+def test_a_word_that_csv_guards_is_read_from_any_column(tmp_path):
+    (tmp_path / "words.csv").write_text("phones,word\n(z uw p)1,'@home\n")
+    assert read_lexicon(tmp_path / "words.csv", "en") == {"@home": ZOOP}
+
+
 @pytest.mark.parametrize(
     ("word", "cause"),
     [("New York", "one by one"), ("Yahoo!", "write 'yahoo'"), (",", "alone"), (" ", "empty")],
