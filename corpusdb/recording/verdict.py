@@ -21,7 +21,8 @@ SILENT_DB = -65
 QUIET_DB = -45
 """Of the speech against full scale. Under it, 16 bits have too few steps for the weak sounds."""
 LOUDER_DB = 10
-OTHER_PITCH_SEMITONES = 7
+OWN_PITCH_SEMITONES = (-4.5, 6.5)
+"""Around the usual pitch. Questions and exclamations lie higher."""
 MARGIN_S = (0.2, 0.4)
 """The least and the most silence that is kept before and after the speech."""
 EDGE_S = 0.02
@@ -115,7 +116,8 @@ def _against_the_others(
         yield UNLIKE, f"{measures.speech_db - usual_db:.0f} dB over the usual level"
     if usual_f0 and len(f0 := voiced_f0(samples, rate)) >= FEWEST_VOICED_FRAMES:
         pitch = float(np.median(f0))
-        if abs(12 * np.log2(pitch / usual_f0)) > OTHER_PITCH_SEMITONES:
+        lowest, highest = OWN_PITCH_SEMITONES
+        if not lowest <= 12 * np.log2(pitch / usual_f0) <= highest:
             yield UNLIKE, f"the voice is at {pitch:.0f} Hz, where {usual_f0:.0f} is usual"
 
 
