@@ -68,7 +68,7 @@ def test_synth_leaves_the_earlier_file(shared_db, tmp_path, number, name):
     ],
 )
 def test_a_batch_leaves_only_whole_audio(shared_db, tmp_path, number, jobs, group):
-    (tmp_path / "lines").write_text(f"{SENTENCE * 5}\n" * 2000)
+    (tmp_path / "lines").write_text(f"{SENTENCE}\n" * 2000)
     (out := tmp_path / "out").mkdir()
     (out / "manifest.csv").write_text("of an earlier batch")
     arguments = ("--batch", tmp_path / "lines", "--out", out, "--jobs", jobs, "--db", shared_db)

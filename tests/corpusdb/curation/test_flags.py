@@ -49,12 +49,17 @@ def test_without_a_phone_the_sentence_speaks_and_names_the_back_off(shared_db, p
     assert any(phone in warning for warning in speech.warnings)
 
 
+@pytest.fixture(scope="module")
+def usual_names(shared_db):
+    return [unit["unit"] for unit in units_of(shared_db)]
+
+
 @pytest.mark.parametrize("diphone", sorted(set(map("-".join, pairwise(PHONES)))))
-def test_without_a_diphone_its_halves_back_off(shared_db, diphone):
+def test_without_a_diphone_its_halves_back_off(shared_db, usual_names, diphone):
     left, right = diphone.split("-")
     units = units_of(shared_db, where=f"diphone IS DISTINCT FROM '{diphone}'")
     names = [unit["unit"] for unit in units]
-    assert names == [unit["unit"] for unit in units_of(shared_db)]
+    assert names == usual_names
     at = next(n for n in range(len(names)) if names[n : n + 2] == [f"{left}_R", f"{right}_L"])
     # At a juncture each half is taken from beside a pause, so the diphone is not missed.
     levels = {"diphone", "halfphone"} if diphone == "g-s" else {"halfphone", "nearest-phone"}

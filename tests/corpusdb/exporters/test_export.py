@@ -23,7 +23,7 @@ from corpora import (
 from praatio import textgrid as praatio
 from speech import SENTENCES
 
-from corpusdb import CorpusError
+from corpusdb import Corpus, CorpusError
 from corpusdb.exporters.formats import CLIPS, FORMATS
 from corpusdb.exporters.textgrid import write_textgrid
 from corpusdb.formats.records import Interval
@@ -31,6 +31,7 @@ from corpusdb.formats.records import Interval
 OF_UTTERANCES = [name for name in FORMATS.built_in if name != CLIPS]
 FEW = "name IN ('u01', 'u02')"
 LABELLED = [name for name in OF_UTTERANCES if name != "ljspeech"]
+ODD_PHONES = ["sil", "'a", "t-s", "2", 'e"', "r\\", "@", "ʃ", "sil"]
 TEXTS = "SELECT speaker, name, text FROM utterances ORDER BY ALL"
 SPANS = (
     "SELECT u.name, {}, round(t.start_s, 7), round(t.end_s, 7) FROM {} t "
@@ -75,11 +76,13 @@ def odd_db(shared_db, tmp_path_factory):
 def test_export_then_ingest_returns_the_same_labels(format, shared_db, tmp_path):
     out, db = export(shared_db, format, tmp_path / "an export", FEW), tmp_path / "db"
     assert add(out, db) == (2, 0, 0, 0)
-    assert rows(db, PHONES) == [row for row in rows(shared_db, PHONES) if row[0] in ("u01", "u02")]
-    assert column(db, "SELECT text FROM utterances ORDER BY name") == list(SENTENCES[1:3])
     syllable = "t.name" if format in ("htk", "festvox", "kaldi") else "t.name, stress"
-    for query in (SPANS.format("word", "words"), SPANS.format(syllable, "syllables")):
-        assert rows(db, query) == rows(shared_db, query)
+    with Corpus(db) as copy, Corpus(shared_db) as original:
+        assert copy.rows(PHONES) == [r for r in original.rows(PHONES) if r[0] in ("u01", "u02")]
+        texts = copy.rows("SELECT text FROM utterances ORDER BY name")
+        assert [text for (text,) in texts] == list(SENTENCES[1:3])
+        for query in (SPANS.format("word", "words"), SPANS.format(syllable, "syllables")):
+            assert copy.rows(query) == original.rows(query)
 
 
 @pytest.mark.parametrize("format", OF_UTTERANCES)
@@ -164,17 +167,24 @@ def test_a_textgrid_tolerates_rounding_and_empty_intervals(tmp_path):
     }
 
 
+@pytest.fixture(scope="module")
+def odd_phones(shared_source, tmp_path_factory):
+    """A corpus whose labels end before its audio does, and its PHONES."""
+    folder = tmp_path_factory.mktemp("phones")
+    (folder / "in").mkdir()
+    shutil.copy(shared_source / "wavs/u00.wav", folder / "in")
+    lines = [f"{0.25 * at:.2f} 125 {name}" for at, name in enumerate(ODD_PHONES, 1)]
+    (folder / "in/u00.lab").write_text("\n".join(["#", *lines]), encoding="utf-8")
+    add(folder / "in", folder / "db")
+    return folder / "db", rows(folder / "db", PHONES)
+
+
 @pytest.mark.parametrize("format", LABELLED)
-def test_any_phone_spelling_and_labels_that_end_early_come_back(format, shared_source, tmp_path):
-    (tmp_path / "in").mkdir()
-    shutil.copy(shared_source / "wavs/u00.wav", tmp_path / "in")
-    names = ["sil", "'a", "t-s", "2", 'e"', "r\\", "@", "ʃ", "sil"]
-    lines = [f"{0.25 * at:.2f} 125 {name}" for at, name in enumerate(names, 1)]
-    (tmp_path / "in/u00.lab").write_text("\n".join(["#", *lines]), encoding="utf-8")
-    add(tmp_path / "in", tmp_path / "a")
-    add(export(tmp_path / "a", format, tmp_path / "out"), tmp_path / "b")
-    assert column(tmp_path / "b", "SELECT phone FROM phones ORDER BY id") == names
-    assert rows(tmp_path / "b", PHONES) == rows(tmp_path / "a", PHONES)
+def test_any_phone_spelling_and_labels_that_end_early_come_back(format, odd_phones, tmp_path):
+    original, expected = odd_phones
+    add(export(original, format, tmp_path / "out"), tmp_path / "db")
+    phones = rows(tmp_path / "db", PHONES)
+    assert ([phone for _, phone, *_ in phones], phones) == (ODD_PHONES, expected)
 
 
 def test_what_a_format_cannot_hold_is_refused_and_leaves_nothing(db, tmp_path):
