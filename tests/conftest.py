@@ -1,3 +1,4 @@
+import gc
 import json
 import os
 import shutil
@@ -15,6 +16,26 @@ settings.load_profile("quick")
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 os.environ.pop("CORPUS_DB", None)
+# As in the command: each collection walks the very many lasting objects of Numba and pytest.
+gc.set_threshold(100_000)
+
+LONGEST_FILES = (
+    "test_crashes.py",
+    "test_end_to_end.py",
+    "test_export.py",
+    "test_signals.py",
+    "test_months_of_use.py",
+)
+
+
+def pytest_configure(config):
+    # Else xdist hands out the files with most tests first.
+    config.option.loadscopereorder = False
+
+
+def pytest_collection_modifyitems(items):
+    """A long file that started last would leave the other cores idle."""
+    items.sort(key=lambda item: item.path.name not in LONGEST_FILES)
 
 
 class Command:
