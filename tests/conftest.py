@@ -1,12 +1,10 @@
 import gc
-import json
 import os
 import shutil
-import subprocess
-import sys
 from pathlib import Path
 
 import pytest
+from commands import Command, CommandHere
 from filelock import FileLock
 from hypothesis import settings
 from speech import write_source
@@ -21,10 +19,13 @@ gc.set_threshold(100_000)
 
 LONGEST_FILES = (
     "test_crashes.py",
+    "test_docs.py",
     "test_end_to_end.py",
     "test_export.py",
+    "test_ingest.py",
+    "test_named_voices.py",
+    "test_pages.py",
     "test_signals.py",
-    "test_months_of_use.py",
 )
 
 
@@ -38,26 +39,16 @@ def pytest_collection_modifyitems(items):
     items.sort(key=lambda item: item.path.name not in LONGEST_FILES)
 
 
-class Command:
-    """Runs `corpus` in a process of its own, and fails on a traceback or another exit status."""
-
-    prefix = (sys.executable, "-m", "corpusdb.cli")
-
-    def __call__(self, *arguments, status=0, **options):
-        result = subprocess.run(
-            [*self.prefix, *map(str, arguments)], capture_output=True, encoding="utf-8", **options
-        )
-        assert "Traceback" not in result.stderr, result.stderr
-        assert result.returncode == status, result.stderr
-        return result
-
-    def json(self, *arguments):
-        return json.loads(self(*arguments, "--format", "json").stdout)
+@pytest.fixture(scope="session")
+def run():
+    """For whatever concerns the process, and for at least one test of each command."""
+    return Command()
 
 
 @pytest.fixture(scope="session")
-def run():
-    return Command()
+def run_here():
+    """Like `run`, without the second or so of imports: for a command's options and messages."""
+    return CommandHere()
 
 
 @pytest.fixture(scope="session")

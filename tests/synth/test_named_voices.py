@@ -310,18 +310,18 @@ def test_export_and_plots_keep_to_it(db, tmp_path):
     assert "Diphones: 5 types" in (tmp_path / "a.svg").read_text(encoding="utf-8")
 
 
-def test_from_select_to_a_voice_by_commands(run, db, tmp_path):
+def test_from_select_to_a_voice_by_commands(run_here, db, tmp_path):
     chosen = tmp_path / "chosen.csv"
-    chosen.write_text(run("select", "--count", 4, "--format", "csv", "--db", db).stdout)
-    run("voice", "add", "best", "--utterances", chosen, "--db", db)
-    assert [row["utterances"] for row in run.json("voice", "list", "--db", db)] == [4]
-    names = {row["name"] for row in run.json("select", "--voice", "best", "--db", db)}
+    chosen.write_text(run_here("select", "--count", 4, "--format", "csv", "--db", db).stdout)
+    run_here("voice", "add", "best", "--utterances", chosen, "--db", db)
+    assert [row["utterances"] for row in run_here.json("voice", "list", "--db", db)] == [4]
+    names = {row["name"] for row in run_here.json("select", "--voice", "best", "--db", db)}
     assert names == {line.partition(",")[0] for line in chosen.read_text().splitlines()[1:]}
     train_methods(db, [], voice="best")
-    units = run.json("explain", TEXT, "--voice", "best", "--db", db)
+    units = run_here.json("explain", TEXT, "--voice", "best", "--db", db)
     assert {unit["utterance"] for unit in units} <= names
-    run("voice", "remove", "best", "--db", db)
-    assert "no voice 'best'" in run("train", "--voice", "best", "--db", db, status=1).stderr
+    run_here("voice", "remove", "best", "--db", db)
+    assert "no voice 'best'" in run_here("train", "--voice", "best", "--db", db, status=1).stderr
 
 
 def test_a_newcomers_mistakes_are_named(run, db, tmp_path):

@@ -157,9 +157,9 @@ def test_batch_survives_bad_lines_and_repeats_exactly(run, shared_db, tmp_path):
     assert {row["id"] for row in manifest} == {"a", "'=1+1", *(f"n{n}" for n in range(110))}
 
 
-def test_flac_at_another_rate_with_a_textgrid(run, shared_db, voice, tmp_path):
+def test_flac_at_another_rate_with_a_textgrid(run_here, shared_db, voice, tmp_path):
     out = tmp_path / "a.flac"
-    run("synth", TEXT, "--out", out, "--sample-rate", 44100, "--textgrid", "--db", shared_db)
+    run_here("synth", TEXT, "--out", out, "--sample-rate", 44100, "--textgrid", "--db", shared_db)
     info, speech = soundfile.info(out), voice.speak(TEXT)
     assert (info.format, info.samplerate) == ("FLAC", 44100)
     assert info.duration == pytest.approx(speech.duration_s, abs=1e-3)
@@ -173,11 +173,11 @@ def test_pipes(run, shared_db, voice):
     assert soundfile.read(io.BytesIO(wav))[0] == pytest.approx(voice.speak(TEXT).samples, abs=1e-4)
 
 
-def test_phones_and_timed_labels(run, shared_db, tmp_path):
+def test_phones_and_timed_labels(run, run_here, shared_db, tmp_path):
     units = run.json("explain", "--phones", "k ae1 t", "--db", shared_db)
     assert [unit["unit"] for unit in units[1:-1:2]] == ["k_L", "ae_L", "t_L"]
     (tmp_path / "a.lab").write_text("0 2000000 sil\n2000000 3000000 k\n3000000 7000000 ae\n")
-    units = run.json("explain", "--labels", tmp_path / "a.lab", "--db", shared_db)
+    units = run_here.json("explain", "--labels", tmp_path / "a.lab", "--db", shared_db)
     assert [unit["out_end_s"] for unit in units[::2]] == pytest.approx([0.2, 0.3, 0.7], abs=1e-3)
 
 
@@ -191,10 +191,9 @@ def test_phones_and_timed_labels(run, shared_db, tmp_path):
         (["--out", "a.wav"], 2, "exactly one"),
     ],
 )
-def test_errors_leave_no_file(run, shared_db, tmp_path, arguments, status, message):
-    assert (
-        message in run("synth", *arguments, "--db", shared_db, status=status, cwd=tmp_path).stderr
-    )
+def test_errors_leave_no_file(run_here, shared_db, tmp_path, arguments, status, message):
+    refusal = run_here("synth", *arguments, "--db", shared_db, status=status, cwd=tmp_path)
+    assert message in refusal.stderr
     assert not list(tmp_path.iterdir())
 
 

@@ -28,19 +28,21 @@ def contents(folder):
         ("o/a.TextGrid", "- --out o/a.wav --textgrid"),
     ],
 )
-def test_synth_keeps_its_text(run, shared_db, tmp_path, given, arguments):
+def test_synth_keeps_its_text(run, run_here, shared_db, tmp_path, given, arguments):
     (tmp_path / "o").mkdir()
     (tmp_path / given).write_text("a|Good night.\nb|Good bread.\n")
     before = contents(tmp_path)
-    with (tmp_path / given).open() as piped:
-        result = run(
-            "synth", *arguments.split(), "--db", shared_db, status=1, cwd=tmp_path, stdin=piped
-        )
+    command = ("synth", *arguments.split(), "--db", shared_db)
+    if "-" in command:
+        with (tmp_path / given).open() as piped:
+            result = run(*command, status=1, cwd=tmp_path, stdin=piped)
+    else:
+        result = run_here(*command, status=1, cwd=tmp_path)
     assert f"{given} would overwrite the input" in result.stderr
     assert contents(tmp_path) == before
 
 
-def test_synth_keeps_its_target_and_its_method(run, shared_db, shared_source, tmp_path):
+def test_synth_keeps_its_target_and_its_method(run_here, shared_db, shared_source, tmp_path):
     shutil.copy(shared_source / "wavs/u03.wav", tmp_path / "t.wav")
     (tmp_path / "m.wav").write_text('base = "hybrid"')
     (tmp_path / "m.toml").symlink_to("m.wav")
@@ -51,7 +53,7 @@ def test_synth_keeps_its_target_and_its_method(run, shared_db, shared_source, tm
         ("m.toml", ["Hi.", "--method", "m.toml", "--out", "m.wav"]),
         ("m.toml", ["--batch", "lines", "--method", "m.toml", "--out", "."]),
     ]:
-        result = run("synth", *arguments, "--db", shared_db, status=1, cwd=tmp_path)
+        result = run_here("synth", *arguments, "--db", shared_db, status=1, cwd=tmp_path)
         assert f"would overwrite the input {given}" in result.stderr
     assert contents(tmp_path) == before
 
@@ -86,10 +88,10 @@ def test_a_corpus_is_known_by_any_name(db, tmp_path):
         "export htk corpus.db/new",
     ],
 )
-def test_nothing_is_written_into_a_corpus(run, db, tmp_path, arguments):
+def test_nothing_is_written_into_a_corpus(run_here, db, tmp_path, arguments):
     (tmp_path / "lines").write_text("Good night.")
     before = contents(tmp_path)
-    assert "inside the corpus" in run(*arguments.split(), status=1, cwd=tmp_path).stderr
+    assert "inside the corpus" in run_here(*arguments.split(), status=1, cwd=tmp_path).stderr
     assert contents(tmp_path) == before
 
 
@@ -99,10 +101,12 @@ def test_nothing_is_fetched_into_a_corpus(db, monkeypatch):
         fetch(next(iter(DATASETS)), db / "new")
 
 
-def test_earlier_outputs_are_replaced(run, shared_db, tmp_path):
+def test_earlier_outputs_are_replaced(run_here, shared_db, tmp_path):
     outputs = [tmp_path / name for name in ("a.wav", "a.TextGrid", "manifest.csv")]
     (tmp_path / "lines").write_text("a|Good night.")
     for path in outputs:
         path.write_text("earlier")
-    run("synth", "--batch", "lines", "--out", ".", "--textgrid", "--db", shared_db, cwd=tmp_path)
+    run_here(
+        "synth", "--batch", "lines", "--out", ".", "--textgrid", "--db", shared_db, cwd=tmp_path
+    )
     assert [path.read_bytes()[:4] for path in outputs] == [b"RIFF", b"File", b'"id"']

@@ -130,9 +130,9 @@ def test_every_path_may_start_at_home(db, source, tmp_path, monkeypatch):
     assert (tmp_path / "out/u00.wav").exists() and not (source / "~").exists()
 
 
-def test_reports_hold_the_warnings_that_the_commands_print(run, db, source, tmp_path):
+def test_reports_hold_the_warnings_that_the_commands_print(run_here, db, source, tmp_path):
     def printed(*arguments):
-        lines = run(*arguments, "--db", twin).stderr.splitlines()
+        lines = run_here(*arguments, "--db", twin).stderr.splitlines()
         said = tuple(line.removeprefix("warning: ") for line in lines if line.startswith("warning"))
         assert said
         return said
@@ -160,11 +160,11 @@ def test_an_error_keeps_the_warnings_that_explain_it(shared_db, tmp_path):
     assert "line 1 is left out" in caught.value.__notes__[0]
 
 
-def test_coverage_is_what_the_command_lists(run, shared_db):
+def test_coverage_is_what_the_command_lists(run_here, shared_db):
     found = corpusdb.coverage(shared_db, level="phone", min_count=np.int64(4))
     command = ("coverage", "--level", "phone", "--min-count", 4, "--db", shared_db)
-    assert found.gaps.to_pylist() == run.json(*command) != []
-    assert [found.summary] == run.json(*command, "--summary")
+    assert found.gaps.to_pylist() == run_here.json(*command) != []
+    assert [found.summary] == run_here.json(*command, "--summary")
     none = corpusdb.coverage(shared_db, level="phone", min_count=1, version=1)
     assert none.gaps.schema == found.gaps.schema
 

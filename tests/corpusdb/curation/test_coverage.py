@@ -11,14 +11,14 @@ from corpusdb.progress import SILENT
 from corpusdb.store.draft import change
 
 
-def test_gaps_are_weighted_by_need(run, shared_db, tmp_path):
+def test_gaps_are_weighted_by_need(run, run_here, shared_db, tmp_path):
     (tmp_path / "t.txt").write_text("Zoo, zoo, zoo.\nThe dog.\n")
     gaps = run.json("coverage", tmp_path / "t.txt", "--db", shared_db)
     gap = next(gap for gap in gaps if gap["unit"] == "pau-z")
     assert (gap["status"], gap["needed"], gap["example"]) == ("missing", 3, "zoo")
     assert gap["share"] == pytest.approx(3 / 15) == gaps[0]["share"]
     assert "dh-ax" not in {gap["unit"] for gap in gaps}
-    (summary,) = run.json("coverage", tmp_path / "t.txt", "--summary", "--db", shared_db)
+    (summary,) = run_here.json("coverage", tmp_path / "t.txt", "--summary", "--db", shared_db)
     assert summary["back_off_share"] == pytest.approx(sum(g["share"] for g in gaps), abs=1e-4)
 
 
@@ -66,8 +66,8 @@ def test_a_pick_counts_what_the_earlier_ones_added():
     assert picked[:2] == [("a", 4), ("c", 2)] and picked[2][1] == 0
 
 
-def test_select_skips_what_is_recorded(run, shared_db, tmp_path):
+def test_select_skips_what_is_recorded(run, run_here, shared_db, tmp_path):
     pool = tmp_path / "pool.txt"
     pool.write_text("a|Would you like a cup of hot coffee\nb|The dog.\nc|Zhivago's oyster.\n")
     assert [row["name"] for row in run.json("select", pool, "--db", shared_db)] == ["c", "b"]
-    assert len(run.json("select", pool, "--lang", "en", "--db", tmp_path / "none")) == 3
+    assert len(run_here.json("select", pool, "--lang", "en", "--db", tmp_path / "none")) == 3

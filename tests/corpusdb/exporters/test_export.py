@@ -241,11 +241,13 @@ def test_where_is_on_utterances_if_it_can_be_and_else_on_units(shared_db, tmp_pa
     assert not (tmp_path / "none").exists()
 
 
-def test_the_command_takes_a_speaker_and_a_version_and_overwrites_nothing(run, odd_db, tmp_path):
+def test_the_command_takes_a_speaker_and_a_version_and_overwrites_nothing(
+    run, run_here, odd_db, tmp_path
+):
     run("export", "htk", tmp_path / "bob", "--speaker", "bob", "--db", odd_db)
-    run("export", "ljspeech", "--out", tmp_path / "first", "--at", 1, "--db", odd_db)
+    run_here("export", "ljspeech", "--out", tmp_path / "first", "--at", 1, "--db", odd_db)
     assert (len(stems(tmp_path / "bob")), len(stems(tmp_path / "first"))) == (3, 9)
-    run("export", "htk", "--db", odd_db, status=2)
+    run_here("export", "htk", "--db", odd_db, status=2)
     before = files(tmp_path)
     for target in (tmp_path / "bob", tmp_path / "first/metadata.csv", odd_db / "work/out"):
         with pytest.raises(CorpusError, match=r"never overwrites|inside the corpus"):

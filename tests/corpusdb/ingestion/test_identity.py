@@ -162,10 +162,10 @@ def test_a_turn_that_is_dropped_from_a_long_recording_shifts_no_notes(shared_db,
     assert rows(db, NOTED) == [(SENTENCES[1], "mine", "calm")]
 
 
-def test_a_dry_run_says_what_an_ingest_then_does(run, db, record, tmp_path):
+def test_a_dry_run_says_what_an_ingest_then_does(run_here, db, record, tmp_path):
     for number in range(1, 6):
         folder = record(f"A/00{number}", number)
-    fresh = run.json("ingest", folder, "--dry-run", "--db", tmp_path / "none")
+    fresh = run_here.json("ingest", folder, "--dry-run", "--db", tmp_path / "none")
     assert {row["action"] for row in fresh} == {"add"} and not (tmp_path / "none").exists()
     add(folder, db)
     add(record("retakes/005", 5, 0.3), db)
@@ -183,7 +183,7 @@ def test_a_dry_run_says_what_an_ingest_then_does(run, db, record, tmp_path):
         **{"005": "leave out", "006": "add", "007": "reject"},
     }
     assert files(db) == before
-    done = run("ingest", folder, "--no-train", "--db", db).stdout
+    done = run_here("ingest", folder, "--no-train", "--db", db).stdout
     assert "1 added, 2 replaced, 2 unchanged, 1 left out, 1 rejected" in done
     rollback(db)
     assert {row["name"]: row["action"] for row in preview_ingest(folder, db, Options())} == said

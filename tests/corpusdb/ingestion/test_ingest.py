@@ -208,7 +208,7 @@ def test_several_speakers_share_a_corpus(source, labelled, tmp_path):
     assert rows(db, counts) == [("ann", 2), ("bob", 1), ("cy", 3)]
 
 
-def test_rates_and_depths_are_kept_and_the_voice_speaks_at_them(run, labelled, tmp_path):
+def test_rates_and_depths_are_kept_and_the_voice_speaks_at_them(run_here, labelled, tmp_path):
     db, given = tmp_path / "db", {}
     for name, rate, subtype in [
         ("u00", 48000, "PCM_24"),
@@ -226,7 +226,7 @@ def test_rates_and_depths_are_kept_and_the_voice_speaks_at_them(run, labelled, t
         assert np.array_equal(soundfile.read(out / f"{name}.wav")[0], samples)
         info = soundfile.info(out / f"{name}.wav")
         assert (info.samplerate, info.subtype) == (rate, subtype)
-    run("synth", "The fox would like hot fish.", "--out", tmp_path / "a.wav", "--db", db)
+    run_here("synth", "The fox would like hot fish.", "--out", tmp_path / "a.wav", "--db", db)
     assert soundfile.info(tmp_path / "a.wav").samplerate == 48000
 
 

@@ -32,10 +32,10 @@ def test_a_recipe_finds_rows(corpus, recipe):
             assert 0 <= row["start_s"] < row["end_s"] <= len(samples) / rate + 0.01
 
 
-def test_a_batch_can_be_queried_beside_the_corpus(run, shared_db, corpus, tmp_path):
+def test_a_batch_can_be_queried_beside_the_corpus(run_here, shared_db, corpus, tmp_path):
     (tmp_path / "lines.txt").write_text("007|No.\n008|No.\n")
     out = tmp_path / "it's out"
-    run("synth", "--batch", tmp_path / "lines.txt", "--out", out, "--db", shared_db)
+    run_here("synth", "--batch", tmp_path / "lines.txt", "--out", out, "--db", shared_db)
     units = corpus.sql("FROM batch_units(?)", [str(out)]).to_pylist()
     assert {unit["id"] for unit in units} == {"007", "008"}
     usage = corpus.sql("FROM unit_usage(?)", [str(out / "manifest.csv")]).to_pylist()

@@ -109,14 +109,14 @@ def test_a_program_that_holds_the_catalog_all_the_same_locks_no_one_out(db):
 
 
 @pytest.mark.parametrize("part", ["catalog", "notes"])
-def test_a_file_that_duckdb_wrote_to_is_repaired(part, run, db):
+def test_a_file_that_duckdb_wrote_to_is_repaired(part, run_here, db):
     remove(db, ["u01"])
     before, (path,) = contents(db), db.glob(f"{part}/*")
     path.chmod(0o644)
     with duckdb.connect(path) as connection:
         connection.execute("CREATE VIEW mine AS SELECT 1")
-    assert "corpus repair" in run("check", "--db", db, status=1).stderr
-    assert f"the {part} stored anew" in run("repair", "--db", db).stdout
+    assert "corpus repair" in run_here("check", "--db", db, status=1).stderr
+    assert f"the {part} stored anew" in run_here("repair", "--db", db).stdout
     compact(db)
     assert (contents(db), check(db)) == (before, [])
 

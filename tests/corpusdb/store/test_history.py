@@ -55,12 +55,12 @@ def test_the_commands_as_a_user_runs_them(run, db):
     assert (fault["versions"], fault["fault"]) == ([4], "is missing")
 
 
-def test_rollback_passes_over_the_versions_that_speaking_made(run, db, tmp_path):
+def test_rollback_passes_over_the_versions_that_speaking_made(run_here, db, tmp_path):
     before = contents(db)
-    run("remove", "u01", "--db", db)
-    run("synth", "A cup.", "--method", "diphone", "--out", tmp_path / "a.wav", "--db", db)
+    run_here("remove", "u01", "--db", db)
+    run_here("synth", "A cup.", "--method", "diphone", "--out", tmp_path / "a.wav", "--db", db)
     assert log(db)[0]["command"] == "train"
-    said = run("rollback", "--db", db).stdout
+    said = run_here("rollback", "--db", db).stdout
     assert "back to version 1, before remove (1 utterance removed)" in said
     assert contents(db) == before
     rollback(db)

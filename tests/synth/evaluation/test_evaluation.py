@@ -35,21 +35,21 @@ def test_holding_out_spares_the_corpus_and_drops_its_models(shared_db):
         assert corpus.rows("SELECT count(*) FROM utterances") == [(len(SENTENCES),)]
 
 
-def test_eval_on_held_out_speech_and_on_sentences(run, db, shared_source, tmp_path):
+def test_eval_on_held_out_speech_and_on_sentences(run, run_here, db, shared_source, tmp_path):
     (row,) = run.json("eval", "--db", db)
     assert row["sentences"] == 1
     assert 2 < row["mcd_db"] < 9
     assert row["joins_per_s"] > 2
     (tmp_path / "texts.txt").write_text("Good night.\nKeep the book.\n")
-    (row,) = run.json("eval", "--sentences", tmp_path / "texts.txt", "--asr", "--db", db)
+    (row,) = run_here.json("eval", "--sentences", tmp_path / "texts.txt", "--asr", "--db", db)
     assert row["mcd_db"] is None
     assert row["wer_percent_low"] <= row["wer_percent"] <= row["wer_percent_high"]
-    refusal = run("eval", "--recordings", shared_source, "--db", db, status=1).stderr
+    refusal = run_here("eval", "--recordings", shared_source, "--db", db, status=1).stderr
     assert "in the corpus already" in refusal
     new = write_source(tmp_path / "new", ["The boy sells bread."])
     (new / "wavs" / "u00.wav").rename(new / "wavs" / "new.wav")
     (new / "metadata.csv").write_text("new|The boy sells bread.\n")
-    assert "mcd_db" in run("eval", "--recordings", new, "--db", db).stdout
+    assert "mcd_db" in run_here("eval", "--recordings", new, "--db", db).stdout
 
 
 def test_tuned_weights_are_stored_used_and_forgotten(db, source, monkeypatch):

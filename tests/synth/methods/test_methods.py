@@ -84,12 +84,12 @@ def test_a_recording_as_the_target_finds_itself(open_voice, shared_source):
         recorded_request(voice, path, " ".join(SENTENCES[:3]))
 
 
-def test_the_target_option(run, trained_db, shared_source, tmp_path):
+def test_the_target_option(run_here, trained_db, shared_source, tmp_path):
     path, out = shared_source / "wavs" / "u02.wav", tmp_path / "a.wav"
     arguments = "--target", path, "--out", out, "--db", trained_db
-    run("synth", SENTENCES[2], "--method", "parametric", *arguments)
+    run_here("synth", SENTENCES[2], "--method", "parametric", *arguments)
     assert soundfile.info(out).duration == pytest.approx(soundfile.info(path).duration, abs=0.01)
-    assert "timed --labels" in run("synth", "--phones", "w uh d", *arguments, status=2).stderr
+    assert "timed --labels" in run_here("synth", "--phones", "w uh d", *arguments, status=2).stderr
 
 
 def test_train_stores_models_once_and_first_use_trains_too(run, db):
@@ -107,7 +107,7 @@ def test_train_stores_models_once_and_first_use_trains_too(run, db):
     assert {row["status"] for row in train_methods(db, ["syllable"])} == {"kept"}
 
 
-def test_supplied_labels_in_another_phone_set_at_48_khz(run, shared_db, tmp_path):
+def test_supplied_labels_in_another_phone_set_at_48_khz(run_here, shared_db, tmp_path):
     """With no state times and no aligner, and beside a second speaker."""
     spelling = {"ax": "ə", "iy": "i", "ih": "ɪ", "sh": "ʃ", "dh": "ð", "eh": "ɛ", "pau": "sil"}
     with Corpus(shared_db) as corpus:
@@ -124,7 +124,7 @@ def test_supplied_labels_in_another_phone_set_at_48_khz(run, shared_db, tmp_path
     db = tmp_path / "labelled.db"
     for speaker in ("other", "main"):
         options = "--speaker", speaker, "--lang", "de", "--no-train", "--jobs", 1
-        run("ingest", tmp_path / speaker, *options, "--db", db)
+        run_here("ingest", tmp_path / speaker, *options, "--db", db)
     train_methods(db, METHODS, "main")
     for name in METHODS:
         with Voice(db, method=name, speaker="main") as voice:

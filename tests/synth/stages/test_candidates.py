@@ -126,10 +126,10 @@ def test_a_half_phone_cites_a_query_for_half_phones(open_voice):
     assert halves and all("FROM candidate_halfphones" in own["sql"] for own in halves)
 
 
-def test_the_candidates_command(run, trained_db):
+def test_the_candidates_command(run, run_here, trained_db):
     arguments = "candidates", "--method", "trajectory", "--db", trained_db
     rows = run.json(*arguments, "--unit", "m-ih-n", "--lookups")
     assert ("dual-diphone", "m-ih-n", 1) in [(r["level"], r["key"], r["candidates"]) for r in rows]
-    shown = run("candidates", "--unit", "n_R", "--db", trained_db).stdout
+    shown = run_here("candidates", "--unit", "n_R", "--db", trained_db).stdout
     assert "n_R" in shown and "n_L " not in shown.split("-- query")[0] and "SELECT" in shown
-    assert "not a unit" in run(*arguments, "--unit", "m--n", status=1).stderr
+    assert "not a unit" in run_here(*arguments, "--unit", "m--n", status=1).stderr
