@@ -1,21 +1,14 @@
 import os
 import subprocess
-from ctypes.util import find_library
 
-import pytest
+from sound_card import file_as_sound_card
 
 
-@pytest.mark.skipif(
-    not (find_library("portaudio") and find_library("asound")), reason="needs PortAudio on ALSA"
-)
 def test_a_line_is_played_and_piped_while_the_input_is_open(run, shared_db, tmp_path):
     played = tmp_path / "played.raw"
-    (tmp_path / "alsa.conf").write_text(
-        f'pcm.default {{ type file; slave.pcm {{ type null }} file "{played}"; format raw }}'
-    )
     with subprocess.Popen(
         [*run.prefix, "synth", "-", "--play", "--out", "-", "--db", shared_db],
-        env=os.environ | {"ALSA_CONFIG_PATH": str(tmp_path / "alsa.conf")},
+        env=os.environ | file_as_sound_card(played),
         **dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE),
     ) as process:
         process.stdin.write(b"Good night\n")

@@ -99,6 +99,8 @@ def test_a_voice_is_recorded_through_bad_takes_and_a_killed_server(test_data, tm
             page.find(".sentence", "Every sentence has been read or skipped")
             page.press("r")
             page.find(".sentence", second)
+            with page.on_a_phone():
+                assert page.misfits() == []
             assert not page.script_errors()
 
     with corpusdb.Corpus(db) as corpus:
