@@ -103,3 +103,10 @@ def measured_db(shared_db, tmp_path_factory):
     db = shutil.copytree(shared_db, tmp_path_factory.mktemp("measured") / "corpus.db")
     corpusdb.measure(db, jobs=1)
     return db
+
+
+@pytest.fixture
+def brief_training(monkeypatch):
+    """Saves seconds for each voice that this process trains, where its sound does not matter."""
+    monkeypatch.setattr("synth.models.network.FEWEST_STEPS", 5)
+    monkeypatch.setattr("synth.models.network.MOST_STEPS", 5)

@@ -19,18 +19,13 @@ from synth.clients import batch_files
 from synth.clients.training import train_methods
 from synth.evaluation import tuning
 from synth.methods.files import built_in_methods
-from synth.models import network
 from synth.models.trainers import DEFAULT_MODELS, TRAINERS, fitting_model, train
 from synth.models.training import Training
 
 TEXT = "The boy found a cup, and some cheese."
 FIRST_SIX = "utterance < 'u06'"
 
-
-@pytest.fixture(autouse=True)
-def brief_training(monkeypatch):
-    monkeypatch.setattr(network, "FEWEST_STEPS", 5)
-    monkeypatch.setattr(network, "MOST_STEPS", 5)
+pytestmark = pytest.mark.usefixtures("brief_training")
 
 
 def speak(db, **options):

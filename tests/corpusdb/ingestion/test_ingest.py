@@ -208,6 +208,7 @@ def test_several_speakers_share_a_corpus(source, labelled, tmp_path):
     assert rows(db, counts) == [("ann", 2), ("bob", 1), ("cy", 3)]
 
 
+@pytest.mark.usefixtures("brief_training")
 def test_rates_and_depths_are_kept_and_the_voice_speaks_at_them(run_here, labelled, tmp_path):
     db, given = tmp_path / "db", {}
     for name, rate, subtype in [

@@ -52,6 +52,7 @@ def test_eval_on_held_out_speech_and_on_sentences(run, run_here, db, shared_sour
     assert "mcd_db" in run_here("eval", "--recordings", new, "--db", db).stdout
 
 
+@pytest.mark.usefixtures("brief_training")
 def test_tuned_weights_are_stored_used_and_forgotten(db, source, monkeypatch):
     from corpusdb.progress import SILENT
     from synth.evaluation import tuning

@@ -63,7 +63,7 @@ def test_a_call_adds_a_format_that_workers_need_not_know(labelled, shared_db, tm
 
 def test_an_entry_point_adds_a_format_to_every_command(run, labelled, shared_db, db, tmp_path):
     env = installed(tmp_path / "site", "mbrola_labels:PHO")
-    run("ingest", labelled, "--db", tmp_path / "new.db", "--jobs", 2, env=env)
+    run("ingest", labelled, "--db", tmp_path / "new.db", "--jobs", 2, "--no-train", env=env)
     assert rows(tmp_path / "new.db", PHONES, NAMES) == rows(shared_db, PHONES, NAMES)
 
     run("annotate", labelled, "--name", "heard", "--db", db, env=env)
