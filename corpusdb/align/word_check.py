@@ -24,7 +24,8 @@ from corpusdb.analysis.sampling import ANALYSIS_RATE
 from corpusdb.text.records import Word
 
 SPHINX_FRAME_S = 0.01
-SHORTEST_STRAY_FRAMES = 13
+SLIGHT_PHONES = 2
+SHORTEST_STRAY_FRAMES = 18
 SPEECH_RANGE_DB = 20
 """A stray sound further than this under the loud parts of the take is breath or noise."""
 _OWN_FILLERS = "<s> SIL\n</s> SIL\n<sil> SIL\n[NOISE] +NSN+\n"
@@ -34,14 +35,16 @@ _STRAY = "[stray-"
 class Strictness(NamedTuple):
     skip: float
     """The probability of skipping a word."""
+    slight_skip: float
+    """That of skipping a function word or a very short one, which people half swallow."""
     stray: float
     """That of a phone between the words."""
     most_wrong: float
     """The share of the words that may be missing, plus that of the speech that may be stray."""
 
 
-ENGLISH = Strictness(1e-5, 1e-3, 0.0)
-FOREIGN = Strictness(1e-10, 1e-5, 0.5)
+ENGLISH = Strictness(1e-5, 1e-10, 1e-3, 0.0)
+FOREIGN = Strictness(1e-10, 1e-10, 1e-5, 0.5)
 """English phones fit other languages loosely, so only a different sentence shows."""
 
 
@@ -116,7 +119,10 @@ class WordCheck:
         """Give the decoder its grammar. Returns the place of each of its words."""
         places, arcs = {}, list[tuple[Any, ...]]()
         for place, word in enumerate(words):
-            arcs.append((place, place + 1, strictness.skip))
+            is_slight = len(word.phones) <= SLIGHT_PHONES or not word.is_content
+            arcs.append(
+                (place, place + 1, strictness.slight_skip if is_slight else strictness.skip)
+            )
             for choice in word.pronunciations:
                 spelling = sphinx_spelling((p for s in choice for p in s.phones), self._lang)
                 name = f"{place}+{spelling.replace(' ', '+')}"
