@@ -20,6 +20,7 @@ from corpusdb.workers import Workers
 
 RETRY_S = 20
 LAST_JOIN_S = 120
+IDLE_END_S = 1
 NICENESS = 10
 """A person waits for each verdict, and no one for an ingest."""
 
@@ -66,6 +67,7 @@ class Joiner:
             if self._count():
                 self._progress.warn("adding the last takes to the corpus; Ctrl+C leaves them")
                 self._thread.join(LAST_JOIN_S)
+            self._thread.join(IDLE_END_S)
         finally:
             self._is_over = True
             if count := self._count():
@@ -73,7 +75,10 @@ class Joiner:
                     f"takes that wait in {self._folder.path}: {count}. "
                     "The next `corpus record` adds them"
                 )
-            self._workers.kill()
+            if self._thread.is_alive():
+                self._workers.kill()
+            else:
+                self._workers.__exit__(None)
 
     def wake(self) -> None:
         self._news.set()

@@ -14,8 +14,7 @@ from corpusdb.store.arrow import Arrays, to_arrays
 from corpusdb.store.shards import Clip, read_rows, shard_folder
 from corpusdb.store.sql import damage_reported
 
-# Each map holds a file open, and macOS allows a process 256.
-MAPPED_SHARDS = 128
+MAPPED_SHARDS = 2048
 CACHED_FRAME_SHARDS = 48
 CACHED_PITCHMARK_SHARDS = 1024
 
@@ -94,6 +93,8 @@ class Signals:
 def _map_audio(folder: Path) -> np.ndarray:
     path = folder / "audio.pcm"
     try:
-        return np.asarray(np.memmap(path, "<i2", mode="r"))
+        # NumPy's maps each hold a file open, and a corpus may have a shard for every take.
+        with pa.memory_map(str(path)) as file:
+            return np.frombuffer(file.read_buffer(), "<i2", file.size() // 2)
     except (OSError, ValueError) as error:
         raise CorpusError(f"cannot read {path}: {error}; run `corpus check`") from error

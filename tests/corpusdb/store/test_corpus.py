@@ -1,5 +1,6 @@
 import numpy as np
 import pyarrow as pa
+import psutil
 import pytest
 import soundfile
 from corpora import add, long_recording
@@ -79,3 +80,12 @@ def test_a_range_of_audio_is_in_the_times_of_the_recording(shared_db, tmp_path, 
         assert len(corpus.audio(last, middle_s, middle_s)[0]) == 0
         with pytest.raises(CorpusError, match="no audio from 0 to 1 s"):
             corpus.audio(last, 0, 1)
+
+
+def test_mapped_audio_holds_no_file_open(shared_db):
+    """A corpus that was recorded take by take has more shards than a process may open files."""
+    with Corpus(shared_db) as corpus:
+        ids = corpus.signals.utterances["id"].tolist()
+        held = [corpus.signals.pcm(id) for id in ids]
+        assert not [own for own in psutil.Process().open_files() if own.path.endswith(".pcm")]
+        assert (held[-1] / 32768).tolist() == corpus.signals.clip(ids[-1]).read()[0].tolist()
