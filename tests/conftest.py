@@ -25,7 +25,10 @@ LONGEST_FILES = (
     "test_ingest.py",
     "test_named_voices.py",
     "test_pages.py",
+    "test_record.py",
+    "test_record_page.py",
     "test_signals.py",
+    "test_tutorial.py",
 )
 
 

@@ -1,6 +1,6 @@
 import numpy as np
-import pyarrow as pa
 import psutil
+import pyarrow as pa
 import pytest
 import soundfile
 from corpora import add, long_recording
