@@ -43,10 +43,13 @@ def record(
         from ..web.workbench import Workbench
 
         listening = Listening(host, port, token, allow_host or ())
+        listening.check_port()
         opening = open_recording(db, pool, takes, Options(lang, lexicon, speaker), CONSOLE)
+        if opening.is_new:
+            note(f"There was no corpus at {db}, so a new one is made.")
         bench = Workbench(db, None, None, None)
         destination = Destination(bench.path, opening.speaker, train_default_voice)
         bench.studio = Studio(bench.corpus, destination, opening.folder, opening.pool, CONSOLE)
         with bench.studio.running():
-            note(f"Takes are saved in {opening.folder.path}. Open this link to record:")
+            note(f"Takes are saved in {opening.folder.path}")
             run(bench, listening, "record", browser)

@@ -3,7 +3,7 @@
 from typing import Annotated
 
 import numpy as np
-from fastapi import APIRouter, Query, Request
+from fastapi import APIRouter, HTTPException, Query, Request
 from fastapi.concurrency import run_in_threadpool
 from pydantic import BaseModel, Field
 
@@ -31,6 +31,10 @@ class Kept(Body):
     id: str = Field(description="Of a take that was set aside")
 
 
+class Sentence(Body):
+    text: str = Field(max_length=MAX_TEXT_CHARS)
+
+
 class Skipped(Body):
     text: str | None = Field(max_length=MAX_TEXT_CHARS, description="null brings them all back")
 
@@ -49,19 +53,30 @@ def routes(studio: Studio) -> APIRouter:
         text: Annotated[str, Query(max_length=MAX_TEXT_CHARS, description="What was to be said")],
         rate: Annotated[int, Query(ge=RATES[0], le=RATES[1], description="In Hz")],
         keep: Annotated[bool, Query(description="Keep it whatever its faults")] = False,
+        folder: Annotated[str | None, Query(description="Refuse it unless it goes there")] = None,
     ) -> Judged:
         """Judge a take. It is on the disk when the answer comes, and a good one joins the corpus
         soon after."""
+        if folder not in (None, str(studio.folder.path)):
+            raise HTTPException(
+                409,
+                "The server now records another speaker or corpus. "
+                f"This take is for the `corpus record` that saves in {folder}.",
+            )
         if len(body := await request.body()) % 4:
             raise CorpusError("the body is not a whole number of 32-bit samples")
         outcome = await run_in_threadpool(studio.add, text, np.frombuffer(body, "<f4"), rate, keep)
         return Judged(outcome=outcome, standing=await run_in_threadpool(studio.standing))
 
+    @router.post("/sentence")
+    def check_sentence(sentence: Sentence) -> Sentence:
+        """A text as it would be stored. One that cannot be recorded is refused."""
+        return Sentence(text=studio.sentence(sentence.text).text)
+
     @router.get("/audio", **RETURNS_WAV)
     def take_audio(id: str) -> Wav:
         """The sound of a take."""
-        audio = studio.audio(id)
-        return Wav(wav_bytes(audio.samples, audio.rate))
+        return Wav(wav_bytes(*studio.audio(id)))
 
     @router.post("/keep")
     def keep_take(kept: Kept) -> Standing:

@@ -40,6 +40,10 @@ class Listening:
         if self.token is not None and not re.fullmatch(r"[A-Za-z0-9._~-]+", self.token):
             raise CorpusError("a token is made of ASCII letters, digits and . _ ~ -")
 
+    def check_port(self) -> None:
+        """For a command that makes files before it serves."""
+        _listen(self.host, self.port, "--port or --host").close()
+
 
 class _Server(uvicorn.Server):
     """Keeps another service up, on the same event loop, for as long as it serves."""

@@ -1,6 +1,8 @@
 """Takes join the corpus in the background, through the ordinary ingest."""
 
 import os
+import re
+import shlex
 import threading
 import traceback
 from collections.abc import Callable
@@ -8,6 +10,7 @@ from contextlib import AbstractContextManager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
+from corpusdb.align.transcript_fit import MISMATCH
 from corpusdb.errors import CorpusError
 from corpusdb.ingestion.aligners import MODEL
 from corpusdb.ingestion.pipeline import NothingIngestedError, Options, run_ingest
@@ -33,6 +36,10 @@ class Destination:
     speaker: str
     train: Trainer
     """A module's own function, since it is sent to another process."""
+
+    def command(self, *arguments: str) -> str:
+        """For a person to type."""
+        return shlex.join(["corpus", *arguments, f"--db={self.db}", f"--speaker={self.speaker}"])
 
 
 class Joiner:
@@ -65,15 +72,16 @@ class Joiner:
         self.wake()
         try:
             if self._count():
-                self._progress.warn("adding the last takes to the corpus; Ctrl+C leaves them")
+                self._progress.warn("adding the last takes; Ctrl+C again leaves them for next time")
                 self._thread.join(LAST_JOIN_S)
             self._thread.join(IDLE_END_S)
         finally:
             self._is_over = True
             if count := self._count():
+                takes = f"--takes={self._folder.path.parent}"
                 self._progress.warn(
-                    f"takes that wait in {self._folder.path}: {count}. "
-                    "The next `corpus record` adds them"
+                    f"takes that are saved but not yet in the corpus: {count}. "
+                    f"They join when you next run: {self._destination.command('record', takes)}"
                 )
             if self._thread.is_alive():
                 self._workers.kill()
@@ -159,4 +167,11 @@ def _ingest(task: tuple[Path, Destination]) -> tuple[dict[str, str], list[str]]:
         rejects = list(report.rejects)
     except NothingIngestedError as error:
         rejects = list(error.rejects)
-    return {reject.name: reject.reason for reject in rejects}, progress.warnings
+    return {reject.name: _plainly(reject.reason, path) for reject in rejects}, progress.warnings
+
+
+def _plainly(reason: str, folder: Path) -> str:
+    """Without the aligner's figures, or the place that the file is about to leave."""
+    if reason.startswith(MISMATCH):
+        return "it does not sound like these words in this voice"
+    return re.sub(rf" \({re.escape(str(folder))}.*\)$", "", reason)

@@ -23,6 +23,7 @@ class Opening:
     speaker: str
     folder: TakeFolder
     pool: list[Prompt]
+    is_new: bool
 
 
 def open_recording(
@@ -32,6 +33,7 @@ def open_recording(
     prompts = _read_pool(db, pool, options, progress)
     beside = db.resolve()
     root = takes or beside.with_name(f"{beside.name.removesuffix('.db')}-takes")
+    is_new = not versions.exists(db)
     prepare_corpus(db, options, "record", progress)
     check_outputs([root / Stage.KEPT])
     with Corpus(db) as corpus:
@@ -40,7 +42,7 @@ def open_recording(
     for other in sorted({path.parents[1] for path in root.absolute().glob("*/*ing/*.flac")}):
         if other != folder.path:
             progress.warn(f"{other} has takes that wait for `corpus record --speaker` of that name")
-    return Opening(speaker, folder, prompts)
+    return Opening(speaker, folder, prompts, is_new)
 
 
 def _read_pool(db: Path, pool: Path | None, options: Options, progress: Progress) -> list[Prompt]:
@@ -68,5 +70,7 @@ def _usual_speaker(corpus: Corpus, progress: Progress) -> str:
         return corpus.manifest.speaker or DEFAULT_SPEAKER
     speaker = corpus.choose_speaker()
     if len(corpus.rows("FROM speakers LIMIT 2")) > 1:
-        progress.warn(f"the takes will be {speaker}'s; --speaker names someone else")
+        progress.warn(
+            f"recording as {speaker}, the default speaker. If that is not you, give --speaker"
+        )
     return speaker

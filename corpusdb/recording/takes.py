@@ -3,7 +3,7 @@
 import hashlib
 import os
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from enum import StrEnum
 from pathlib import Path
@@ -147,6 +147,8 @@ def _words_of(audio: Path) -> str:
 
 
 def _write_text(path: Path, text: str) -> None:
+    with suppress(OSError):  # The folder may have been moved away. Writing reports any other fault.
+        path.parent.mkdir(parents=True, exist_ok=True)
     with whole_file(path) as partial, partial.open("w", encoding="utf-8") as file:
         file.write(f"{text}\n")
         file.flush()

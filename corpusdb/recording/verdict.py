@@ -26,6 +26,7 @@ OWN_PITCH_SEMITONES = (-4.5, 6.5)
 MARGIN_S = (0.2, 0.4)
 """The least and the most silence that is kept before and after the speech."""
 EDGE_S = 0.02
+WORDLESS_S = 1.0
 MOST_NAMED_SHARE = 0.4
 """With more of the words amiss, it was another sentence."""
 
@@ -57,6 +58,7 @@ class Verdict:
 
 
 NO_SOUND = Fault("silent", "Nothing was heard. Is the right microphone chosen, and not muted?")
+TOO_SHORT = Fault("too short", "It ended before any word. Stop only after the sentence.")
 
 
 class Judge:
@@ -70,6 +72,8 @@ class Judge:
         """`earlier` is from `earlier_takes`."""
         with self._lock:
             reading = self._words.read(samples, rate, words)
+        if reading.span_s is None and len(samples) < WORDLESS_S * rate:
+            return Verdict((TOO_SHORT,), slice(None))
         kept = _trimmed(samples, rate, reading)
         measures = measure_take(samples[kept], rate)
         if measures.speech_db < SILENT_DB:

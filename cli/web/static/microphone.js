@@ -5,7 +5,7 @@ const UNTOUCHED = { autoGainControl: false, echoCancellation: false, noiseSuppre
 const BEFORE_S = 0.25;
 const AFTER_S = 0.35;
 const REFUSALS = {
-  NotAllowedError: "The browser may not use the microphone. Allow it beside the address bar.",
+  NotAllowedError: "The microphone is blocked for this page. Allow it beside the address bar.",
   NotFoundError: "No microphone was found. Plug one in, and try again.",
   NotReadableError: "The microphone cannot be opened. Is another program using it?",
 };

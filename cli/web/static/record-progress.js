@@ -7,7 +7,12 @@ const GOALS = [
   [30, "Your voice can be used now. At 30 minutes it is smoother."],
   [60, "Up to an hour, it keeps getting clearer."],
 ];
-const TONES = { "in the voice": ".good", waiting: "", rejected: ".bad", removed: ".warn" };
+const TONES = {
+  "in the voice": ".good",
+  waiting: "",
+  rejected: ".bad",
+  "not in the voice": ".warn",
+};
 
 export function progress({ seconds, sentences, coverage, speaker }) {
   const [goal, advice] = GOALS.find(([minutes]) => seconds < 60 * minutes) ?? [seconds / 60, ""];
@@ -25,7 +30,7 @@ export function progress({ seconds, sentences, coverage, speaker }) {
     line(
       `${count(types)} of ${count(wanted_types)} sound pairs`,
       types / wanted_types,
-      `These diphones make up ${Math.floor(share * 1000) / 10}% of the sentences to read.`,
+      `They cover ${Math.floor(share * 1000) / 10}% of what the sentences need. The voice pieces the rest together.`,
     ),
   );
 }

@@ -2,14 +2,17 @@
 
 import { api, request } from "./api.js";
 import { loadSound, parseWav, play, position, stop } from "./audio.js";
-import { button, card, empty, field, fill, h, plural, recall, remember } from "./dom.js";
+import { button, card, empty, field, fill, h, plural, recall, remember, toast } from "./dom.js";
 import { levelMeter } from "./meter.js";
 import { MicrophonePanel } from "./microphone-panel.js";
 import { held, hold, release } from "./outbox.js";
+import { notice, outcomeNotice, unsentNotice } from "./record-notices.js";
 import { latestTakes, progress } from "./record-progress.js";
 
 const LONGEST_S = 60;
 const POLL_MS = 1000;
+const IDLE_POLLS = 4;
+const OTHER_SPEAKER = 409;
 const HINT = "Press Record, read the sentence in your usual voice, and press Stop.";
 const MORE = "Every sentence has been read or skipped. Type one of your own, or give a new pool.";
 
@@ -22,8 +25,6 @@ export async function show(page) {
   await booth.send();
 }
 
-const notice = (kind, title, ...rest) => h(`.notice.${kind}`, {}, h("strong", {}, title), rest);
-
 class Booth {
   // ready, opening, recording, finishing or sending.
   state = "ready";
@@ -32,6 +33,7 @@ class Booth {
   last = null;
   sound = null;
   changes = 0;
+  ticks = 0;
 
   constructor(page, standing) {
     Object.assign(this, { page, standing, text: standing.text, meter: levelMeter() });
@@ -42,7 +44,7 @@ class Booth {
     this.verdict = h(".verdict", { role: "status" }, h("p.muted", {}, HINT));
     this.keepAll = h("input", { type: "checkbox", checked: recall("keepAll", false) });
     this.keepAll.onchange = () => (remember("keepAll", this.keepAll.checked), this.keepAll.blur());
-    this.saying = h("input", { placeholder: "The sentence shown, or any text", maxLength: 500 });
+    this.saying = h("input", { placeholder: "The sentence shown", maxLength: 500 });
     this.input = new MicrophonePanel(
       () => this.state === "ready",
       (message) => {
@@ -76,7 +78,11 @@ class Booth {
       const onsubmit = (event) => (event.preventDefault(), document.activeElement.blur(), act());
       return h("form.toolbar", { onsubmit }, field(label, input), h("button", {}, action));
     };
-    const readOwn = () => own.value.trim() && (this.turnTo(own.value.trim()), (own.value = ""));
+    const readOwn = async () => {
+      if (!this.isFree) return toast("Finish this take first.");
+      this.turnTo((await api("record/sentence", { text: own.value })).text);
+      own.value = "";
+    };
     this.buttons = {
       record: button("Record", () => this.toggle(), ".primary"),
       cancel: button("Cancel", () => this.cancel()),
@@ -101,7 +107,7 @@ class Booth {
         card(
           "Your voice",
           "",
-          form(this.saying, "Hear it say", "Speak", () => this.speak()),
+          form(this.saying, "Type anything, and hear it said", "Speak", () => this.speak()),
         ),
         card(
           "Options",
@@ -132,7 +138,10 @@ class Booth {
     addEventListener("beforeunload", (event) => isAtRisk() && event.preventDefault(), { signal });
     signal.addEventListener("abort", async () => {
       clearInterval(timer);
-      if (this.state === "recording") await this.finish();
+      if (this.state === "recording") {
+        await this.finish();
+        toast(`The take that was under way: ${this.verdict.querySelector("strong").textContent}`);
+      }
       if (this.state !== "finishing") this.input.close();
     });
   }
@@ -141,13 +150,20 @@ class Booth {
     if (this.state === "recording" && this.microphone.seconds > LONGEST_S - 1) return this.finish();
     if (this.state !== "ready" || this.isPolling) return;
     if (this.unsent.length) return this.isRefused || this.send();
-    if (!this.standing.waiting) return;
+    if (!this.standing.waiting && (++this.ticks % IDLE_POLLS || document.hidden)) return;
     const { changes } = this;
     this.isPolling = true;
     const standing = await api("record").catch(() => null);
     this.isPolling = false;
-    // The sentence stays as it is: someone may be about to read it.
-    if (standing && changes === this.changes) this.update(standing);
+    if (!standing || changes !== this.changes) return;
+    // Someone may be about to read the sentence. It goes only if another tab has recorded it, or
+    // the server now records someone else.
+    const isRead = standing.takes[0]?.text === this.text && this.lastText !== this.text;
+    if (standing.folder !== this.standing.folder) {
+      this.moveOn(standing);
+      this.unsent = await held(standing.folder);
+    } else if (isRead && this.isFree) this.moveOn(standing);
+    else this.update(standing);
   }
 
   update(standing) {
@@ -251,50 +267,46 @@ class Booth {
   async send() {
     this.isRefused = false;
     for (const take of [...this.unsent]) {
-      const { text, rate, keep, samples } = take;
+      const { text, rate, keep, folder, samples } = take;
       this.text = text;
       this.enter("sending");
       try {
-        const query = new URLSearchParams({ text, rate, keep });
+        const query = new URLSearchParams({ text, rate, keep, folder });
         const { outcome, standing } = await api(`record/takes?${query}`, samples);
         await release(this.unsent.shift());
-        this.showOutcome(outcome);
+        this.last = { id: outcome.id, mayBeKept: outcome.may_be_kept && !outcome.is_kept };
+        fill(
+          this.verdict,
+          outcomeNotice(outcome, () => this.keep()),
+        );
         outcome.is_kept ? this.moveOn(standing) : this.update(standing);
       } catch (error) {
-        this.showUnsent(error, take);
-        break;
+        if (error.status !== OTHER_SPEAKER || !take.isHeld) {
+          this.showUnsent(error, take);
+          break;
+        }
+        this.unsent.shift();
+        fill(this.verdict, notice("warn", error.message, " This browser keeps the take for then."));
       }
     }
     this.enter("ready");
   }
 
-  showOutcome({ id, is_kept, may_be_kept, faults }) {
-    this.last = { id, mayBeKept: may_be_kept && !is_kept };
-    const item = ({ kind, advice, detail }) =>
-      h("li", {}, h("span.tag.bad", {}, kind), " ", advice, detail && h("small.muted", {}, detail));
-    const list = faults.length > 0 && h("ul", {}, faults.map(item));
-    const anyway = this.last.mayBeKept && button("Keep it anyway", () => this.keep());
-    fill(
-      this.verdict,
-      is_kept
-        ? notice(list ? "warn" : "good", list ? "Saved, with a warning." : "Good. Saved.", list)
-        : notice("bad", "Please read it again.", list, anyway),
-    );
-  }
-
   showUnsent(error, take) {
     this.isRefused = error.status !== undefined;
+    const ifReady = (act) => () => this.state === "ready" && act();
     const discard = async () => {
       await release(this.unsent.shift());
       fill(this.verdict);
       await this.send();
     };
-    const where = take.isHeld ? "This browser keeps it" : "Leave this tab open: it has the take";
-    const message = `${error.message} ${where} until the server has saved it.`;
-    if (this.verdict.textContent.includes(message)) return;
-    const buttons = [button("Try again", () => this.state === "ready" && this.send()), " "];
-    buttons.push(button("Discard it", () => this.state === "ready" && discard(), ".danger"));
-    fill(this.verdict, notice("bad", "The take is not saved yet.", h("p", {}, message), buttons));
+    const news = unsentNotice(
+      error,
+      take,
+      ifReady(() => this.send()),
+      ifReady(discard),
+    );
+    if (news.textContent !== this.verdict.textContent) fill(this.verdict, news);
   }
 
   async keep() {
@@ -340,7 +352,7 @@ class Booth {
   async speak() {
     const { sentences, waiting, speaker, takes } = this.standing;
     if (sentences <= waiting && !this.page.status.speakers.includes(speaker)) {
-      throw new Error(
+      return toast(
         waiting ? "Your first take is on its way into the voice." : "Record a sentence first.",
       );
     }

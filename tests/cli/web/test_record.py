@@ -1,6 +1,7 @@
 """`corpus record` on an existing corpus, without a browser. The synthetic takes are kept whatever
 their verdicts, which tests/corpusdb/recording has tried on real speech."""
 
+import re
 import signal
 
 import numpy as np
@@ -12,9 +13,12 @@ from speech import RATE, SENTENCES
 import corpusdb
 from corpusdb.errors import CorpusError
 from corpusdb.ingestion.pipeline import Options
-from corpusdb.progress import Recorder
+from corpusdb.progress import SILENT, Recorder
+from corpusdb.recording.joining import Destination
 from corpusdb.recording.opening import open_recording
+from corpusdb.recording.studio import Studio
 from corpusdb.store.draft import change
+from synth.models.trainers import train_default_voice
 
 SPEAKER = "Zoë/../<b>"
 NEW = "Zhivago's huge beige yacht oozed oil."
@@ -60,10 +64,14 @@ def test_takes_are_added_redone_and_waited_for(db, sound, tmp_path):
         assert server.get("/api/record/audio", params={"id": refused["id"]}).content[:4] == b"RIFF"
         post("keep", id=refused["id"])
         assert not take(NEW, np.zeros(RATE))["outcome"]["is_kept"]
-        take(NEW, sound(2)[RATE : RATE + RATE // 5])
+        take(NEW, sound(2)[RATE // 5 : RATE // 2])
         listed = {own["id"]: (own["status"], own["reason"]) for own in server.settled()["takes"]}
-        assert [listed[name][0] for name in "abc"] == ["in the voice", "removed", "rejected"]
-        assert "too long for the audio" in listed["c"][1]
+        assert [listed[name][0] for name in "abc"] == [
+            "in the voice",
+            "not in the voice",
+            "rejected",
+        ]
+        assert re.fullmatch(r"the transcript is too long for the audio: [^/]*", listed["c"][1])
         assert spoken(db) == [("a", SENTENCES[0])]
         assert len(list(server.folder.glob("set-aside/a.*.flac"))) == 1
 
@@ -76,13 +84,32 @@ def test_takes_are_added_redone_and_waited_for(db, sound, tmp_path):
             assert cause in server.take(text, samples, RATE).json()["detail"]
         assert server.get("/api/record/audio", params={"id": "../kept/a"}).status_code == 400
 
+        assert server.post("/api/record/sentence", json={"text": "?!"}).status_code == 400
+        assert server.take(NEW, sound(0), RATE, folder="another/speaker").status_code == 409
+
         # Ctrl-C lets the last take in.
         take(SENTENCES[3], sound(3) * 0.9)
         server.process.send_signal(signal.SIGTERM)
-        assert "Traceback" not in server.process.communicate()[1]
+        assert not re.search("Traceback|Warning", server.process.communicate()[1])
         assert server.process.returncode == 0
     assert [text for _, text in spoken(db)] == [SENTENCES[0], SENTENCES[3]]
     assert len(spoken(db, "default")) == len(SENTENCES)
+
+
+def test_a_stored_sentence_is_redone_under_its_name_and_heard_as_stored(db, sound, tmp_path):
+    (pool := tmp_path / "pool.txt").write_text(NEW)
+    opening = open_recording(db, pool, None, Options(), SILENT)
+    (kept := opening.folder.path / "kept").mkdir(parents=True)
+    for name in ("u01", "gone"):
+        soundfile.write(kept / f"{name}.flac", sound(5), RATE)
+        (kept / f"{name}.txt").write_text("Some words.")
+    with corpusdb.Corpus(db) as corpus, Recorder() as progress:
+        to = Destination(db, "default", train_default_voice)
+        studio = Studio(lambda: corpus, to, opening.folder, opening.pool, progress)
+        with studio.running():
+            assert studio.add(SENTENCES[2].upper(), np.zeros(RATE), RATE).id.startswith("u02.")
+            assert studio.audio("u01")[0].tolist() == sound(1).tolist()
+    assert progress.warnings[0].endswith(f"corpus ingest {kept} --db={db} --speaker=default")
 
 
 @pytest.mark.parametrize(

@@ -55,6 +55,7 @@ def noise(size, level):
         (lambda x: x[: np.abs(x).argmax()], ["cut off", WRONG]),
         (lambda x: x * 0.99 / np.abs(x).max(), [UNLIKE]),
         (np.zeros_like, ["silent"]),
+        (lambda x: noise(RATE // 2, 1e-3), ["too short"]),
     ],
 )
 def test_each_fault_is_named(judge, speech, spoil, kinds):
