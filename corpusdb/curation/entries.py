@@ -107,7 +107,12 @@ def _forms_of(written: str, front_end: FrontEnd) -> tuple[Pronunciation, ...]:
 
 
 def _from_likeness(like: str, front_end: FrontEnd, progress: Progress) -> tuple[Pronunciation, ...]:
-    form, guessed = read_likeness(like, front_end)
+    form, guessed, spelt = read_likeness(like, front_end)
+    if spelt:
+        progress.warn(
+            f"spelt out by the names of the letters: {some(list(map(repr, spelt)))}; "
+            "for their sounds, write whole syllables"
+        )
     if guessed:
         progress.warn(
             f"the stress was guessed to be on {guessed!r}; to choose it, write that piece alone "

@@ -63,7 +63,7 @@ def read_lexicon(
         try:
             forms = _pronunciations(word, texts, read)
         except CorpusError as error:
-            faults.append(InputError(path, str(error), row.line))
+            faults.append(InputError(path, f"{error}{_hint(texts)}", row.line))
         else:
             weight = 1.0 if row.weight is None else row.weight
             found.setdefault(word, []).extend(
@@ -85,6 +85,14 @@ def read_lexicon(
         lines = ", ".join(str(fault.line) for fault in more[:20]) + ", ..." * (len(more) > 20)
         progress.warn(f"{path}: {len(more):,} more could not be read, in lines {lines}")
     return {word: tuple(dict.fromkeys(v.form for v in own)) for word, own in found.items()}
+
+
+def _hint(texts: Sequence[str]) -> str:
+    """For ordinary letters, as in "neev" and "shiv AWN". Phones are shorter."""
+    text = " ".join(texts)
+    is_respelt = re.fullmatch("[-A-Za-zə ]+", text) and re.search("[A-Za-z]{3}|-", text)
+    advice = " (a file takes phones; for what it sounds like, use `corpus lexicon add WORD --like`)"
+    return advice if is_respelt else ""
 
 
 def _lost_distinctions(found: dict[str, list[_Variant]], lang: str) -> Iterator[str]:

@@ -5,6 +5,7 @@ from functools import lru_cache
 from itertools import islice, pairwise, product
 
 from corpusdb.text.english import cmu
+from corpusdb.text.english.everyday_words import is_everyday
 from corpusdb.text.english.from_ipa import to_arpabet
 from corpusdb.text.phonetics import phone_set
 from corpusdb.text.records import Pronunciation, Syllable
@@ -24,7 +25,7 @@ _VOWELS = {
     **{"air": "eh r", "eer": "ih r", "oor": "uh r", "arr": "ae r", "err": "eh r", "irr": "ih r"},
 }
 _OPEN_VOWELS = {"a": "ah", "e": "iy", "i": "iy", "o": "ow", "u": "uw"}
-"""Where no consonant follows."""
+"""Where no consonant follows, at the end of a word."""
 _LONG_VOWELS = {"a": "ey", "e": "iy", "i": "ay", "y": "ay", "o": "ow", "u": "uw"}
 """Before a consonant and a silent e."""
 _SPELLINGS = {
@@ -48,20 +49,58 @@ _SYLLABLE = re.compile(
     rf"((?:qu|[^aeiouy])*(?:y(?=[aeiou](?!$)|[aiou]$)|^y(?=e))?)({_longest_first(_VOWELS)})"
     r"([^aeiouy]*)(e?)"
 )
+_ONSET = r"(?:s?[ptkc]h?|[bdfg]|[stz]h)[lrwy]?|s[lmnw]|[hjlmnrsvwz]y?|y|s?qu|wh|dh"
+_CODA = r"[lr]?(?:ng|[mn])?(?:tch|ck|[cdkpstz]h|ft|s[pkt]|[pk]t|([bdfgklmnprstvz])\1?|[cjx])?[sz]?"
+_IN_KEY = re.compile(rf"(?:{_ONSET})?(?:[aeiouy]|[aeiou]h|a[wy]|ee(?!r)|o[owuy]|uu|igh)(?:{_CODA})")
+"""A syllable as the manual's key writes it: "von", but not "yacht" or "knee"."""
+_SYLLABIC = re.compile(r"(s?[ptk]|[bcdfgjsvz]|[cdstz]h|ck|ss|tt|)([lmnr][sz]?|nt|[ln]d)")
 
 
 @lru_cache(maxsize=20_000)
-def read_piece(letters: str) -> Pronunciation:
-    """A word of the dictionary, else one made-up syllable. Empty for anything else."""
-    listed, sounded = cmu.look_up(letters), _sounded_out(letters)
-    # The dictionary also has abbreviations, such as "uv", which it says letter by letter.
-    is_word = listed and (not sounded or len(listed[0]) == 1 or letters.endswith("e"))
+def read_piece(letters: str, is_alone: bool) -> Pronunciation:
+    """A word of the dictionary, else one made-up syllable. Empty for anything else.
+
+    Among other pieces, only an everyday word comes before the key: the dictionary also has
+    surnames and abbreviations, such as "shi", "mon" and "ave".
+    """
+    listed, sounded = cmu.look_up(letters), _sounded_out(letters, is_alone)
+    is_plain = _IN_KEY.fullmatch(letters) or re.fullmatch("[aeiou][^aeiouy]e", letters)
+    if not is_alone and sounded and is_plain and not is_everyday(letters):
+        return sounded
+    # It says some abbreviations, such as "uv", letter by letter.
+    is_sayable = sounded and re.match(f"(?:{_ONSET})?[aeiouy]", letters)
+    is_word = listed and (not is_sayable or len(listed[0]) == 1 or letters.endswith("e"))
     # These have one plain reading, where it has a name's or a dialect's: "jahn", "raw", "karr".
     is_respelt = sounded and re.search("[aeiu]h|uu|aw|arr$|^ow$", letters)
     return listed[0] if is_word and not is_respelt else sounded
 
 
-def _sounded_out(letters: str) -> Pronunciation:
+def read_consonants(letters: str, may_be_syllable: bool) -> Pronunciation:
+    """The "kl" of "MY-kl" is a syllable, and the "st" of "st-EEV" is not. Empty if no word
+    could have them."""
+    if may_be_syllable and (parts := _SYLLABIC.fullmatch(letters)):
+        rhyme = " ".join(["ax", *_consonants(parts[2])]).replace("ax r", "er").split()
+        return (Syllable((*_consonants(parts[1]), *rhyme)),)
+    if len(letters) > 1 and re.fullmatch(f"{_ONSET}|{_CODA}", letters):
+        return (Syllable(tuple(_consonants(letters))),)
+    return ()
+
+
+def at_edge(letters: str, form: Pronunciation, is_last: bool, is_main: bool) -> Pronunciation:
+    """A piece that ends in one vowel letter: the "ka" of "MON-i-ka" is weak, and the "i" of
+    "NIK-i" is long."""
+    if len(form) > 1 or not re.fullmatch("[^aeiou]*[aiu]", letters):
+        return form
+    if letters[-1] == "a" and not is_main:
+        sound = "ax"
+    elif is_last and form[0].phones[-1] in ("ih", "ah"):
+        sound = _OPEN_VOWELS[letters[-1]]
+    else:
+        return form
+    return (Syllable((*form[0].phones[:-1], sound), form[0].stress),)
+
+
+def _sounded_out(letters: str, is_alone: bool) -> Pronunciation:
     if not (re.fullmatch("[a-z]+", letters) and (parts := _SYLLABLE.fullmatch(letters))):
         return ()
     onset, vowel, coda, silent_e = parts.groups()
@@ -75,7 +114,7 @@ def _sounded_out(letters: str) -> Pronunciation:
         sound = {"ar": "eh r", "er": "ih r", "ir": "ay er"}.get(vowel) or _LONG_VOWELS.get(
             vowel, sound
         )
-    elif not coda:
+    elif not coda and (is_alone or vowel == "o"):
         sound = _OPEN_VOWELS.get(vowel, sound)
     if vowel[0] in "eiy":
         onset = re.sub("c$", "s", onset)
@@ -98,12 +137,12 @@ def respell(pronunciation: Pronunciation, word: str = "") -> str:
         if is_short and len(following) > 1 and following[0] in _CLOSING:
             own.append(following.pop(0))
     main = next((at for at, own in enumerate(syllables) if own.stress == 1), None)
-    spelt = [_spelling(tuple(own)) for own in phones]
+    spelt = [_spelling(tuple(own), len(phones) == 1) for own in phones]
     return "-".join(s.upper() if at == main and spelt[1:] else s for at, s in enumerate(spelt))
 
 
 @lru_cache(maxsize=20_000)
-def _spelling(phones: tuple[str, ...]) -> str:
+def _spelling(phones: tuple[str, ...], is_alone: bool) -> str:
     """One that reads back as these phones, if there is one: "low" will not do for "louder"."""
     choices = [_SPELLINGS.get(phone, phone).split() for phone in phones]
     if phones[-1] in ("eh", "ih"):
@@ -121,6 +160,7 @@ def _spelling(phones: tuple[str, ...]) -> str:
     wanted = [phone.replace("ax", "ah") for phone in phones]
 
     def reads_back(letters: str) -> bool:
-        return [p.replace("ax", "ah") for s in read_piece(letters) for p in s.phones] == wanted
+        read = read_piece(letters, is_alone)
+        return [p.replace("ax", "ah") for s in read for p in s.phones] == wanted
 
     return next(filter(reads_back, spellings), spellings[0])

@@ -70,6 +70,13 @@ def test_a_file_with_decomposed_accents_matches(tmp_path):
     assert phones("Zoë", read_lexicon(tmp_path / "words", "en")) == "z uw p"
 
 
+@pytest.mark.parametrize("line", ["Niamh,neev", "Siobhan,shiv AWN", "Saoirse\tSEER-sha"])
+def test_a_file_of_respellings_is_pointed_to_like(tmp_path, line):
+    (tmp_path / "words.csv").write_text(f"{line}\n")
+    with pytest.raises(CorpusError, match="--like"):
+        read_lexicon(tmp_path / "words.csv", "en")
+
+
 def test_a_word_that_csv_guards_is_read_from_any_column(tmp_path):
     (tmp_path / "words.csv").write_text("phones,word\n(z uw p)1,'@home\n")
     assert read_lexicon(tmp_path / "words.csv", "en") == {"@home": ZOOP}
@@ -96,23 +103,54 @@ def test_a_word_that_no_text_can_match_is_refused(word, cause):
         ("en", "SEER sha", "s iy1 r sh ax0", ""),
         ("en", "mel lee", "m eh1 l iy0", "mel"),
         ("en", "B B C", "b iy0 b iy0 s iy1", "C"),
+        ("en", "a b c", "ey0 b iy0 s iy1", "c"),
+        ("en", "SEER-shə", "s iy1 r sh ax0", ""),
+        ("en", "shə-VAWN", "sh ax0 v ao1 n", ""),
+        ("en", "PEE-tər", "p iy1 t er0", ""),
+        ("en", "MY-kl", "m ay1 k ax0 l", ""),
+        ("en", "MAR-tn", "m aa1 r t ax0 n", ""),
+        ("en", "BUT-n", "b ah1 t ax0 n", ""),
+        ("en", "MON-i-ka", "m aa1 n ih0 k ax0", ""),
+        ("en", "an-JEL-i-ka", "ae0 n jh eh1 l ih0 k ax0", ""),
+        ("en", "shi-VON", "sh ih0 v aa1 n", ""),
+        ("en", "EH-ri-ka", "eh1 r ih0 k ax0", ""),
+        ("en", "NIK-i", "n ih1 k iy0", ""),
+        ("en", "st-EE-vn", "s t iy1 v ax0 n", ""),
+        ("en", "AVE-ree", "ey1 v r iy0", ""),
+        ("en", "dr-OO", "d r uw1", ""),
+        ("en", "LOW-kee", "l ow1 k iy0", ""),
+        ("en", "YACHT club", "y aa1 t k l ax0 b", ""),
         ("es", "chi BON", "tʃ i b ˈo n", ""),
         ("es", "ca sa", "k ˈa s a", "ca"),
         ("zh", "chong2 qing4", "ch ong2 q ing4", ""),
     ],
 )
 def test_pieces_become_one_word_with_one_main_stress(lang, like, said, guessed):
-    form, piece = read_likeness(like, FrontEnd(lang))
+    form, piece, _ = read_likeness(like, FrontEnd(lang))
     assert (written_phones(form, lang), piece) == (said, guessed)
 
 
 @pytest.mark.parametrize(
     ("like", "cause"),
-    [("SHIV on AWN", "one main stress"), ("--", "pieces"), ("да", "cannot be read")],
+    [
+        ("SHIV on AWN", "one main stress"),
+        ("--", "pieces"),
+        *((like, "cannot be read") for like in ("да", "ʃə-VAWN", "KĀ-tee", "sh@-VAWN", "shi'von")),
+        *((like, "no vowel") for like in ("ST-even", "DR-oo")),
+        *((like, "is phones") for like in ("sh ih0 v ao1 n", "SH IH0 V AO1 N", "k ae t")),
+    ],
 )
 def test_an_unclear_likeness_is_refused(like, cause):
     with pytest.raises(CorpusError, match=cause):
         read_likeness(like, FrontEnd())
+
+
+@pytest.mark.parametrize(
+    ("like", "spelt"),
+    [("S Q L", ()), ("MON-i-ka", ()), ("my SQL", ("SQL",)), ("x RAY", ("x",)), ("fbi", ("fbi",))],
+)
+def test_pieces_that_are_spelt_out_are_named(like, spelt):
+    assert read_likeness(like, FrontEnd()).spelt == spelt
 
 
 @pytest.mark.parametrize(
