@@ -173,7 +173,10 @@ def _fields(model: type[Fields], event: Event) -> Fields:
     except ValidationError as error:
         fault = error.errors()[0]
         place = ".".join(map(str, fault["loc"])) or "data"
-        raise CorpusError(f"{event.type}: {place}: {fault['msg']}") from error
+        cause = fault["msg"]
+        if fault["type"] == "model_type":  # Its message names our class.
+            cause = "must be an object" + ', such as {"name": "default"}' * (place == "voice")
+        raise CorpusError(f"{event.type}: {place}: {cause}") from error
 
 
 def _choice(bench: Workbench, asked: _VoiceFields) -> Choice:

@@ -11,8 +11,13 @@ _GAP = re.compile(
 _WHOLE_WORD = r"\S+?(?:\s+|(?<=[。，！？])(?=\w))"
 _DECIDING_WORDS = 2
 """The front end looks no further past a full stop."""
-_UNCLOSED = re.compile(r"(?m)(?:\[[^]]*|<[A-Za-z!][^>]*|^\|.*\n?)\Z")
+_UNCLOSED = re.compile(r"(?m)(?:\[[^]]*|\]\([^)\n]*|<[A-Za-z!][^>]*|^\|.*\n?)\Z")
 """A link, a tag or a table."""
+_START_TAG = re.compile(r"<(?!(?:br|hr|img|wbr)\b)([a-z][-\w]*)(?:\s[^<>]*)?(?<!/)>")
+_EMPHASIS = re.compile(r"(?<![\w*~])(?:[*_]++|~~)(?=\S)|(?<=[^\s*_~])([*_]++|~~)(?!\w)")
+"""The group is a mark that closes."""
+_NEAR_CHARS = 60
+_LONG_CHARS = 400
 _MID_LINE = "\u2060 "
 """Silent. What follows it does not start a line, and so is no heading or item of Markdown."""
 _SEQUELS = ("and so", "Smith said", "The end", "5 people", "5 and", "II was", "A. Smith")
@@ -60,8 +65,33 @@ class ArrivingText:
         return None
 
 
+def _is_open(head: str) -> bool:
+    """Whether markup has begun, and its end would change how the text is read."""
+    if _UNCLOSED.search(head) or head.count("```") % 2 or head.count("~~~") % 2:
+        return True
+    lower, paragraph = head.lower(), re.split(r"\n\s*\n|```|~~~", head)[-1]
+    closing = [bool(mark) for mark in _EMPHASIS.findall(re.sub("`[^`]*`", "code", paragraph))]
+    return (
+        any(lower.rfind(f"</{tag[1]}") < tag.start() for tag in _START_TAG.finditer(lower))
+        or head.rfind("<!--") > head.rfind("-->")
+        or paragraph.count("`") % 2 == 1
+        or 2 * sum(closing) < len(closing)
+    )
+
+
 def _ends_sentence(front_end: FrontEnd, head: str, lead: str, known: str) -> bool:
-    if _UNCLOSED.search(head) or head.count("```") % 2 or not (own := front_end.split(head)):
+    if _is_open(head):
+        return False
+    # A sentence that never ends would otherwise be read from its start at every gap.
+    near = head[-_NEAR_CHARS:].partition(" ")[2]
+    is_long = len(head) > _LONG_CHARS and lead and near
+    if is_long and not _splits_alike(front_end, _MID_LINE + near, lead, known):
+        return False
+    return _splits_alike(front_end, head, lead, known)
+
+
+def _splits_alike(front_end: FrontEnd, head: str, lead: str, known: str) -> bool:
+    if not (own := front_end.split(head)):
         return False
     tails = (known + sequel for sequel in _SEQUELS)
     return all(front_end.split(head + tail) == own + front_end.split(lead + tail) for tail in tails)

@@ -125,6 +125,12 @@ def test_text_is_ssml_only_when_it_is_said_to_be(bench):
     assert audio(plain) == spoken(bench, "A < break > cup.")
 
 
+def test_a_stream_waits_for_the_end_of_a_tag(bench):
+    text = "<think>Hmm. ok.</think> The door is <b>open</b>."
+    chunks = [text[at : at + 3] for at in range(0, len(text), 3)]
+    assert audio(answers(bench, stream(*chunks))) == spoken(bench, text)
+
+
 def test_what_has_no_reading_does_not_end_a_stream(bench):
     events = answers(bench, stream("🙂. ", "A cup. ", "🙂"))
     assert audio(events) and events[-1].type == "synthesize-stopped"
@@ -144,6 +150,7 @@ def test_what_has_no_reading_does_not_end_a_stream(bench):
         (line("synthesize", text="a", text_format="pdf"), "text_format"),
         (line("synthesize", text="a", voice={"name": "amy"}), "no voice 'amy'; choose default"),
         (line("synthesize", text="a", voice={"language": "de"}), "speaks en_US"),
+        (line("synthesize", text="a", voice="amy"), "voice: must be an object, such as"),
         (line("synthesize-chunk", text="a"), "no synthesize-start"),
         (b'{"type": "synthesize", "data_length": 3000000}\n', "2 MiB"),
         (b'{"type": "audio-chunk", "payload_length": 3000000}\n', "2 MiB"),
