@@ -48,6 +48,8 @@ async def speech_dispatcher(
 
     def audio() -> Iterator[bytes]:
         yield endless_header(sample_rate)
+        if not requests:  # A player may take a header with no samples for a broken file.
+            yield bytes(2 * to_samples(LEAD_S, sample_rate))
         for sentence in requests:
             # For one sentence only: the next key must not wait for a text that it has cut off.
             with bench.voices.borrow() as voice:

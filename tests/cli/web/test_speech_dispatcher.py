@@ -31,6 +31,11 @@ def test_spd_say_gets_speech_through_the_manuals_module(client):
         assert ends(client, say("-k", "'"), text="apostrophe")
         assert ends(client, say("-k", "—"), text="em dash")
         assert ends(client, say("-c", "."), text="dot")
+        assert ends(client, say("-l", "en-US", "-c", "space"), text="space")
+        assert ends(client, say("-k", "space"), text="space")
+        for blank in (" ", "-"):  # The dash is dropped, and comes as a space too.
+            played = dispatcher.say("-l", "en-US", blank)
+            assert played and not any(played)
         assert ends(client, say("-r", "50", "-p", "-50", "Cat"), text="Cat", rate=2, pitch=-3)
         assert ends(client, say("$HOME"), text="<speak>$HOME</speak>")
         assert say("-i", "0", "Cat").max() == pytest.approx(say("Cat").max() / 2, abs=1)
