@@ -41,6 +41,11 @@ def shown_by(progress: Progress) -> Iterator[None]:
         _display.reset(token)
 
 
+def warn_command(message: str) -> None:
+    """For code that has no `Progress`. Outside a command, nothing is shown."""
+    _display.get().warn(message)
+
+
 class Recorder(Progress):
     """Keeps a public function's warnings for its report, or as notes on the error that ends it."""
 

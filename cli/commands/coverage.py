@@ -97,6 +97,11 @@ def select(
         lang = "en"
         tell = note if db == DEFAULT_DB else CONSOLE.warn
         tell(f"{db} is not a corpus yet, so these are the shipped English prompts for a new one.")
+    if lang is None and pool is not None and _is_absent(db):
+        raise CorpusError(
+            f"no corpus at {db}: to plan a new one, give its language, as in --lang en; "
+            "or name a corpus by --db"
+        )
     recorded: list[Prompt] = []
     advice = ""
     if lang is not None:

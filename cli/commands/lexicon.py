@@ -150,6 +150,7 @@ def _print_report(
         print(
             f"{count} recording{'s' * (count > 1)} can be aligned again: {some(report.to_realign)}"
         )
+        print("Do that only if the speaker said it this way:")
         print(f"  {_realign_command(db, words)}")
     if report.left_alone:
         print(f"Left alone, as their labels were supplied or corrected: {some(report.left_alone)}")

@@ -126,12 +126,12 @@ def synth(
         raise typer.BadParameter("--columns is for the table of a --batch")
     if batch and target:
         raise typer.BadParameter("--target is a recording of one text, not of a --batch")
+    if batch and play:
+        raise typer.BadParameter("a --batch cannot be played; give --out a folder for its files")
     if str(out) == "-" and (batch or textgrid):
         raise typer.BadParameter("--batch and --textgrid cannot go to standard output")
     if out is None and (batch or textgrid or not play):
         raise typer.BadParameter("give --out" if batch or textgrid else "give --out or --play")
-    if batch and play:
-        raise typer.BadParameter("--play is for one text, not for a --batch")
     if lines is not None and (text != "-" or (lines and target)):
         raise typer.BadParameter(
             "--lines and --whole are for the text -, and no --target has lines"
@@ -143,6 +143,12 @@ def synth(
     if batch is not None and out is not None:
         from synth.clients.batch import speak_batch
 
+        if (ending := out.suffix.lower()) in FORMATS:
+            advice = f"; for {ending} files in it, give --audio-format {ending[1:]}"
+            is_other = ending != f".{audio_format or AudioFormat.wav}" and ending[1:] in set(
+                AudioFormat
+            )
+            CONSOLE.warn(f"{out} will be a folder, with a file for each line{advice * is_other}")
         report = speak_batch(
             db,
             batch,

@@ -22,6 +22,7 @@ from .workbench import Bench, Workbench
 
 FORM = "application/x-www-form-urlencoded"
 RETURNS_AUDIO = returns_audio("16-bit mono WAV, AU or AIFF", *MEDIA_TYPES.values())
+AUDIO_CHOICES = f"one of {', '.join(MEDIA_TYPES)}, alone or with _FILE or _STREAM after it"
 
 router = APIRouter(tags=["MaryTTS"], default_response_class=PlainTextResponse)
 
@@ -34,7 +35,7 @@ class Process(BaseModel):
     INPUT_TEXT: str = Field(max_length=MAX_TEXT_CHARS)
     INPUT_TYPE: Literal["TEXT", "SSML"] | None = Field(None, description="Without it, tags decide")
     OUTPUT_TYPE: Literal["AUDIO"] = "AUDIO"
-    AUDIO: str = Field("WAVE_FILE", pattern=f"^({'|'.join(MEDIA_TYPES)})(_FILE|_STREAM)?$")
+    AUDIO: str = Field("WAVE_FILE", description=AUDIO_CHOICES)
     LOCALE: str = Field("", description="Must be of the corpus's language")
     VOICE: str = Field("", description="From /voices. Any other name gets the default voice")
 
@@ -42,6 +43,8 @@ class Process(BaseModel):
 @router.get("/process", **RETURNS_AUDIO)
 def process(fields: Annotated[Process, Query()], bench: Bench) -> Response:
     """Speak a text."""
+    if (format := re.sub(r"_(FILE|STREAM)\Z", "", fields.AUDIO)) not in MEDIA_TYPES:
+        raise CorpusError(f"AUDIO must be {AUDIO_CHOICES}, not {fields.AUDIO[:40]!r}")
     check_language(fields.LOCALE, bench.corpus().lang)
     effects = asked_effects({key: str(value) for key, value in (fields.model_extra or {}).items()})
     text = never_ssml(fields.INPUT_TEXT) if fields.INPUT_TYPE == "TEXT" else fields.INPUT_TEXT
@@ -51,7 +54,6 @@ def process(fields: Annotated[Process, Query()], bench: Bench) -> Response:
         checked_length_s(requests)
         speech = joined(list(voice.speak_requests(requests, effects.rate)))
         corpus_version = voice.corpus.version
-    format = fields.AUDIO.partition("_")[0]
     return speech_response(effects.amplified(speech), corpus_version, format)
 
 

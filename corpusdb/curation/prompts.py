@@ -33,7 +33,9 @@ class Prompt:
 
 def shipped_pool(lang: str) -> Path:
     """The file of prompts that comes with the package. English of any region has one."""
-    if base_language(lang.strip()) != "en":
+    if not 2 <= len(language := base_language(lang.strip())) <= 3:
+        raise CorpusError(f"the language must be a code, such as en for English, not {lang!r}")
+    if language != "en":
         raise CorpusError(
             f"prompts are shipped for English only, not for {lang!r}; "
             "give a pool of your own: a text file with one sentence a line"

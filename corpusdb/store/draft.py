@@ -14,7 +14,7 @@ import duckdb
 import pyarrow as pa
 
 from corpusdb.errors import CorpusError
-from corpusdb.progress import SILENT, Progress
+from corpusdb.progress import SILENT, Progress, warn_command
 from corpusdb.store import versions
 from corpusdb.store.arrow import save_arrays
 from corpusdb.store.connection import attach, connect
@@ -195,6 +195,11 @@ class Draft(Corpus):
             versions.protect(self.path / getattr(self._base, part))
         published = self._publish(replace(migrated, incidental=incidental))
         self.update(version=published.version)
+        last = published.version - 1
+        warn_command(
+            f"{self.path} was migrated {migrated.summary}, which earlier releases cannot open; "
+            f"for them, `corpus rollback {last}` goes back to version {last}"
+        )
         return published
 
     def commit(self, summary: str, *, incidental: bool = False) -> int:

@@ -85,7 +85,10 @@ def is_unborn(root: Path) -> bool:
 def current_version(root: Path) -> int:
     refuse_links(root / name for name in (POINTER, *STORED_FOLDERS))
     if not exists(root) and (is_unborn(root) or not _manifest_numbers(root)):
-        raise CorpusError(f"no corpus at {root}: make one with `corpus ingest`, or name it by --db")
+        raise CorpusError(
+            f"no corpus at {root}: make one with `corpus record` or `corpus ingest`, "
+            "or name it by --db"
+        )
     try:
         return int((root / POINTER).read_text(encoding="ascii"))
     except (FileNotFoundError, ValueError) as error:

@@ -64,6 +64,8 @@ def test_effects_are_made(mary):
         (effect("Robot", "amount:100.0;"), "'Robot'"),
         (effect("F0Scale", "f0Scale:2.0;"), "'F0Scale'"),
         ({"EFFECTS": "Volume+JetPilot"}, "'JetPilot'"),
+        ({"AUDIO": "MP3"}, "one of WAVE, AU, AIFF"),
+        (effect("F0Add", "f0Add:-500"), "from -300 to 300"),
         (effect("Rate", "durScale:0"), "durScale from"),
         (effect("Rate", "speed:2"), "durScale:NUMBER"),
         (effect("Volume", "amount:nan"), "amount:NUMBER"),

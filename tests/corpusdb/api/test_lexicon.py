@@ -54,7 +54,8 @@ def test_a_mended_word_is_spoken_and_its_recording_aligned_again(db, source, tmp
         draft.execute("INSERT INTO notes.lexicon VALUES ('fox', 0, '(f aa k s)1')")
         draft.commit("another word, whose recording is to be left")
     said = command(db, "add", "Treasure", "--like", "TRESH er")
-    assert f"can be aligned again: u03\n  corpus lexicon realign --db {db} Treasure" in said
+    assert "can be aligned again: u03\nDo that only if the speaker said it this way:" in said
+    assert f":\n  corpus lexicon realign --db {db} Treasure" in said
     with synth.Voice(db) as voice:
         spoken = [phone.label for phone in voice.speak("treasures").phones]
     assert spoken == ["pau", "t", "r", "eh", "sh", "er", "z", "pau"]
