@@ -5,7 +5,7 @@ from importlib.metadata import version as release
 from typing import Annotated, Literal
 from urllib.parse import parse_qsl
 
-from fastapi import APIRouter, Query, Request, Response
+from fastapi import APIRouter, HTTPException, Query, Request, Response
 from fastapi.concurrency import run_in_threadpool
 from fastapi.exceptions import RequestValidationError
 from fastapi.responses import PlainTextResponse
@@ -44,7 +44,7 @@ class Process(BaseModel):
 def process(fields: Annotated[Process, Query()], bench: Bench) -> Response:
     """Speak a text."""
     if (format := re.sub(r"_(FILE|STREAM)\Z", "", fields.AUDIO)) not in MEDIA_TYPES:
-        raise CorpusError(f"AUDIO must be {AUDIO_CHOICES}, not {fields.AUDIO[:40]!r}")
+        raise HTTPException(422, f"AUDIO must be {AUDIO_CHOICES}, not {fields.AUDIO[:40]!r}")
     check_language(fields.LOCALE, bench.corpus().lang)
     effects = asked_effects({key: str(value) for key, value in (fields.model_extra or {}).items()})
     text = never_ssml(fields.INPUT_TEXT) if fields.INPUT_TYPE == "TEXT" else fields.INPUT_TEXT

@@ -64,7 +64,6 @@ def test_effects_are_made(mary):
         (effect("Robot", "amount:100.0;"), "'Robot'"),
         (effect("F0Scale", "f0Scale:2.0;"), "'F0Scale'"),
         ({"EFFECTS": "Volume+JetPilot"}, "'JetPilot'"),
-        ({"AUDIO": "MP3"}, "one of WAVE, AU, AIFF"),
         (effect("F0Add", "f0Add:-500"), "from -300 to 300"),
         (effect("Rate", "durScale:0"), "durScale from"),
         (effect("Rate", "speed:2"), "durScale:NUMBER"),
@@ -75,3 +74,8 @@ def test_other_effects_are_refused_by_name(mary, fields, words):
     fields = {"INPUT_TEXT": TEXT, **fields}
     for response in (mary.get("/process", params=fields), mary.post("/process", data=fields)):
         assert response.status_code == 400 and words in response.json()["detail"]
+
+
+def test_another_format_is_refused_with_the_choices(mary):
+    response = mary.get("/process", params={"INPUT_TEXT": TEXT, "AUDIO": "MP3"})
+    assert response.status_code == 422 and "one of WAVE, AU, AIFF" in response.json()["detail"]
