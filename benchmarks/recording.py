@@ -3,7 +3,7 @@
 python benchmarks/recording.py SOURCE [--takes N] [--rate HZ] [--db DIR]
 
 The source has one speaker. Each take is sent once the one before it is in the voice. Then spoiled
-copies of other recordings are judged against them. `--db` keeps the corpus, to measure its voice.
+copies of other recordings are judged against them. `--db` records into a corpus, and keeps it.
 """
 
 import argparse
@@ -37,6 +37,7 @@ def sound(recording: Recording, rate: int) -> np.ndarray:
 
 def sit(client: httpx.Client, recordings: list[Recording], rate: int) -> None:
     verdicts, lengths, joins, faults = [], [], [], Counter[str]()
+    earlier = client.get("/api/record").json()["sentences"]
     for recording in recordings:
         samples, started = sound(recording, rate), time.perf_counter()
         answer = client.post(
@@ -60,7 +61,7 @@ def sit(client: httpx.Client, recordings: list[Recording], rate: int) -> None:
         middle, high, most = np.percentile(own[1:], [50, 95, 100])
         print(f"{name}: median {middle:.2f}, 95% under {high:.2f}, most {most:.2f}")
     print(f"Refused {len(recordings) - len(joins)} of {len(recordings)}: {dict(faults)}")
-    print(f"Rejected by ingest: {len(joins) - standing['sentences']}")
+    print(f"Rejected by ingest: {earlier + len(joins) - standing['sentences']}")
     print(f"In the corpus: {standing['seconds'] / 60:.1f} minutes")
 
 
@@ -114,7 +115,6 @@ def main() -> None:
             try:
                 link = server.stdout.readline().partition("#")[0]
                 with httpx.Client(base_url=link, timeout=600, trust_env=False) as client:
-                    client.get("/api/record")
                     sit(client, recordings[: arguments.takes], arguments.rate)
             finally:
                 server.terminate()
