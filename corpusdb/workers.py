@@ -45,15 +45,14 @@ class Workers:
         return self
 
     def __exit__(self, *error: object) -> None:
+        self.close(kill=error[0] is not None)
+
+    def close(self, *, kill: bool = False) -> None:
+        """With `kill`, local processes do not finish their tasks. Any thread may call it."""
         if self._client is not None:
             self._client.close()
         if self._pool is not None:
-            self._pool.shutdown(kill_workers=error[0] is not None)
-
-    def kill(self) -> None:
-        """End the local processes now, from any thread."""
-        if self._pool is not None:
-            self._pool.shutdown(kill_workers=True)
+            self._pool.shutdown(kill_workers=kill)
 
     @property
     def is_local(self) -> bool:
@@ -103,7 +102,7 @@ class Workers:
             )
             self._client.wait_for_workers(1, timeout=CONNECT_TIMEOUT_S)
         except (OSError, ValueError) as error:
-            self.__exit__(None)
+            self.close()
             raise CorpusError(f"no Dask scheduler with workers at {scheduler}: {error}") from error
         self.jobs = sum(self._client.nthreads().values())
 

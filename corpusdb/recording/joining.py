@@ -83,10 +83,7 @@ class Joiner:
                     f"takes that are saved but not yet in the corpus: {count}. "
                     f"They join when you next run: {self._destination.command('record', takes)}"
                 )
-            if self._thread.is_alive():
-                self._workers.kill()
-            else:
-                self._workers.__exit__(None)
+            self._workers.close(kill=self._thread.is_alive())
 
     def wake(self) -> None:
         self._news.set()
@@ -138,7 +135,7 @@ class Joiner:
                 traceback.print_exception(error)
             self._progress.warn(f"the takes cannot join the corpus yet: {problem}")
         self.problem = problem
-        self._workers.kill()  # Its process may be what failed.
+        self._workers.close(kill=True)  # Its process may be what failed.
         self._workers = Workers(1)
 
 

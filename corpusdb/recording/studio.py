@@ -161,10 +161,10 @@ class Studio:
                 take = self._queue(take)
         return Outcome(take.audio.stem, is_kept, may_be_kept, verdict.faults)
 
-    def keep(self, id: str) -> str:
-        """Let a take that was set aside join after all. Gives its new id."""
+    def keep(self, id: str) -> None:
+        """Let a take that was set aside join after all."""
         with self._lock:
-            return self._queue(self._find(id, [Stage.SET_ASIDE])).name
+            self._queue(self._find(id, [Stage.SET_ASIDE]))
 
     def audio(self, id: str) -> tuple[np.ndarray, int]:
         """The samples and their rate. After a rollback, the corpus has another take than `kept`."""

@@ -1,5 +1,6 @@
 """`corpus record` in the background, and a person's part in it."""
 
+import time
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -22,7 +23,7 @@ class Recorder(httpx.Client):
 
     def settled(self):
         """The standing, once no take is waiting."""
-        wait_for(lambda: not any(self.folder.glob("*ing/*.flac")), self.process)
+        wait_for(lambda: time.sleep(0.2) or not self.standing()["waiting"], self.process)
         return self.standing()
 
 

@@ -172,6 +172,20 @@ def test_the_command_fails_if_nothing_is_ingested(run, tmp_path):
     assert column(tmp_path / "db", "SELECT name FROM rejects") == ["a1"]
 
 
+def test_a_first_recording_that_fits_no_aligner_does_not_spoil_the_next(shared_source, tmp_path):
+    (folder := tmp_path / "takes").mkdir()
+    db = tmp_path / "new.db"
+    speech, rate = soundfile.read(shared_source / "wavs/u00.wav")
+    (folder / "a.txt").write_text(SENTENCES[0])
+    soundfile.write(
+        folder / "a.wav", np.random.default_rng(0).normal(0, 0.1, 2 * len(speech)), rate
+    )
+    with pytest.raises(CorpusError, match="nothing in"):
+        add(folder, db)
+    soundfile.write(folder / "a.wav", speech, rate)
+    assert add(folder, db) == (1, 0, 0, 0)
+
+
 def test_mistaken_options_change_nothing(db, labelled, tmp_path):
     (tmp_path / "mine/notes").mkdir(parents=True)
     (tmp_path / "mine/notes/thesis.txt").write_text("mine")
