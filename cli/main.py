@@ -27,7 +27,7 @@ COMMANDS = {
     "sql": "sql",
     "stats": "query",
     "synth": "speak",
-    "explain": "speak",
+    "explain": "explain",
     "candidates": "candidates",
     "lexicon": "lexicon",
     "coverage": "coverage",

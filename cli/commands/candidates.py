@@ -6,7 +6,7 @@ import typer
 
 from ..options import DEFAULT_DB, At, Db, Format, Method, Speaker, TableFormat, VoiceName, Where
 from ..output import print_records
-from .speak import Phones, SkipLts, Text, open_voice, read_requests
+from ..speech_input import Phones, SkipLts, Text, open_voice, read_requests
 
 
 def candidates(

@@ -1,4 +1,4 @@
-"""Speaking, and explaining what was chosen."""
+"""Speaking a text, a stream of lines or a batch."""
 
 import shutil
 import sys
@@ -20,24 +20,33 @@ from ..options import (
     At,
     Columns,
     Db,
-    Format,
     Jobs,
     Method,
     Scheduler,
     Speaker,
-    TableFormat,
     VoiceName,
     Where,
 )
-from ..output import CONSOLE, note, print_records
+from ..output import CONSOLE, note
+from ..speech_input import (
+    LabelFile,
+    Phones,
+    SkipLts,
+    Target,
+    Text,
+    TextFile,
+    open_voice,
+    read_requests,
+    require_one,
+    unit_condition,
+)
 
 if TYPE_CHECKING:
     from corpusdb.formats.standard_input import Line
-    from corpusdb.text.records import Script
     from synth.audio_files import PcmWriter
     from synth.clients.batch import BatchReport
     from synth.clients.output import Output, Written
-    from synth.records import Plan, Request
+    from synth.records import Plan
     from synth.voice import Voice
 
 
@@ -47,26 +56,6 @@ class AudioFormat(StrEnum):
     mp3 = "mp3"
     opus = "opus"
     ogg = "ogg"
-
-
-Text = Annotated[str | None, typer.Argument(help="Text or SSML; - reads standard input.")]
-TextFile = Annotated[Path | None, typer.Option("--file", help="Speak the text in this file.")]
-Phones = Annotated[
-    str | None, typer.Option(metavar="TEXT", help='Speak these phones: "hh ax l ow1".')
-]
-LabelFile = Annotated[
-    Path | None, typer.Option("--labels", help="Speak a label file, with or without times.")
-]
-Target = Annotated[
-    Path | None,
-    typer.Option(metavar="FILE", help="Imitate this recording of the text, or of timed --labels."),
-]
-SkipLts = Annotated[
-    bool,
-    typer.Option("--skip-lts", help="Use no utterance with a word that needed letter-to-sound."),
-]
-BRIEF_COLUMNS = ("utterance_id", "first_halfphone_id", "last_halfphone_id", "out_end_s", "is_join")
-"""Left out of the table for people, which is wide enough without them."""
 
 
 def synth(
@@ -121,7 +110,7 @@ def synth(
     db: Db = DEFAULT_DB,
 ) -> None:
     """Speak a text, or a batch of them."""
-    _require_one(TEXT=text, batch=batch, file=file, phones=phones, labels=labels)
+    require_one(TEXT=text, batch=batch, file=file, phones=phones, labels=labels)
     if columns is not None and not batch:
         raise typer.BadParameter("--columns is for the table of a --batch")
     if batch and target:
@@ -157,7 +146,7 @@ def synth(
             method=method,
             speaker=speaker,
             voice=voice_name,
-            where=_condition(where, skip_lts),
+            where=unit_condition(where, skip_lts),
             version=at,
             rate=rate,
             pitch=pitch,
@@ -253,121 +242,6 @@ def _speak_lines(
     sink = sys.stdout.buffer if str(out) == "-" else out
     written = speak_lines(voice, lines, sink, output, listeners, CONSOLE, report)
     return written, failures
-
-
-def explain(
-    text: Text = None,
-    file: TextFile = None,
-    phones: Phones = None,
-    labels: LabelFile = None,
-    target: Target = None,
-    method: Method = None,
-    where: Where = None,
-    skip_lts: SkipLts = False,
-    speaker: Speaker = None,
-    voice_name: VoiceName = None,
-    format: Format = TableFormat.table,
-    at: At = None,
-    db: Db = DEFAULT_DB,
-) -> None:
-    """List the units chosen for a text, with their sources, back-off levels and costs."""
-    _require_one(TEXT=text, file=file, phones=phones, labels=labels)
-    records = []
-    with open_voice(db, method, speaker, voice_name, where, skip_lts, at) as voice:
-        if not voice.method.candidates:
-            raise CorpusError(f"the method {voice.method.name} selects no units")
-        requests = read_requests(voice, text, file, phones, labels, target)
-        for part in voice.speak_plans(voice.plans(requests)):
-            records += part.speech.units.to_pylist()
-            for warning in part.speech.warnings:
-                CONSOLE.warn(warning)
-    if format == TableFormat.table:
-        records = [
-            {
-                name.removeprefix("cost_"): round(value, 2) if isinstance(value, float) else value
-                for name, value in record.items()
-                if name not in BRIEF_COLUMNS
-            }
-            for record in records
-        ]
-    print_records(records, format)
-
-
-def open_voice(
-    db: Path,
-    method: str | None,
-    speaker: str | None,
-    voice: str | None,
-    where: str | None,
-    skip_lts: bool,
-    at: int | None,
-) -> "Voice":
-    from synth.voice import Voice
-
-    where = _condition(where, skip_lts)
-    return Voice(
-        db, method=method, speaker=speaker, voice=voice, where=where, version=at, progress=CONSOLE
-    )
-
-
-def _condition(where: str | None, skip_lts: bool) -> str | None:
-    from corpusdb.store.voices import WITHOUT_LTS, all_of
-
-    return all_of(WITHOUT_LTS, where or None) if skip_lts else where
-
-
-def read_requests(
-    voice: "Voice",
-    text: str | None,
-    file: Path | None,
-    phones: str | None,
-    labels: Path | None,
-    target: Path | None = None,
-    name_characters: bool = False,
-) -> Iterator["Request"]:
-    from synth.pipeline.requests import script_request
-
-    if phones is not None and target is not None:
-        raise typer.BadParameter("--target needs the words that it says, or timed --labels")
-    said = _read_input(voice, text, file, phones, labels)
-    if target is not None:
-        from synth.clients.imitation import recorded_request
-
-        yield recorded_request(voice, target, said)
-    elif isinstance(said, str):
-        yield from voice.requests(said, name_characters)
-    else:
-        yield script_request(said, voice.lang)
-
-
-def _read_input(
-    voice: "Voice", text: str | None, file: Path | None, phones: str | None, labels: Path | None
-) -> "str | Script":
-    from corpusdb.formats.textfile import read_standard_input, read_text
-
-    if phones is not None:
-        return voice.front_end.phones(phones)
-    if labels is not None:
-        from corpusdb.formats.labels import read_labels
-        from corpusdb.text.matching import script_from_labels
-
-        tiers = read_labels(labels)
-        if not tiers.phones:
-            raise CorpusError(f"{labels} has no phones")
-        words = " ".join(word.label for word in tiers.words)
-        sentence = voice.front_end.transcript(words) if words else None
-        return script_from_labels(tiers, sentence, voice.lang)
-    if file is not None:
-        return read_text(file, voice.lang)
-    if text == "-":
-        return read_standard_input(voice.lang)
-    return text or ""
-
-
-def _require_one(**inputs: object) -> None:
-    if sum(value is not None for value in inputs.values()) != 1:
-        names = ", ".join(name if name.isupper() else f"--{name}" for name in inputs)
-        raise typer.BadParameter(f"give exactly one of {names}")
 
 
 def _summarise_batch(report: "BatchReport", file: Path, out: Path) -> None:

@@ -15,7 +15,7 @@ from corpusdb.errors import CorpusError
 from corpusdb.ingestion.aligners import MODEL
 from corpusdb.ingestion.pipeline import NothingIngestedError, Options, run_ingest
 from corpusdb.ingestion.realigning import realign
-from corpusdb.progress import Progress, Recorder
+from corpusdb.progress import Progress, Recorder, shown_by
 from corpusdb.recording.takes import Stage, TakeFolder
 from corpusdb.store import versions
 from corpusdb.store.draft import Draft
@@ -160,7 +160,8 @@ def _ingest(task: tuple[Path, Destination]) -> tuple[dict[str, str], list[str]]:
 
     options = Options(speaker=to.speaker, is_judged=True)
     try:
-        report = run_ingest(path / Stage.JOINING, to.db, options, workers, progress, finish)
+        with shown_by(progress):
+            report = run_ingest(path / Stage.JOINING, to.db, options, workers, progress, finish)
         rejects = list(report.rejects)
     except NothingIngestedError as error:
         rejects = list(error.rejects)
