@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
+from corpusdb.curation.lexicon import some_words
 from corpusdb.errors import CorpusError, UsageError
 from corpusdb.progress import Progress, some
 from corpusdb.store.corpus import Corpus
@@ -110,7 +111,7 @@ def _from_likeness(like: str, front_end: FrontEnd, progress: Progress) -> tuple[
     form, guessed, spelt = read_likeness(like, front_end)
     if spelt:
         progress.warn(
-            f"spelt out by the names of the letters: {some(list(map(repr, spelt)))}; "
+            f"spelt out by the names of the letters: {some_words(spelt)}; "
             "for their sounds, write whole syllables"
         )
     if guessed:

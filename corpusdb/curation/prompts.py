@@ -71,6 +71,13 @@ def pool_prompts(
     return prompts
 
 
+def diphones_of(prompts: Sequence[Prompt]) -> Counter[str]:
+    total: Counter[str] = Counter()
+    for prompt in prompts:
+        total.update(prompt.diphones)
+    return total
+
+
 def pick(
     prompts: Sequence[Prompt],
     recorded: Sequence[Prompt] = (),
@@ -80,9 +87,7 @@ def pick(
     """COLUMNS for each choice: always the prompt that adds most for each second that it takes."""
     if minutes is not None and not (math.isfinite(minutes) and minutes > 0):
         raise CorpusError(f"minutes must be a number above 0, not {minutes}")
-    have: Counter[str] = Counter()
-    for prompt in recorded:
-        have.update(prompt.diphones)
+    have = diphones_of(recorded)
 
     def entry(place: int) -> tuple[float, int]:
         worth = math.fsum(

@@ -9,7 +9,7 @@ from corpusdb.curation.entries import make_entry, warn_of_unsaid
 from corpusdb.curation.lexicon import delete_entries, some_words, store_lexicon, warn_of_overruling
 from corpusdb.errors import CorpusError
 from corpusdb.ingestion.word_recordings import WordRecordings, recordings_with
-from corpusdb.progress import Progress, some
+from corpusdb.progress import Progress
 from corpusdb.store.change_report import ChangeReport, counted
 from corpusdb.store.draft import Draft
 from corpusdb.text.explaining import Said, explain_text
@@ -137,7 +137,7 @@ def _matchable(entries: Lexicon, path: Path, progress: Progress) -> Lexicon:
     faults = {word: reason for word in entries if (reason := why_unmatchable(word))}
     if faults:
         first = next(iter(faults))
-        message = f"{path}: no text can match {some(list(map(repr, faults)))} ({faults[first]})"
+        message = f"{path}: no text can match {some_words(faults)} ({faults[first]})"
         if len(faults) == len(entries):
             raise CorpusError(message)
         progress.warn(f"{message}; left out")

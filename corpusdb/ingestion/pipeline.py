@@ -140,16 +140,17 @@ def _ingest(
     return report_of(draft.version, plan, labelled, rejects, long.new.report())
 
 
-def prepare_corpus(db: Path, options: Options, command: str, progress: Progress = SILENT) -> None:
+def prepare_corpus(
+    db: Path, lang: str, entries: Lexicon, speaker: str | None, progress: Progress
+) -> None:
     """Ahead of any recording: make the corpus if need be, and store its language and lexicon."""
-    lang, entries = _read_options(db, options, progress)
-    if not entries and versions.exists(db) and versions.read_manifest(db).lang == lang:
+    if not entries and lang == stored_language(db):
         return
-    with change(db, command, progress, create=True) as draft:
+    with change(db, "record", progress, create=True) as draft:
         is_new = not draft.version or lang != draft.lang
         if _store_language(draft, lang, entries, progress) or is_new:
             if not draft.manifest.shards:
-                _set_default_speaker(draft, options.speaker)
+                _set_default_speaker(draft, speaker)
             draft.commit(f"an empty corpus in {lang}" if is_new else "its lexicon")
 
 
@@ -176,7 +177,7 @@ def _plan(corpus: Corpus, front_end: FrontEnd, long: LongRecordings, options: Op
 def _read_input(
     path: Path, db: Path, options: Options, progress: Progress
 ) -> tuple[str, Lexicon, Source]:
-    lang, entries = _read_options(db, options, progress)
+    lang, entries = read_options(db, options, progress)
     source = with_own_channels(read_source(path.absolute(), lang, columns=options.columns))
     source = source if options.columns else with_edited_copies(source, lang)
     for warning in source.warnings:
@@ -184,15 +185,23 @@ def _read_input(
     return lang, entries, source
 
 
-def _read_options(db: Path, options: Options, progress: Progress) -> tuple[str, Lexicon]:
+def stored_language(db: Path) -> str | None:
+    return versions.read_manifest(db).lang if versions.exists(db) else None
+
+
+def chosen_language(db: Path, options: Options) -> str:
+    return options.lang or stored_language(db) or "en"
+
+
+def read_options(db: Path, options: Options, progress: Progress) -> tuple[str, Lexicon]:
+    """The language and the lexicon's entries. Whatever is wrong with the options fails here."""
     if options.speaker is not None and not (
         options.speaker.strip() and options.speaker.isprintable()
     ):
         raise CorpusError(f"--speaker needs a name, not {options.speaker!r}")
-    stored_lang = versions.read_manifest(db).lang if versions.exists(db) else None
-    lang = options.lang or stored_lang or "en"
+    lang = chosen_language(db, options)
     entries = read_lexicon(options.lexicon, lang, progress) if options.lexicon else {}
-    if lang != stored_lang:
+    if lang != stored_language(db):
         FrontEnd(lang, entries or None)  # An unknown language fails before a folder is made.
     return lang, entries
 

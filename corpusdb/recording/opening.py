@@ -7,7 +7,13 @@ from corpusdb.curation.prompts import Prompt, pool_prompts, shipped_pool
 from corpusdb.errors import InputError
 from corpusdb.formats.filenames import safe_relative_path
 from corpusdb.ingestion.identity import DEFAULT_SPEAKER
-from corpusdb.ingestion.pipeline import Options, prepare_corpus
+from corpusdb.ingestion.pipeline import (
+    Options,
+    chosen_language,
+    prepare_corpus,
+    read_options,
+    stored_language,
+)
 from corpusdb.overwriting import check_outputs
 from corpusdb.progress import Progress
 from corpusdb.recording.studio import MAX_TEXT_CHARS
@@ -15,7 +21,7 @@ from corpusdb.recording.takes import Stage, TakeFolder
 from corpusdb.store import versions
 from corpusdb.store.corpus import Corpus
 from corpusdb.text.frontend import FrontEnd
-from corpusdb.text.lexicon import read_lexicon
+from corpusdb.text.language import Lexicon
 
 
 @dataclass(frozen=True)
@@ -30,11 +36,13 @@ def open_recording(
     db: Path, pool: Path | None, takes: Path | None, options: Options, progress: Progress
 ) -> Opening:
     """A new corpus is made only once the pool has been read."""
-    prompts = _read_pool(db, pool, options, progress)
+    pool = pool or shipped_pool(chosen_language(db, options))
+    lang, entries = read_options(db, options, progress)
+    prompts = _read_pool(db, pool, lang, entries, progress)
     beside = db.resolve()
     root = takes or beside.with_name(f"{beside.name.removesuffix('.db')}-takes")
     is_new = not versions.exists(db)
-    prepare_corpus(db, options, "record", progress)
+    prepare_corpus(db, lang, entries, options.speaker, progress)
     check_outputs([root / Stage.KEPT])
     with Corpus(db) as corpus:
         speaker = options.speaker or _usual_speaker(corpus, progress)
@@ -45,16 +53,14 @@ def open_recording(
     return Opening(speaker, folder, prompts, is_new)
 
 
-def _read_pool(db: Path, pool: Path | None, options: Options, progress: Progress) -> list[Prompt]:
-    stored_lang = versions.read_manifest(db).lang if versions.exists(db) else None
-    lang = options.lang or stored_lang or "en"
-    pool = pool or shipped_pool(lang)
-    entries = read_lexicon(options.lexicon, lang) if options.lexicon else None
-    if lang == stored_lang:
+def _read_pool(
+    db: Path, pool: Path, lang: str, entries: Lexicon, progress: Progress
+) -> list[Prompt]:
+    if lang == stored_language(db):
         with Corpus(db) as corpus:
             front_end = corpus.front_end(entries)
     else:
-        front_end = FrontEnd(lang, entries)
+        front_end = FrontEnd(lang, entries or None)
     prompts = pool_prompts(pool, front_end, (), progress)
     short = [prompt for prompt in prompts if len(prompt.text) <= MAX_TEXT_CHARS]
     too_long = f"over {MAX_TEXT_CHARS} characters, too many for one take"

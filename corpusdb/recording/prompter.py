@@ -1,11 +1,10 @@
 """Which sentence to read next, and what those so far cover."""
 
 import hashlib
-from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
-from corpusdb.curation.prompts import Prompt, pick, wording
+from corpusdb.curation.prompts import Prompt, diphones_of, pick, wording
 
 TAG_DIGITS = 8
 
@@ -22,7 +21,7 @@ class Coverage:
 class Prompter:
     def __init__(self, pool: Sequence[Prompt]) -> None:
         self._pool = {wording(prompt.text): prompt for prompt in pool}
-        self._needed = _diphones(pool)
+        self._needed = diphones_of(pool)
 
     def left(self, done: Collection[str]) -> list[Prompt]:
         """The prompts that have none of these texts."""
@@ -34,7 +33,7 @@ class Prompter:
         return next(((text, new) for _, text, _, new, _ in pick(left, recorded, count=1)), None)
 
     def coverage(self, recorded: Sequence[Prompt]) -> Coverage:
-        have = _diphones(recorded).keys() & self._needed.keys()
+        have = diphones_of(recorded).keys() & self._needed.keys()
         share = sum(self._needed[name] for name in have) / max(1, self._needed.total())
         return Coverage(len(have), len(self._needed), share)
 
@@ -45,10 +44,3 @@ class Prompter:
             return f"own-{tag}"
         is_free = prompt.name.casefold() not in map(str.casefold, taken)
         return prompt.name if is_free else f"{prompt.name}-{tag}"
-
-
-def _diphones(prompts: Sequence[Prompt]) -> Counter[str]:
-    total: Counter[str] = Counter()
-    for prompt in prompts:
-        total.update(prompt.diphones)
-    return total

@@ -1,7 +1,6 @@
 """A speaker's takes as plain files, and the folders that each passes through."""
 
 import hashlib
-import os
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
@@ -149,7 +148,6 @@ def _words_of(audio: Path) -> str:
 def _write_text(path: Path, text: str) -> None:
     with suppress(OSError):  # The folder may have been moved away. Writing reports any other fault.
         path.parent.mkdir(parents=True, exist_ok=True)
-    with whole_file(path) as partial, partial.open("w", encoding="utf-8") as file:
-        file.write(f"{text}\n")
-        file.flush()
-        os.fsync(file.fileno())
+    with whole_file(path) as partial:
+        partial.write_text(f"{text}\n", encoding="utf-8")
+        flush(partial)
