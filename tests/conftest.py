@@ -20,11 +20,11 @@ gc.set_threshold(100_000)
 LONGEST_FILES = (
     "test_crashes.py",
     "test_docs.py",
-    "test_end_to_end.py",
     "test_export.py",
     "test_ingest.py",
     "test_named_voices.py",
     "test_pages.py",
+    "test_real_speech.py",
     "test_record.py",
     "test_record_page.py",
     "test_signals.py",
@@ -63,17 +63,46 @@ def test_data():
 
 
 @pytest.fixture(scope="session")
-def built(tmp_path_factory, run):
-    """A source and its corpus, built once for all test processes."""
+def once(tmp_path_factory):
+    """`once(name, fill)` is a folder that `fill(folder)` has filled, once for all processes."""
     base = tmp_path_factory.getbasetemp()
-    folder = (base.parent if "PYTEST_XDIST_WORKER" in os.environ else base) / "built"
-    with FileLock(folder.with_suffix(".lock")):
-        if not (folder / "corpus.db" / "CURRENT").exists():
-            shutil.rmtree(folder, ignore_errors=True)
-            run(
-                "ingest", write_source(folder / "source"), "--db", folder / "corpus.db", "--jobs", 1
-            )
-    return folder
+    shared = base.parent if "PYTEST_XDIST_WORKER" in os.environ else base
+
+    def filled(name, fill):
+        folder, done = shared / name, shared / f"{name}.done"
+        with FileLock(shared / f"{name}.lock"):
+            if not done.exists():
+                shutil.rmtree(folder, ignore_errors=True)
+                folder.mkdir()
+                fill(folder)
+                done.touch()
+        return folder
+
+    return filled
+
+
+@pytest.fixture(scope="session")
+def real_db(once, run, test_data):
+    """Ten minutes of a real speaker, trained. Do not change it. Its tests belong in
+    test_real_speech.py, since a process that waits for it does nothing else."""
+
+    def ingest(folder):
+        train, source = test_data / "corpora/kathleen/train", folder / "source"
+        source.mkdir()
+        (source / "wavs").symlink_to(train / "wavs")
+        lines = (train / "metadata.csv").read_text().splitlines()[:200]
+        (source / "metadata.csv").write_text("\n".join(lines))
+        run("ingest", source, "--db", folder / "corpus.db", "--jobs", 1)
+
+    return once("real", ingest) / "corpus.db"
+
+
+@pytest.fixture(scope="session")
+def built(once, run):
+    def ingest(folder):
+        run("ingest", write_source(folder / "source"), "--db", folder / "corpus.db", "--jobs", 1)
+
+    return once("built", ingest)
 
 
 @pytest.fixture(scope="session")

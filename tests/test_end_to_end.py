@@ -4,35 +4,12 @@ import json
 import tomllib
 from pathlib import Path
 
-import numpy as np
 import pytest
 from speech import SENTENCES
 
-import synth
-from corpusdb.analysis.world import analyze
 from corpusdb.cli.main import COMMANDS
-from synth.evaluation.measures import pooled, recognizer
 
 ROOT = Path(__file__).parents[1]
-
-
-def test_a_voice_from_real_speech_is_understood(run, test_data, tmp_path):
-    train, source, db = test_data / "corpora/kathleen/train", tmp_path / "source", tmp_path / "db"
-    source.mkdir()
-    (source / "wavs").symlink_to(train / "wavs")
-    lines = (train / "metadata.csv").read_text().splitlines()[:200]
-    (source / "metadata.csv").write_text("\n".join(lines))
-    run("ingest", source, "--db", db)
-    (stats,) = run.json("stats", "--db", db)
-    assert stats["utterances"] >= 198
-    assert 130 < stats["median_f0"] < 220
-    listen = recognizer("en")
-    with synth.Voice(db) as voice:
-        errors = [listen(voice.speak(text)) for text in SENTENCES[2:10]]
-        endings = [voice.speak(f"They live in the valley{mark}").samples for mark in ".?"]
-    assert pooled(errors, "wer_percent")[0] < 45
-    stated, asked = (analyze(samples, 16000, (90, 400)).f0 for samples in endings)
-    assert np.median(asked[asked > 0][-20:]) > 1.15 * np.median(stated[stated > 0][-20:])
 
 
 def test_sql_formats(run, shared_db):
