@@ -7,11 +7,13 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
 import soundfile
 
+from corpusdb.errors import CorpusError
 from corpusdb.formats.records import Recording
 
 CORPUS = (sys.executable, "-m", "corpusdb.cli")
@@ -24,6 +26,17 @@ class Cost:
     cpu_s: float
     peak_mb: float
     """Of the largest process."""
+
+
+def run(main: Callable[[], None]) -> None:
+    try:
+        main()
+    except (CorpusError, OSError) as error:
+        raise SystemExit(f"error: {error}") from error
+
+
+def warn(message: str) -> None:
+    print(f"warning: {message}", file=sys.stderr)
 
 
 def measure(*command: object) -> Cost:

@@ -1,9 +1,9 @@
 """Compare three kinds of named voice: all the speech, some minutes by `select`, and random ones.
 
-python benchmarks/named_voices.py DB HELDOUT [--minutes 15] [--seeds 3] [--judge JUDGE SENTENCES]
+python benchmarks/named_voices.py DB HELDOUT [--minutes 15] [--seeds 3] [--sentences FILE]
 
-It works on a copy of DB. HELDOUT holds recordings of the same speaker that DB lacks. JUDGE is a
-command that takes an `id|text` file and a folder of ID.wav, and prints a JSON object.
+It works on a copy of DB. HELDOUT holds recordings of the same speaker that DB lacks. With
+--sentences, each voice also speaks those for the judge.
 """
 
 import argparse
@@ -12,7 +12,9 @@ import subprocess
 import tempfile
 from pathlib import Path
 
-from measuring import CORPUS
+from judge import Judge, add_judge_options
+from measuring import CORPUS, run
+from sentence_lists import write_sentences
 
 RANDOM = """utterance_id IN (
     SELECT id FROM utterances
@@ -26,8 +28,11 @@ def main() -> None:
     parser.add_argument("heldout", type=Path)
     parser.add_argument("--minutes", type=float, default=15)
     parser.add_argument("--seeds", type=int, default=3, help="how many random voices")
-    parser.add_argument("--judge", nargs=2, metavar=("JUDGE", "SENTENCES"))
+    parser.add_argument("--method", default="hybrid")
+    parser.add_argument("--sentences", type=Path)
+    add_judge_options(parser)
     args = parser.parse_args()
+    judge = Judge(args) if args.sentences else None
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         db = shutil.copytree(args.db, folder / "corpus.db")
@@ -42,16 +47,15 @@ def main() -> None:
         for seed in range(1, args.seeds + 1):
             voices[f"random{seed}"] = ("--where", RANDOM.format(seed=seed, minutes=args.minutes))
         for voice, options in voices.items():
-            corpus("voice", "add", voice, *options)
+            corpus("voice", "add", voice, "--method", args.method, *options)
         print(corpus("voice", "list"), flush=True)
         compared = (f"--voice={voice}" for voice in voices)
         print(corpus("eval", "--recordings", args.heldout, *compared), flush=True)
-        for voice in voices if args.judge else ():
-            judge, sentences = args.judge
+        for voice in voices if judge else ():
+            sentences = write_sentences(folder / "sentences.txt", judge.texts)
             corpus("synth", "--voice", voice, "--batch", sentences, "--out", folder / voice)
-            scores = subprocess.check_output([judge, sentences, folder / voice], encoding="utf-8")
-            print(voice, scores.strip(), flush=True)
+            judge.report(voice, folder / voice)
 
 
 if __name__ == "__main__":
-    main()
+    run(main)

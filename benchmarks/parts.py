@@ -1,20 +1,23 @@
 """What each part of the default method gives: the scores with that part alone switched off.
 
-python benchmarks/parts.py JUDGE DB SENTENCES [PART...] [--judge-options="--mos"]
+python benchmarks/parts.py DB SENTENCES [PART...] [--first 500] [--mos 40]
 
-See quality.py for JUDGE. Tables are changed only in copies of the corpus.
+The PART `nothing` is the whole method. Tables are changed only in copies of the corpus.
 """
 
 import shutil
 import tempfile
 from pathlib import Path
 
+from judge import Judge
+from measuring import run
 from quality import judged_parser, print_scores
 
 from corpusdb.store.draft import change
 from synth.models.trainers import train_default_voice
 
 STAGES_OFF = {
+    "nothing": "",
     "network": 'targets = "averages"',
     "likelihood": 'target_costs = ["context"]',
     "context": 'target_costs = ["likelihood"]',
@@ -41,6 +44,7 @@ DATA_OFF = {
     "polarity": ("catalog", "UPDATE catalog.utterances SET polarity = 1"),
 }
 """The voice's models are trained again after these."""
+PARTS = [*STAGES_OFF, *SETTINGS_OFF, *DATA_OFF]
 
 
 def changed_copy(db: Path, copy: Path, part: str, sql: str) -> Path:
@@ -55,8 +59,11 @@ def changed_copy(db: Path, copy: Path, part: str, sql: str) -> Path:
 
 def main() -> None:
     parser = judged_parser(__doc__)
-    parser.add_argument("parts", nargs="*", default=[*STAGES_OFF, *SETTINGS_OFF, *DATA_OFF])
-    args = parser.parse_args()
+    parser.add_argument("parts", nargs="*", default=PARTS, help=", ".join(PARTS))
+    args = parser.parse_intermixed_args()
+    if unknown := [name for name in args.parts if name not in PARTS]:
+        parser.error(f"there is no part {unknown[0]!r}; choose from {', '.join(PARTS)}")
+    judge = Judge(args)
     methods = STAGES_OFF | {name: f"[settings]\n{text}" for name, text in SETTINGS_OFF.items()}
     for name in args.parts:
         with tempfile.TemporaryDirectory() as folder:
@@ -64,8 +71,8 @@ def main() -> None:
             method.write_text(methods.get(name, ""))
             if name not in methods:
                 db = changed_copy(db, Path(folder) / "corpus.db", *DATA_OFF[name])
-            print_scores(args, f"no {name}", db, method)
+            print_scores(judge, f"without {name}", db, method)
 
 
 if __name__ == "__main__":
-    main()
+    run(main)

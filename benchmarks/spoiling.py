@@ -1,9 +1,9 @@
 """What the flags are worth: a voice from a source of which a part was spoiled on purpose.
 
-python benchmarks/spoiling.py JUDGE SOURCE SENTENCES [--share 0.2] [--seed 1] [--judge-options=]
+python benchmarks/spoiling.py SOURCE SENTENCES [--share 0.2] [--seed 1] [--mos 40]
 
 Scores the clean voice, the spoiled one, and the spoiled one without flags. The spoiled utterances
-take turns at wrong words, bursts of noise and clipping. See quality.py for JUDGE.
+take turns at wrong words, bursts of noise and clipping.
 """
 
 import tempfile
@@ -12,7 +12,8 @@ from pathlib import Path
 
 import numpy as np
 import soundfile
-from measuring import CORPUS, measure
+from judge import Judge
+from measuring import CORPUS, measure, run
 from parts import DATA_OFF, changed_copy
 from quality import judged_parser, print_scores
 
@@ -84,15 +85,16 @@ def main() -> None:
     parser.add_argument("--share", type=float, default=0.2)
     parser.add_argument("--seed", type=int, default=1)
     args = parser.parse_args()
+    judge = Judge(args)
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         spoil(args.source, folder / "source", args.share, args.seed)
         for label, source in (("clean", args.source), ("spoiled", folder / "source")):
             measure(*CORPUS, "ingest", source, "--db", db := folder / f"{label}.db")
-            print_scores(args, label, db)
+            print_scores(judge, label, db)
         unflagged = changed_copy(db, folder / "unflagged.db", *DATA_OFF["flags"])
-        print_scores(args, "spoiled, no flags", unflagged)
+        print_scores(judge, "spoiled, no flags", unflagged)
 
 
 if __name__ == "__main__":
-    main()
+    run(main)
