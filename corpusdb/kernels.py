@@ -5,8 +5,12 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar
 
-from numba import njit
-from numba.core import caching
+from corpusdb.unused_scipy import hide_scipy_from_numba
+
+hide_scipy_from_numba()
+
+from numba import njit  # noqa: E402
+from numba.core import caching  # noqa: E402
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
