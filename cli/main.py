@@ -36,6 +36,7 @@ COMMANDS = {
     "train": "train",
     "tune": "tune",
     "eval": "evaluate",
+    "sentences": "sentences",
     "outliers": "curate",
     "flag": "curate",
     "unflag": "curate",

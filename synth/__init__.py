@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from synth.clients.named_voices import remove_voice as remove_voice
     from synth.evaluation.comparison import EvaluationReport as EvaluationReport
     from synth.evaluation.comparison import evaluate as evaluate
+    from synth.evaluation.sentences import make_sentences as make_sentences
     from synth.speech import Speech as Speech
     from synth.voice import Voice as Voice
 
@@ -28,6 +29,7 @@ _MODULES = {
     "add_voice": "clients.named_voices",
     "evaluate": "evaluation.comparison",
     "list_voices": "clients.named_voices",
+    "make_sentences": "evaluation.sentences",
     "remove_voice": "clients.named_voices",
     "speak_batch": "clients.batch",
 }
