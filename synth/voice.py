@@ -97,6 +97,8 @@ class Voice:
         stages, shortened = self.stages, [shorten_pauses(request) for request in requests]
         with self._threads.limit(limits=1):
             predicted = [stages.targets(request) for request, _ in shortened]
+        if stages.contour:
+            predicted = [stages.contour(targets) for targets in predicted]
         found = stages.candidates(predicted) if stages.candidates else [[] for _ in requests]
         return [
             Plan(as_requested(targets), slots, silence_s)

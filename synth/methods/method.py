@@ -20,6 +20,7 @@ class Method:
     search: str = "unpruned"
     settings: Mapping[str, float] = field(default_factory=dict)
     """Each goes to every stage that declares its name."""
+    contour: str = ""
 
     def with_settings(self, settings: Mapping[str, float]) -> "Method":
         return replace(self, settings={**self.settings, **settings})

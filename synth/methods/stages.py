@@ -6,6 +6,7 @@ from typing import Any
 from synth.methods.method import Method
 from synth.stages.kinds import (
     CandidateFinder,
+    Contour,
     JoinCost,
     Pruner,
     Renderer,
@@ -19,6 +20,8 @@ from synth.stages.resources import Resources
 @dataclass(frozen=True)
 class Stages:
     targets: TargetPredictor
+    contour: Contour | None
+    """None in a method that keeps the predicted F0."""
     candidates: CandidateFinder | None
     """None in a method that selects nothing."""
     target_costs: list[TargetCost]
@@ -33,6 +36,7 @@ class Stages:
 
         return cls(
             made("targets", method.targets),
+            made("contour", method.contour) if method.contour else None,
             made("candidates", method.candidates) if method.candidates else None,
             [made("target_costs", name) for name in dict.fromkeys(method.target_costs)],
             [made("join_costs", name) for name in method.join_costs],

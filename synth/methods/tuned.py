@@ -8,6 +8,7 @@ from synth.methods.method import Method
 STORED_AS = {
     "hybrid-1": "hybrid",
     **{name: f"{name}-2" for name in ("hybrid", "lesseme-features", "lesseme-units")},
+    "statistical": "statistical-2",
 }
 """Weights suit only the stages that they were tuned with, and `hybrid-1` was once `hybrid`."""
 

@@ -4,6 +4,8 @@ import numpy as np
 
 from corpusdb.curation.dtw import Tracks, distances
 from corpusdb.store.arrow import Arrays
+from synth.models.pause_phrases import phrased_utterances
+from synth.models.questions import make_questions
 from synth.models.sample import Sample
 from synth.models.symbols import around
 from synth.models.training import Training
@@ -25,14 +27,17 @@ UNITS_PER_TYPE, OTHERS_PER_TYPE = 250, 1000
 CHANCE_UNITS = 50
 LEAST_UNITS = 40
 """In a leaf."""
-VARIANCE_FLOOR = 0.05
+VARIANCE_FLOOR = 1 / (LEAST_UNITS * NEIGHBOURS)
+"""That of one difference in the smallest leaf. A feature that never differs would have none."""
 
 
 def train(training: Training) -> Arrays:
     """A tree for each half-phone type, numbered as in `averages`. For each leaf,
     `chance_sums` adds up how often its units differ from any unit of their type."""
     sample = Sample(training)
-    questions, codes = sample.asked(FEATURES)
+    codes = sample.symbols(phrased_utterances(sample.corpus, sample.chosen), FEATURES)
+    codes = codes[sample.teaches]
+    questions = make_questions(sample.symbols, FEATURES, codes)
     tracks, types = _tracks(sample), (2 * sample.phones[:, None] + (0, 1)).ravel()
     is_sound, count = ~sample.context["flagged"].repeat(2), 2 * len(sample.symbols.phones)
     units, differences, by_chance = [], [], []

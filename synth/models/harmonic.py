@@ -30,6 +30,7 @@ ISO_226_60_PHON = {
     8000: 71.66,
 }  # fmt: skip
 """Hz to the dB that sound as loud as 60 dB at 1 kHz."""
+BLACKMAN_PERIODS = 3
 TRAINING_S = 10 * 60.0
 
 
@@ -81,9 +82,16 @@ class Codec:
     and phase points that a model is made from."""
 
     def __init__(
-        self, rate: int, model: Arrays | None, spectra: int = BANDS, phases: int = PHASE_POINTS
+        self,
+        rate: int,
+        model: Arrays | None,
+        spectra: int = BANDS,
+        phases: int = PHASE_POINTS,
+        is_blackman: bool = False,
     ) -> None:
-        self.rate = rate
+        self.rate, self._is_blackman = rate, is_blackman
+        self.reach = BLACKMAN_PERIODS * rate // F0_LIMITS[0] // 2 + 1
+        """No frame reads samples further from its mark."""
         self._spectrum, self._phase = (
             (model[f"{name}_mean"], model[f"{name}_basis"][:kept])
             if model
@@ -96,13 +104,12 @@ class Codec:
         phase = np.zeros((len(marks), PHASE_POINTS), np.float32)
         for length, rows in _by_length(lengths):
             grid = _grid(length, self.rate)
-            # 2, 3: one period with no window and no padding, turned so that its mark is time 0.
-            steps = np.fft.ifftshift(np.arange(length) - length // 2)
-            frames = samples.take(marks[rows, None] + steps, mode="clip")
-            harmonics = np.fft.rfft(frames)[:, 1 : len(grid.hz) + 1]
-            density = np.abs(harmonics) ** 2 / length
-            power[rows] = 2 * density.sum(1) / length
-            bands[rows] = _bands(density, power[rows], grid)
+            harmonics = frame_harmonics(samples, marks[rows], length)[:, : len(grid.hz)]
+            # Always the period's own power, since averaging three would weaken noise.
+            power[rows] = 2 * (np.abs(harmonics) ** 2).sum(1) / length**2
+            if self._is_blackman:
+                harmonics = frame_harmonics(samples, marks[rows], length, True)[:, : len(grid.hz)]
+            bands[rows] = _bands(np.abs(harmonics) ** 2 / length, power[rows], grid)
             if len(self._phase[1]):
                 # 12
                 phase[rows] = np.unwrap(np.angle(harmonics)) @ grid.to_phase_points
@@ -140,7 +147,27 @@ class Codec:
         return [cycles[row] for row in range(len(lengths))]
 
 
-def train(training: Training) -> Arrays:
+def frame_harmonics(
+    samples: np.ndarray, marks: np.ndarray, length: int, is_blackman: bool = False
+) -> np.ndarray:
+    """Steps 2 and 3: [marks, harmonics from the first] of periods of this length, with each mark
+    as time 0 and no padding. A steady sound gives the same in both kinds of frame."""
+    periods = BLACKMAN_PERIODS if is_blackman else 1
+    size = periods * length
+    steps = np.fft.ifftshift(np.arange(size) - size // 2)
+    frames = samples.take(marks[:, None] + steps, mode="clip")
+    if is_blackman:
+        turn = 2 * np.pi * steps / size
+        window = 0.42 + 0.5 * np.cos(turn) + 0.08 * np.cos(2 * turn)
+        frames = frames * (window * length / window.sum()).astype(np.float32)
+    return np.fft.rfft(frames)[:, periods::periods]
+
+
+def train_blackman(training: Training) -> Arrays:
+    return train(training, is_blackman=True)
+
+
+def train(training: Training, is_blackman: bool = False) -> Arrays:
     """Step 11, and the same for phase."""
     corpus, takes, wanted = training.corpus, training.recordings(), training.utterances(TRAINING_S)
     chosen = corpus.arrays(f"SELECT id, f0 FROM utterances WHERE id IN ({wanted}) ORDER BY id")
@@ -149,7 +176,7 @@ def train(training: Training) -> Arrays:
     for id, frames in corpus.signals.each_frames(list(stretches)):
         f0[ids.index(id)] = np.exp(usual_log_f0(only_within(frames, stretches[id])["f0"]))
     usual_f0 = np.exp(usual_log_f0(f0))
-    codec, parts = Codec(takes.rate, None), []
+    codec, parts = Codec(takes.rate, None, is_blackman=is_blackman), []
     for id in training.progress.track(ids, "Analysing harmonics", len(ids)):
         take = takes.take(id)
         for samples, marks, voiced in _pieces(take, takes.rate, stretches.get(id)):

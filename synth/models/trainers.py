@@ -20,6 +20,8 @@ class Trainer:
     """Of a function from `Training` to arrays."""
     tolerance: float = 0.2
     """The share of the phones that may change before it is trained again: 0 if it holds ids."""
+    revision: int = 0
+    """Raised when the arrays change their meaning, so that a stored model is trained again."""
 
 
 TRAINERS = {
@@ -33,9 +35,10 @@ TRAINERS = {
     "prosody-hmms": Trainer("synth.models.prosody:train_hmms"),
     "prosody-trees": Trainer("synth.models.prosody:train_trees"),
     "clusters": Trainer("synth.models.clusters:train", tolerance=0),
-    "differences": Trainer("synth.models.differences:train"),
-    "transitions": Trainer("synth.models.transitions:train"),
+    "differences": Trainer("synth.models.differences:train", revision=1),
+    "transitions": Trainer("synth.models.transitions:train", revision=1),
     "harmonics": Trainer("synth.models.harmonic:train"),
+    "blackman-harmonics": Trainer("synth.models.harmonic:train_blackman"),
 }
 DEFAULT_MODELS = ("network", "contour", "pauses", "phrasing", "noise")
 
@@ -43,6 +46,8 @@ DEFAULT_MODELS = ("network", "contour", "pauses", "phrasing", "noise")
 def train(training: Training, name: str) -> Arrays:
     with threadpool_limits(1):
         arrays: Arrays = load(TRAINERS[name].address)(training)
+    if revision := TRAINERS[name].revision:
+        arrays = arrays | {"revision": np.array(revision)}
     if training.subset:
         return arrays | {"trained_on": _runs(_counted(training.subset, name))}
     count, _, last_id = _census(training.corpus, training.speaker, 0)
@@ -50,7 +55,8 @@ def train(training: Training, name: str) -> Arrays:
 
 
 def fitting_model(training: Training, name: str) -> Arrays | None:
-    """The stored model, unless it is damaged, or too many phones have come or gone since."""
+    """The stored model, unless it is damaged or of another revision, or too many phones have
+    come or gone since."""
     corpus, speaker = training.corpus, training.speaker
     try:
         arrays = corpus.model(speaker, training.stored_name(name))
@@ -58,7 +64,7 @@ def fitting_model(training: Training, name: str) -> Arrays | None:
         owner = training.voice or speaker
         training.progress.warn(f"the model {name!r} of {owner} is damaged, and is trained again")
         return None
-    if arrays is None:
+    if arrays is None or arrays.get("revision", 0) != TRAINERS[name].revision:
         return None
     if training.subset:
         runs, ids = arrays["trained_on"], _counted(training.subset, name)

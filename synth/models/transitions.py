@@ -4,6 +4,7 @@ import numpy as np
 
 from corpusdb.curation.dtw import CEPSTRA
 from corpusdb.store.arrow import Arrays
+from synth.models.pause_phrases import phrased_utterances
 from synth.models.questions import make_questions
 from synth.models.sample import Sample
 from synth.models.symbols import around
@@ -37,7 +38,7 @@ def train(training: Training) -> Arrays:
     """For each boundary a tree, and for each of its nodes `weights`, `means` and `variances`."""
     sample = Sample(training)
     model = sample.vocabulary | {"features": np.array(FEATURES)}
-    phone_codes = sample.symbols(sample.sentences, FEATURES)
+    phone_codes = sample.symbols(phrased_utterances(sample.corpus, sample.chosen), FEATURES)
     for boundary in training.progress.track(BOUNDARIES, "Training join models", len(BOUNDARIES)):
         steps, is_sound = _natural_steps(sample, boundary)
         codes = boundary_codes(phone_codes, boundary)[sample.teaches][is_sound]

@@ -3,6 +3,7 @@
 from synth.records import Lattice, Rendering, Request, Selection, Slot, Targets
 from synth.stages.kinds import (
     CandidateFinder,
+    Contour,
     JoinCost,
     Pruner,
     Renderer,
@@ -15,6 +16,7 @@ from synth.stages.settings import Settings, setting
 
 __all__ = [
     "CandidateFinder",
+    "Contour",
     "JoinCost",
     "Lattice",
     "Pruner",

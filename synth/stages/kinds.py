@@ -1,4 +1,4 @@
-"""The six kinds of stage, by what each is given and what it gives."""
+"""The seven kinds of stage, by what each is given and what it gives."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
@@ -47,6 +47,12 @@ class TargetPredictor(Stage, ABC):
 
     @abstractmethod
     def __call__(self, request: Request) -> Targets: ...
+
+
+class Contour(Stage, ABC):
+    @abstractmethod
+    def __call__(self, targets: Targets) -> Targets:
+        """With another F0 in `points`, and in `trajectory` if there is one."""
 
 
 class CandidateFinder(Stage, ABC):

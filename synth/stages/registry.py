@@ -4,6 +4,7 @@ from corpusdb.errors import CorpusError
 from corpusdb.registry import Registry
 from synth.stages.kinds import (
     CandidateFinder,
+    Contour,
     JoinCost,
     Pruner,
     Renderer,
@@ -20,6 +21,10 @@ _BUILT_IN = {
         "state-trees": "targets.states:StateTreeTargets",
         "prosody-hmms": "targets.prosody:HmmTargets",
         "prosody-trees": "targets.prosody:PhoneTreeTargets",
+    },
+    "contour": {
+        "linear": "targets.contours:LinearContour",
+        "tobi": "targets.contours:TobiContour",
     },
     "candidates": {
         "halfphones": "candidates.halfphones:HalfphoneCandidates",
@@ -60,6 +65,7 @@ _BUILT_IN = {
 }
 _KINDS: dict[str, tuple[str, type[Stage]]] = {
     "targets": ("predictor of targets", TargetPredictor),
+    "contour": ("contour", Contour),
     "candidates": ("finder of candidates", CandidateFinder),
     "target_costs": ("target cost", TargetCost),
     "join_costs": ("join cost", JoinCost),

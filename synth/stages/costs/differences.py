@@ -3,7 +3,9 @@
 import numpy as np
 
 from corpusdb.store.arrow import Arrays
-from synth.models.symbols import Symbols, request_context, stored_context
+from synth.models.differences import VARIANCE_FLOOR
+from synth.models.pause_phrases import phrased_request, phrased_utterances
+from synth.models.symbols import Symbols
 from synth.models.tree import Forest, gaussians
 from synth.records import Lattice, Targets
 from synth.stages.kinds import TargetCost
@@ -14,7 +16,10 @@ from synth.stages.settings import Settings, setting
 class DifferenceSettings(Settings):
     difference_weight: float = setting(10.0, "The weight of this cost")
     difference_variance_floor: float = setting(
-        0.25, "The least variance of a feature", low=0.001, high=100
+        VARIANCE_FLOOR,
+        "The least variance of a feature: from 0.25 up, no learnt one counts",
+        low=0.001,
+        high=100,
     )
     difference_contrast: float = setting(
         1.0, "How far to divide by the likelihood among any units of the type", high=1
@@ -38,13 +43,16 @@ class DifferenceCost(TargetCost):
         sums = np.hstack([self._forest.sums.reshape(-1, 1 + 2 * size), model["chance_sums"]])
         # The last row serves a type that had no neighbours to learn from: all leaves together.
         sums = np.vstack([sums, sums[self._forest.children < 0].sum(0)])
-        chance = np.hstack([sums[:, :1], sums[:, -size:], sums[:, -size:]])
-        contrast = settings.difference_contrast
+        means, variances = gaussians(sums[:, :-size], floor)
+        # Any units share those variances. With their own, a rare feature's price would be the gap
+        # between two large and uncertain numbers.
+        chance = sums[:, -size:] / np.maximum(sums[:, :1], 1)
+        contrast = np.float32(settings.difference_contrast)
         self._matching, self._prices = (
-            near - np.float32(contrast) * any_unit
+            near - contrast * any_unit
             for near, any_unit in zip(
-                difference_prices(*gaussians(sums[:, :-size], floor)),
-                difference_prices(*gaussians(chance, floor)),
+                difference_prices(means, variances),
+                difference_prices(chance, variances),
                 strict=True,
             )
         )
@@ -53,7 +61,7 @@ class DifferenceCost(TargetCost):
         self._utterances: set[int] = set()
 
     def __call__(self, targets: Targets, lattice: Lattice) -> Arrays:
-        wanted = self._symbols(request_context(targets.request), self._features).repeat(2, 0)
+        wanted = self._symbols(phrased_request(targets.request), self._features).repeat(2, 0)
         phones = self._symbols.phone_codes(targets.context["base_phone"])
         leaves = self._forest.leaves(wanted, (2 * phones[:, None] + (0, 1)).ravel())
         self._describe(self._inventory["utterance_id"][lattice.rows[:, 0]])
@@ -68,7 +76,7 @@ class DifferenceCost(TargetCost):
 
     def _describe(self, utterance_ids: np.ndarray) -> None:
         if new := sorted(set(utterance_ids.tolist()) - self._utterances):
-            context = stored_context(self._inventory.corpus, f"SELECT unnest({new})")
+            context = phrased_utterances(self._inventory.corpus, f"SELECT unnest({new})")
             ids = np.append(self._phone_ids, context["id"])
             codes = np.vstack([self._codes, self._symbols(context, self._features)])
             order = np.argsort(ids, kind="stable")

@@ -3,7 +3,8 @@
 import numpy as np
 
 from corpusdb.curation.dtw import CEPSTRA
-from synth.models.symbols import Symbols, request_context
+from synth.models.pause_phrases import phrased_request
+from synth.models.symbols import Symbols
 from synth.models.transitions import BOUNDARIES, REACH, boundary_codes
 from synth.models.tree import Forest
 from synth.records import Lattice, Targets
@@ -32,7 +33,7 @@ class TransitionCost(JoinCost):
 
     def __call__(self, targets: Targets, lattice: Lattice) -> np.ndarray:
         model, frames = self._model, self._frames
-        codes = self._symbols(request_context(targets.request), model["features"].tolist())
+        codes = self._symbols(phrased_request(targets.request), model["features"].tolist())
         leaves = [Forest.of(model, b).leaves(boundary_codes(codes, b)) for b in BOUNDARIES]
         ends = frames.around(lattice.rows[:, -1], "end_sample", np.array([-REACH]))[0][:, COLUMNS]
         starts = frames.around(lattice.rows[:, 0], "start_sample", np.array([REACH]))[0][:, COLUMNS]

@@ -6,9 +6,9 @@ from corpusdb.analysis.sampling import NOISE_POWER
 from corpusdb.kernels import kernel
 from corpusdb.store.arrow import Arrays
 from corpusdb.timing import FRAME_S, FRAMES_PER_S, to_samples
-from synth.models.harmonic import DB_PER_DOUBLING, Codec, Frames, Periods, playable
+from synth.models.harmonic import DB_PER_DOUBLING, Frames, Periods, playable
 from synth.records import Lattice, Targets, Trajectory
-from synth.stages.harmonics import SpectralComponents
+from synth.stages.harmonics import FrameSettings, speaker_codec
 from synth.stages.kinds import TargetCost
 from synth.stages.resources import Resources
 from synth.stages.settings import setting
@@ -20,7 +20,7 @@ UTTERANCES_PER_ANALYSIS = 128
 MOST_CACHED_FRAMES = 4_000_000
 
 
-class WarpedSettings(SpectrumWeights, SpectralComponents):
+class WarpedSettings(SpectrumWeights, FrameSettings):
     duration_penalty: float = setting(
         1.0, "The power of the ratio of the lengths, by which a distance is scaled"
     )
@@ -34,11 +34,9 @@ class WarpedCost(TargetCost):
     def __init__(self, resources: Resources, settings: WarpedSettings) -> None:
         super().__init__(resources, settings)
         self._inventory, self._recordings = resources.inventory, resources.recordings
-        model, components = resources.models["harmonics"], settings.spectral_components
-        self._codec = Codec(resources.sample_rate, model, components, phases=0)
-        self._usual_f0 = float(model["usual_f0"])
+        self._codec, self._usual_f0 = speaker_codec(resources, settings, phases=0)
         weights = settings.spectrum_weight, settings.energy_weight
-        self._weights = np.repeat(weights, (components, 1)).astype(np.float32)
+        self._weights = np.repeat(weights, (settings.spectral_components, 1)).astype(np.float32)
         self._penalty = settings.duration_penalty
         self._analysed: dict[int, tuple[np.ndarray, np.ndarray]] = {}
 
@@ -102,9 +100,11 @@ class WarpedCost(TargetCost):
             periods = [
                 Periods.of(t.marks, t.voiced, self._recordings.rate, self._usual_f0) for t in takes
             ]
-            starts = np.cumsum([0, *(len(take.pcm) for take in takes)])
+            # Silence between them, so that no frame depends on which recording comes next.
+            gap = self._codec.reach
+            starts = gap + np.cumsum([0, *(len(take.pcm) + 2 * gap for take in takes)])
             frames = self._codec.analyse(
-                np.concatenate([take.cut(0, len(take.pcm)) for take in takes]),
+                np.concatenate([np.pad(take.cut(0, len(take.pcm)), gap) for take in takes]),
                 np.concatenate([own.marks + at for own, at in zip(periods, starts, strict=False)]),
                 np.concatenate([own.lengths for own in periods]),
             )

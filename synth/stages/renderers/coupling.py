@@ -4,12 +4,13 @@ from itertools import pairwise
 
 import numpy as np
 
-from corpusdb.timing import FRAME_S, to_samples
+from corpusdb.timing import to_samples
 from synth.records import Rendering, Selection, Targets
 from synth.signal_processing.distances import squared_distances
 from synth.signal_processing.wsola import wsola
 from synth.speaker.recordings import Take
 from synth.stages.kinds import Renderer
+from synth.stages.renderers.bridge import bridge
 from synth.stages.renderers.joining import FadeSettings, PauseSettings
 from synth.stages.renderers.pieces import Piece, gather_pieces
 from synth.stages.renderers.splice import align_joins, splice
@@ -74,14 +75,17 @@ class CouplingSettings(PauseSettings):
     coupling_reach_s: float = setting(
         0.015, "How far each side of a join may move, in seconds", high=0.1
     )
+    coupling_periods: int = setting(
+        4, "Over how many pitch periods one unit gives way to the next", low=1, high=20
+    )
     wsola_speed: float = setting(
         0.9, "A factor on the speed of the joined speech", low=0.25, high=4
     )
 
 
 class CouplingRenderer(_Joiner):
-    """Joins at the two pitchmarks whose spectra agree best, overlapped for a period, and then
-    scales time by WSOLA (vub-2009, 2.3)."""
+    """Joins by PSOLA at the two pitchmarks whose spectra agree best, and then scales time by
+    WSOLA (vub-2009, 2.3)."""
 
     settings: CouplingSettings
 
@@ -96,16 +100,19 @@ class CouplingRenderer(_Joiner):
 
     def __call__(self, targets: Targets, selection: Selection | None) -> Rendering:
         pieces = self._pieces(targets, selection)
-        periods = [
-            self._couple(before, before.take, after, after.take)
-            for before, after in pairwise(pieces)
-            if before.take is not None and after.take is not None
-        ]
-        rendering = splice(pieces, self._rate, np.median(periods) / self._rate if periods else 0)
+        joined = pieces[:1]
+        for before, after in pairwise(pieces):
+            if before.take is not None and after.take is not None:
+                end, start = self._best_marks(before, before.take, after, after.take)
+                joined.append(bridge(before, end, after, start, self.settings.coupling_periods))
+            joined.append(after)
+        rendering = splice(joined, self._rate, 0)
         return rendering if self._speed == 1 else wsola(rendering, 1 / self._speed, self._rate)
 
-    def _couple(self, before: Piece, ending: Take, after: Piece, starting: Take) -> int:
-        """Moves the join, taking no more than a third of either piece. Returns the period."""
+    def _best_marks(
+        self, before: Piece, ending: Take, after: Piece, starting: Take
+    ) -> tuple[int, int]:
+        """The number of a mark in each take. They cut off no more than a third of either piece."""
         ends, end_spectra = self._options(ending, before.end, (before.end - before.start) // 3, 1)
         starts, spectra = self._options(starting, after.start, (after.end - after.start) // 3, -1)
         moves = np.abs(ending.marks[ends] - before.end)[:, None]
@@ -113,14 +120,7 @@ class CouplingRenderer(_Joiner):
         costs = np.sqrt(squared_distances(end_spectra, spectra) / spectra.shape[1])
         costs += MOVE_COST * (moves / max(self._reach, 1)) ** 2 / 4
         end, start = np.unravel_index(costs.argmin(), costs.shape)
-        mark = starts[start]
-        period = to_samples(FRAME_S, self._rate)
-        if mark:
-            period = int(starting.marks[mark] - starting.marks[mark - 1])
-        # The fade is centred on the cut, so it runs from one mark to the next.
-        before.end = max(before.start, int(ending.marks[ends[end]]) - period // 2)
-        after.start = min(after.end, int(starting.marks[mark]) - period // 2)
-        return period
+        return int(ends[end]), int(starts[start])
 
     def _options(
         self, take: Take, place: int, inward: int, outward: int

@@ -5,7 +5,7 @@ import numpy as np
 from corpusdb.timing import FRAMES_PER_S
 from synth.models.harmonic import PHASE_POINTS, Codec, Periods, playable
 from synth.records import Rendering, Selection, Targets
-from synth.stages.harmonics import SpectralComponents
+from synth.stages.harmonics import FrameSettings, speaker_codec
 from synth.stages.kinds import Renderer
 from synth.stages.renderers.coupling import CrossfadeRenderer, CrossfadeSettings
 from synth.stages.resources import Resources
@@ -17,7 +17,7 @@ OVERLAP = 0.2
 MOST_PITCH_CHANGE = 2.0
 
 
-class HarmonicSettings(SpectralComponents, CrossfadeSettings):
+class HarmonicSettings(FrameSettings, CrossfadeSettings):
     phase_components: int = setting(
         96, "How many principal components describe a period's phase", low=1, high=PHASE_POINTS
     )
@@ -38,11 +38,9 @@ class HarmonicRenderer(Renderer):
 
     def __init__(self, resources: Resources, settings: HarmonicSettings) -> None:
         super().__init__(resources, settings)
-        model, self._join = resources.models["harmonics"], CrossfadeRenderer(resources, settings)
-        self._codec = Codec(
-            resources.sample_rate, model, settings.spectral_components, settings.phase_components
-        )
-        self._usual_f0 = float(model["usual_f0"])
+        self._join = CrossfadeRenderer(resources, settings)
+        self._codec, self._usual_f0 = speaker_codec(resources, settings, settings.phase_components)
+        self.imposes_f0 = settings.pitch_change > 0
 
     def __call__(self, targets: Targets, selection: Selection | None) -> Rendering:
         joined, trajectory = self._join(targets, selection), trajectory_of(targets)

@@ -20,6 +20,7 @@ class VocoderSettings(Settings):
 
 class Vocoder(Renderer):
     settings: VocoderSettings
+    imposes_f0 = True
 
     def __init__(self, resources: Resources, settings: VocoderSettings) -> None:
         super().__init__(resources, settings)

@@ -1,9 +1,18 @@
+import shutil
+
 import numpy as np
 import pytest
 
 from corpusdb.analysis.mfcc import mfcc
 from corpusdb.analysis.world import analyze
-from synth.models.harmonic import BANDS, PHASE_POINTS, Codec, Periods, spline_matrix
+from synth.models.harmonic import (
+    BANDS,
+    PHASE_POINTS,
+    Codec,
+    Periods,
+    frame_harmonics,
+    spline_matrix,
+)
 from synth.records import Rendering
 from synth.stages.renderers.harmonic import resynthesize
 
@@ -70,3 +79,26 @@ def test_loudness_leaves_the_spectrum_alone_until_a_frame_is_too_quiet_to_trust(
 def test_splines_pass_through_their_knots_and_follow_a_parabola():
     places = np.array([0, 1, 1.5, 2.25, 5])
     assert np.arange(6.0) ** 2 @ spline_matrix(6, places) == pytest.approx(places**2)
+
+
+def test_a_blackman_frame_is_the_dft_of_three_windowed_periods_at_the_harmonics():
+    noise, mark = np.random.default_rng(0).normal(size=600), np.array([300])
+    window = np.blackman(301)[:-1]
+    waves = np.exp(-2j * np.pi * np.outer(np.arange(1, 51), np.arange(-150, 150)) / 100)
+    expected = waves @ (noise[150:450] * window) / (3 * window.mean())
+    assert frame_harmonics(noise, mark, 100, True)[0] == pytest.approx(expected, abs=1e-4)
+    steady = np.tile(noise[:100], 6)
+    single, triple = (frame_harmonics(steady, mark, 100, kind) for kind in (False, True))
+    assert triple == pytest.approx(single, abs=1e-4)
+
+
+def test_blackman_frames_speak_at_the_same_loudness_with_a_model_of_their_own(
+    open_voice, trained_db, tmp_path
+):
+    db = shutil.copytree(trained_db, tmp_path / "corpus.db")
+    voice = open_voice("harmonic", db=db, blackman_frame=True)
+    single, triple = (own.speak("Sing.").samples for own in (open_voice("harmonic"), voice))
+    assert triple.std() == pytest.approx(single.std(), rel=0.15)
+    assert not np.array_equal(single, triple)
+    models = voice.resources.models
+    assert not np.allclose(*(models[n]["phase_mean"] for n in ("harmonics", "blackman-harmonics")))

@@ -105,7 +105,11 @@ def test_a_method_can_be_made_wholly_of_outside_stages(shared_db, method):
             samples = np.full(bounds[-1], 0.1, np.float32)
             return stages.Rendering(samples, bounds, bounds[:-1], targets.voicing > 0)
 
-    for stage in (Even, FirstThree, LastTwo, ToTheSecond, Hum):
+    class Unchanged(stages.Contour):
+        def __call__(self, targets):
+            return targets
+
+    for stage in (Even, Unchanged, FirstThree, LastTwo, ToTheSecond, Hum):
         stages.register_stage("mine", stage)
     keys = [f'{key} = "mine"' for key in STAGES if key != "target_costs"]
     speech = speak(shared_db, method("\n".join([*keys, "target_costs = []"])))
