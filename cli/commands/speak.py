@@ -102,6 +102,9 @@ def synth(
     textgrid: Annotated[
         bool, typer.Option("--textgrid", help="Write word and phone times beside each file.")
     ] = False,
+    telephone: Annotated[
+        bool, typer.Option("--telephone", help="As it sounds over a telephone line, at 8 kHz.")
+    ] = False,
     speaker: Speaker = None,
     voice_name: VoiceName = None,
     jobs: Jobs = None,
@@ -125,6 +128,8 @@ def synth(
         raise typer.BadParameter(
             "--lines and --whole are for the text -, and no --target has lines"
         )
+    if telephone and lines:
+        raise typer.BadParameter("--telephone sets the level of a whole text, and not of --lines")
     from synth.audio_formats import FORMATS, format_of
     from synth.clients.output import Output
     from synth.methods.files import method_file
@@ -154,13 +159,14 @@ def synth(
             name_characters=name_characters,
             audio_format=(audio_format or AudioFormat.wav).value,
             textgrid=textgrid,
+            telephone=telephone,
             jobs=jobs,
             scheduler=scheduler,
         )
         _summarise_batch(report, batch, out)
         return
     suffix = f".{audio_format or AudioFormat.wav}"
-    output = Output(suffix, sample_rate, rate, pitch, textgrid, name_characters)
+    output = Output(suffix, sample_rate, rate, pitch, textgrid, name_characters, telephone)
     format, failures = FORMATS[suffix], 0
     if out is not None and str(out) != "-":
         if (format := format_of(out)) is not FORMATS[suffix] and audio_format:
@@ -171,16 +177,17 @@ def synth(
         voice = stack.enter_context(
             open_voice(db, method, speaker, voice_name, where, skip_lts, at)
         )
-        format.sample_rate(voice.sample_rate, sample_rate)  # Fails before any input is waited for.
+        made_rate = output.made_rate(voice)
+        format.sample_rate(made_rate, sample_rate)  # Fails before any input is waited for.
         listeners = []
         if play:
             from synth.clients.player import player
 
-            listeners.append(stack.enter_context(player(voice.sample_rate, sample_rate)))
+            listeners.append(stack.enter_context(player(made_rate, sample_rate)))
         if text == "-" and not target and sys.stdin:
             from corpusdb.formats.standard_input import text_or_lines
 
-            said = text_or_lines(sys.stdin.fileno(), voice.lang, lines)
+            said = text_or_lines(sys.stdin.fileno(), voice.lang, False if telephone else lines)
         else:
             said = None
         if said is None or isinstance(said, str):

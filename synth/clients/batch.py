@@ -59,6 +59,7 @@ def speak_batch(
     sample_rate: int | None = None,
     audio_format: str = "wav",
     textgrid: bool = False,
+    telephone: bool = False,
     jobs: int | None = None,
     scheduler: str | None = None,
 ) -> BatchReport:
@@ -71,7 +72,7 @@ def speak_batch(
         raise UsageError(f"audio_format must be one of {names}, not {audio_format!r}")
     prosody = number(rate, "rate"), number(pitch, "pitch")
     sample_rate = optional_integer(sample_rate, "sample_rate")
-    output = Output(suffix, sample_rate, *prosody, textgrid, name_characters)
+    output = Output(suffix, sample_rate, *prosody, textgrid, name_characters, telephone)
     file = user_path(texts) if isinstance(texts, str | PathLike) else None
     if optional_text(columns, "columns") is not None and not file:
         raise UsageError("columns is for a batch file, and not for texts that are given as such")
@@ -88,7 +89,8 @@ def speak_batch(
             progress=progress,
         ) as opened,
     ):
-        FORMATS[suffix].sample_rate(opened.sample_rate, sample_rate)  # Or every line would fail.
+        # Or every line would fail.
+        FORMATS[suffix].sample_rate(output.made_rate(opened), sample_rate)
         if file:
             lines = read_batch(file, opened.lang, columns=columns, warn=progress.warn)
         else:

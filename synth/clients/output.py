@@ -13,6 +13,7 @@ from corpusdb.text.records import PAUSE
 from corpusdb.whole_files import whole_file
 from synth.audio_files import PcmWriter, Write, audio_file
 from synth.records import Plan
+from synth.signal_processing.telephone import LINE_RATE, telephone
 from synth.voice import Voice
 
 
@@ -24,6 +25,11 @@ class Output:
     pitch: float = 0.0
     textgrid: bool = False
     name_characters: bool = False
+    telephone: bool = False
+
+    def made_rate(self, voice: Voice) -> int:
+        """Of the samples that reach a file or a listener."""
+        return LINE_RATE if self.telephone else voice.sample_rate
 
     def files(self, audio: Path) -> list[Path]:
         """All that is written for one text."""
@@ -52,11 +58,12 @@ def write_speech(
 ) -> Written:
     """Each sentence's table of units is added to `units`, if that is given."""
     written, writes = Written(), [listener.write for listener in listeners]
+    speak = _speak_by_telephone if output.telephone else speak_to
     if path is None:
-        speak_to(writes, voice, plans, output, written, units)
+        speak(writes, voice, plans, output, written, units)
         return written
-    with audio_file(path, voice.sample_rate, output.sample_rate, scratch) as write:
-        speak_to([write, *writes], voice, plans, output, written, units)
+    with audio_file(path, output.made_rate(voice), output.sample_rate, scratch) as write:
+        speak([write, *writes], voice, plans, output, written, units)
     if output.textgrid:
         write_times(path, written, scratch)
     return written
@@ -87,6 +94,22 @@ def speak_to(
         if output.textgrid:
             written.words += speech.words
             written.phones += [phone for phone in speech.phones if phone.label != PAUSE]
+
+
+def _speak_by_telephone(
+    writes: Sequence[Write],
+    voice: Voice,
+    plans: Iterable[Plan],
+    output: Output,
+    written: Written,
+    units: list[Arrays] | None = None,
+) -> None:
+    """All at once, since the level is that of the whole text."""
+    parts: list[np.ndarray] = []
+    speak_to([parts.append], voice, plans, output, written, units)
+    samples, _ = telephone(np.concatenate(parts), voice.sample_rate)
+    for write in writes:
+        write(samples)
 
 
 def write_times(audio: Path, written: Written, scratch: Path | None = None) -> None:

@@ -3,7 +3,6 @@
 import io
 
 import numpy as np
-import soundfile
 
 LINE_RATE = 8000
 BAND_HZ = (300, 3400)
@@ -55,6 +54,8 @@ def active_level_db(samples: np.ndarray, rate: int) -> float:
 
 
 def _through_a_law(samples: np.ndarray) -> np.ndarray:
+    import soundfile
+
     coded = io.BytesIO()
     soundfile.write(coded, samples.clip(-1, 1), LINE_RATE, "ALAW", format="WAV")
     coded.seek(0)

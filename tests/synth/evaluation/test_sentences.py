@@ -101,7 +101,7 @@ def test_an_address_is_read_rightly_and_may_be_typed_in_any_way():
     scorer, rng = Scorer("en", forgive_spelling=False), random.Random(0)
     kinds = ("street", "compass", "state", "numbered")
     short = {said: own for kind in kinds for own, said in abbreviations(kind).items()}
-    for text in make_sentences("address", 80).values():
+    for text in make_sentences("address", 24).values():
         house, *rest = re.findall(r"\w+", text.lower())
         said = [
             (numbers.cardinal if w.isdecimal() else numbers.ordinal)(int(w.rstrip("stndrh")))

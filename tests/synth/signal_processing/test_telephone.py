@@ -1,6 +1,8 @@
 import numpy as np
 import pytest
+import soundfile
 
+from synth import Voice
 from synth.signal_processing.telephone import active_level_db, telephone
 
 
@@ -64,3 +66,17 @@ def test_a_click_is_clipped_and_does_not_wrap_round():
     click[84000] = 2
     heard, _ = telephone(click, 8000)
     assert heard[84000] == heard.max() == 32256 / 32768
+
+
+def test_synth_writes_one_text_or_a_batch_through_the_line(run_here, shared_db, tmp_path):
+    text, options = "One more. And then two.", ("--telephone", "--db", shared_db)
+    (batch := tmp_path / "batch.txt").write_text(f"b|{text}\n")
+    run_here("synth", text, "--out", tmp_path / "a.wav", *options)
+    run_here("synth", "--batch", batch, "--out", tmp_path, *options)
+    with Voice(shared_db) as voice:
+        expected, _ = telephone(voice.speak(text).samples, voice.sample_rate)
+    for name in ("a.wav", "b.wav"):
+        samples, rate = soundfile.read(tmp_path / name, dtype="float32")
+        assert rate == 8000
+        assert np.array_equal(samples, expected)
+    assert "whole" in run_here("synth", "-", "--lines", "--out", "-", *options, status=2).stderr
