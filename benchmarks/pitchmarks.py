@@ -12,6 +12,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
+from scipy.spatial import KDTree
 
 import corpusdb
 from corpusdb.analysis.pitchmarks import find_pitchmarks
@@ -65,7 +66,7 @@ def count_marks(marks: np.ndarray, closures: np.ndarray) -> tuple[Counter[str], 
     held = np.diff(firsts)
     is_single = is_cycle & (held == 1)
     errors = np.where(is_single, np.append(marks, 0)[firsts[:-1]] - closures[1:-1], np.nan)
-    distances = np.abs(marks[:, None] - closures).min(axis=1)
+    distances = KDTree(closures[:, None]).query(marks[:, None])[0]
     in_cycle = np.r_[False, is_cycle, False][midpoints.searchsorted(marks, "right")]
     counts = Counter(
         cycles=is_cycle.sum(),

@@ -16,6 +16,7 @@ import duckdb
 import numpy as np
 import pyarrow as pa
 import soundfile
+from scipy import ndimage, signal
 from spoiling import clipped, with_bursts
 
 from corpusdb.analysis.sampling import ANALYSIS_RATE as RATE
@@ -30,21 +31,18 @@ RANDOM = np.random.default_rng(1)
 Change = Callable[[np.ndarray], np.ndarray]
 
 
-def filtered(samples: np.ndarray, response: Callable[[int], np.ndarray]) -> np.ndarray:
-    size = 2 << len(samples).bit_length()
-    return np.fft.irfft(np.fft.rfft(samples, size) * response(size))[: len(samples)]
-
-
 def echoing(samples: np.ndarray) -> np.ndarray:
     """It falls by 60 dB in 0.4 s, and is 3 dB under the direct sound."""
     echo = RANDOM.normal(size=2 * RATE // 5) * np.logspace(0, -3, 2 * RATE // 5)
     room = np.append(1, 0.7 * echo / np.linalg.norm(echo))
-    return filtered(samples, lambda size: np.fft.rfft(room, size))
+    return np.asarray(signal.fftconvolve(samples, room)[: len(samples)])
 
 
-def telephone(size: int) -> np.ndarray:
+def telephone_band(samples: np.ndarray) -> np.ndarray:
+    size = 2 << len(samples).bit_length()
     hz = np.fft.rfftfreq(size, 1 / RATE) + 1
-    return np.asarray(((1 + (300 / hz) ** 8) * (1 + (hz / 3400) ** 8)) ** -0.5)
+    gain = ((1 + (300 / hz) ** 8) * (1 + (hz / 3400) ** 8)) ** -0.5
+    return np.fft.irfft(np.fft.rfft(samples, size) * gain)[: len(samples)]
 
 
 def through_mp3(samples: np.ndarray) -> np.ndarray:
@@ -54,7 +52,9 @@ def through_mp3(samples: np.ndarray) -> np.ndarray:
 
 def trimmed(samples: np.ndarray) -> np.ndarray:
     """To 10 ms around all that is within 30 dB of the loudest."""
-    power = np.convolve(samples**2, np.ones(margin := RATE // 100), "same")
+    power = ndimage.uniform_filter1d(
+        samples**2, margin := RATE // 100, output=float, mode="constant"
+    )
     first, *_, last = np.flatnonzero(power > power.max() / 1000)
     return samples[max(0, first - margin) : last + margin]
 
@@ -68,7 +68,7 @@ SPOILINGS: dict[str, tuple[str, Change]] = {
     "Cut at the middle": ("cut off", lambda own: own[: len(own) // 2]),
     "15 dB quieter": ("quiet", lambda own: own * 0.178),
     "Echo": ("another room", echoing),
-    "Telephone band": ("another room", lambda own: filtered(own, telephone)),
+    "Telephone band": ("another room", telephone_band),
 }
 
 

@@ -11,7 +11,7 @@ from corpusdb.text.english.word_lists import abbreviations
 from corpusdb.text.tables import read_table
 
 _ABBREVIATED = (
-    *("title", "dotted-title", "street", "plain", "dotted", "numbered", "weekday", "month"),
+    *("title", "dotted-title", "street", "plain", "dotted", "weekday", "month"),
     *("compass", "symbol"),
 )
 _SCALES = {"thousand": 10**3, "million": 10**6, "billion": 10**9}

@@ -95,7 +95,8 @@ class Vocabulary:
             if self._has_cmudict and is_homograph(part):
                 # "Led" is no homophone of the "lead" in "they lead".
                 term = term._replace(sounds=frozenset({_sound(own)}))
-            elif not (self._has_cmudict and _is_weak(own)):
+            elif not (self._has_cmudict and term.sounds):
+                # In English this would add reduced forms, and "and" would pass for "an".
                 term = term._replace(sounds=term.sounds | {_sound(own)})
             terms.append(term)
         return terms

@@ -58,6 +58,8 @@ def test_what_is_always_forgiven(strict, text, answer):
         ("the salt", "the slat", 1),
         ("they lead us", "they led us", 1),
         ("you are here", "you or here", 1),
+        ("an egg", "and egg", 1),
+        ("a figure", "a fig", 1),
         ("a tour", "a tor", 1),
         ("dogs eat", "dog seat", 2),
         ("on saturday", "on no sat", 2),
