@@ -1,21 +1,80 @@
 """Voices from a real speaker's recordings."""
 
+import shutil
+from dataclasses import replace
+
 import numpy as np
+import pytest
+from rhyme_test import TEXTS, Listener
 from speech import SENTENCES
 
 import synth
 from corpusdb.analysis.world import analyze
 from synth.evaluation.measures import pooled, recognizer
+from synth.methods.files import built_in_methods
+
+# Percent of the rhyme test's words; `-s` prints the scores. Each limit is about four standard errors
+# below its method's score, so that another choice of good units passes. Guessing gets 17.
+LEAST_RIGHT = 75
+OWN_LEAST_RIGHT = {"hybrid": 88, "hybrid-1": 85, "clunits": 62, "syllable": 68}
 
 
-def test_a_voice_from_real_speech_is_understood(run_here, real_db):
-    (stats,) = run_here.json("stats", "--db", real_db)
-    assert stats["utterances"] >= 198
-    assert 130 < stats["median_f0"] < 220
+@pytest.fixture(scope="module")
+def voice_db(real_db, tmp_path_factory):
+    """A copy, in which each method stores the models that it trains."""
+    return shutil.copytree(real_db, tmp_path_factory.mktemp("rhymes") / "corpus.db")
+
+
+@pytest.fixture(scope="module")
+def listener():
+    return Listener()
+
+
+def spoken(voice):
+    return [speech.samples for speech in voice.stream(" ".join(TEXTS))]
+
+
+@pytest.mark.parametrize("method", built_in_methods())
+def test_a_method_is_understood(method, voice_db, listener):
+    with synth.Voice(voice_db, method=method) as voice:
+        right = listener.percent_right(spoken(voice), voice.sample_rate)
+    print(f"{method}: {right:.1f}% right")
+    assert right >= OWN_LEAST_RIGHT.get(method, LEAST_RIGHT)
+
+
+def test_the_right_sentences_in_units_of_other_phones_are_not_understood(voice_db, listener):
+    """The control: it has the speaker's voice, and the length and the loudness of speech."""
+    random = np.random.default_rng(0)
+    with synth.Voice(voice_db) as voice:
+        stages = voice.stages
+
+        def swapped(slots):
+            order = random.permutation(len(slots))
+            return [replace(slots[order[n]], first=own.first) for n, own in enumerate(slots)]
+
+        voice.stages = replace(
+            stages, candidates=lambda targets: list(map(swapped, stages.candidates(targets)))
+        )
+        right = listener.percent_right(spoken(voice), voice.sample_rate)
+    print(f"wrong phones: {right:.1f}% right")
+    assert right < min(OWN_LEAST_RIGHT.values()) - 15
+
+
+def test_the_default_voice_is_understood_with_an_open_vocabulary(real_db):
     listen = recognizer("en")
     with synth.Voice(real_db) as voice:
         errors = [listen(voice.speak(text)) for text in SENTENCES[2:10]]
-        endings = [voice.speak(f"They live in the valley{mark}").samples for mark in ".?"]
     assert pooled(errors, "wer_percent")[0] < 45
+
+
+def test_nearly_all_recordings_are_taken_and_their_pitch_is_found(run_here, real_db):
+    (stats,) = run_here.json("stats", "--db", real_db)
+    assert stats["utterances"] >= 198
+    assert 130 < stats["median_f0"] < 220
+
+
+def test_a_question_rises(real_db):
+    with synth.Voice(real_db) as voice:
+        endings = [voice.speak(f"They live in the valley{mark}").samples for mark in ".?"]
     stated, asked = (analyze(samples, 16000, (90, 400)).f0 for samples in endings)
     assert np.median(asked[asked > 0][-20:]) > 1.15 * np.median(stated[stated > 0][-20:])
