@@ -37,6 +37,7 @@ COMMANDS = {
     "tune": "tune",
     "eval": "evaluate",
     "sentences": "sentences",
+    "listen": "listen",
     "outliers": "curate",
     "flag": "curate",
     "unflag": "curate",

@@ -18,16 +18,22 @@ if TYPE_CHECKING:
     from synth.evaluation.comparison import EvaluationReport as EvaluationReport
     from synth.evaluation.comparison import evaluate as evaluate
     from synth.evaluation.sentences import make_sentences as make_sentences
+    from synth.listening.creation import ListeningTestReport as ListeningTestReport
+    from synth.listening.creation import create_listening_test as create_listening_test
+    from synth.listening.listeners import invite_listeners as invite_listeners
     from synth.speech import Speech as Speech
     from synth.voice import Voice as Voice
 
 _MODULES = {
     "BatchReport": "clients.batch",
     "EvaluationReport": "evaluation.comparison",
+    "ListeningTestReport": "listening.creation",
     "Speech": "speech",
     "Voice": "voice",
     "add_voice": "clients.named_voices",
+    "create_listening_test": "listening.creation",
     "evaluate": "evaluation.comparison",
+    "invite_listeners": "listening.listeners",
     "list_voices": "clients.named_voices",
     "make_sentences": "evaluation.sentences",
     "remove_voice": "clients.named_voices",

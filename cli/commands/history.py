@@ -85,7 +85,9 @@ def check(format: Format = TableFormat.table, db: Db = DEFAULT_DB) -> None:
         print(f"{db}: no faults")
     if faults:
         newest = stored_versions(db)[-1]
-        if all(fault.versions and newest not in fault.versions for fault in faults):
+        if all(fault.place.startswith("listening/") for fault in faults):
+            note("Only listening tests are damaged. Restore their files from a copy.")
+        elif all(fault.versions and newest not in fault.versions for fault in faults):
             note(f"Version {newest}, the newest, is whole. `compact` discards the damaged history.")
         else:
             note(

@@ -15,7 +15,7 @@ from corpusdb.queries.overview import describe_tables, survey
 from corpusdb.queries.sandbox import MAX_ROWS
 from corpusdb.store import versions
 from corpusdb.store.voices import stored_voices
-from synth.evaluation.listening import adds_only_ratings
+from synth.listening.sittings import adds_only_ratings
 
 from ..output import to_json
 from .workbench import Bench, Body

@@ -1,29 +1,25 @@
-"""Listening tests. Which system is which stays on the server until the ratings are stored."""
+"""Defining listening tests, inviting their listeners, and reading their reports."""
 
-import random
-from typing import Annotated, Any
+from typing import Annotated
 
-from fastapi import APIRouter, HTTPException, Path
+from fastapi import APIRouter
 from pydantic import BaseModel, Field
 
-from corpusdb.store.versions import unique_name
-from corpusdb.store.voices import qualified
-from synth.audio_files import wav_bytes
-from synth.evaluation import listening
-from synth.evaluation.listening import Kind, Sitting, System
-from synth.speech import Speech
+from corpusdb.errors import CorpusError
+from corpusdb.formats.batch import batch_of
+from corpusdb.progress import Recorder
+from corpusdb.store.listening import files
+from corpusdb.store.listening.records import Kind
+from synth.listening import listeners
+from synth.listening.report import Report, Summary, report, summary
 
-from .audio import RETURNS_WAV, Wav
-from .speaking import Saying, speak
-from .workbench import Bench, Body, Workbench
+from ..output import CONSOLE
+from .workbench import Bench, Body
 
-OPEN_SITTINGS = 32
-MAX_TEXTS = 100
-MAX_SITTING_S = 1800
+MAX_SYSTEMS = 20
+MAX_TEXTS = 200
 
-router = APIRouter(prefix="/api", tags=["listening tests"])
-
-Place = Annotated[int, Path(ge=0, description="From 0")]
+router = APIRouter(prefix="/api/listening", tags=["listening tests"])
 
 
 class Choice(Body):
@@ -32,97 +28,114 @@ class Choice(Body):
     version: int | None = Field(None, description="By default the newest")
 
 
-class Design(Body):
-    kind: Kind = Field(description="`ab` asks for a preference, `mos` for a score from 1 to 5")
-    listener: str = Field(min_length=1, max_length=100)
-    systems: tuple[Choice, Choice]
-    texts: list[Annotated[str, Field(max_length=500)]] = Field(min_length=1, max_length=MAX_TEXTS)
-    speaker: str | None = None
-    voice: str | None = Field(None, description="A named voice")
-
-
-class Begun(BaseModel):
-    id: str
+class NewTest(Body):
+    test: str = Field(description="Its name")
     kind: Kind
-    texts: list[str] = Field(description="Of each trial")
-
-
-class Scores(Body):
-    scores: list[int] = Field(
-        description="From the first trial on. `ab`: 1 for the first sound, -1 the second, 0 neither"
+    systems: list[Choice] = Field(min_length=1, max_length=MAX_SYSTEMS)
+    texts: list[Annotated[str, Field(max_length=500)]] | None = Field(
+        None,
+        min_length=1,
+        max_length=MAX_TEXTS,
+        description="Each may start with `id|`. Without them, recordings are held out",
     )
+    speaker: str | None = None
+    telephone: bool = False
+    instructions: str | None = None
 
 
-class Results(BaseModel):
-    version: int
-    preferences: list[dict[str, Any]] = Field(description="`share`, with `low` and `high` at 95%")
-    opinion_scores: list[dict[str, Any]] = Field(description="`mean`, with `low` and `high` at 95%")
+class Invitation(Body):
+    test: str
+    listeners: int | list[str] = Field(description="How many more, or their names")
+
+
+class Exclusion(Body):
+    test: str
+    listener: str
+    is_excluded: bool = True
+
+
+class Listener(BaseModel):
+    listener: str
+    status: str
+    key: str = Field(description="Their link is the address of `corpus listen serve`, `#` and this")
+
+
+class Tests(BaseModel):
+    tests: list[Summary]
+    warnings: list[str]
+
+
+class Test(BaseModel):
+    summary: Summary
+    report: Report
+    listeners: list[Listener]
+
+
+@router.get("/tests")
+def list_listening_tests(bench: Bench) -> Tests:
+    """The stored tests, oldest first."""
+    return _listed(bench, Recorder())
 
 
 @router.post("/tests")
-def begin_test(design: Design, bench: Bench) -> Begun:
-    """Speak the texts by two systems, and put them in a random order."""
-    seconds, systems = 0.0, [_system(choice, design, bench) for choice in design.systems]
+def create_listening_test(new: NewTest, bench: Bench) -> Tests:
+    """Speak the texts by each system, and store the test. The warnings are about it."""
+    from synth.listening.creation import Definition, create
+    from synth.listening.systems import VoiceChoice
+    from synth.methods.files import load_method
 
-    def spoken(system: System, text: str) -> Speech:
-        nonlocal seconds
-        speech, _ = speak(dict(systems)[system].model_copy(update={"text": text}), bench)
-        if (seconds := seconds + speech.duration_s) > MAX_SITTING_S:
-            raise HTTPException(
-                413, f"a test holds at most {MAX_SITTING_S // 60} minutes of speech"
-            )
-        return speech
-
-    compared = [system for system, _ in systems]
-    trials = listening.plan_trials(design.kind, compared, design.texts, spoken, random.Random())
-    sitting = Sitting(unique_name(), design.kind, design.listener, trials)
-    bench.sittings[sitting.id] = sitting
-    if len(bench.sittings) > OPEN_SITTINGS:
-        bench.sittings.popitem(last=False)
-    return Begun(id=sitting.id, kind=sitting.kind, texts=[trial.text for trial in trials])
-
-
-@router.get("/tests/{id}/trials/{trial}/audio/{sound}", **RETURNS_WAV)
-def get_stimulus(id: str, trial: Place, sound: Place, bench: Bench) -> Wav:
-    """A sound of a trial: `ab` has two, `mos` one."""
-    try:
-        stimulus = _sitting(bench, id).trials[trial].stimuli[sound]
-    except IndexError:
-        raise HTTPException(404, f"the test has no sound {sound} in trial {trial}") from None
-    return Wav(wav_bytes(stimulus.samples, stimulus.sample_rate))
+    progress, voices = Recorder(CONSOLE), []
+    for own in new.systems:
+        if own.method and own.method not in bench.voices.methods:
+            raise CorpusError(f"no method {own.method!r}; choose {', '.join(bench.voices.methods)}")
+        method = load_method(own.method, progress) if own.method else None
+        voices.append(VoiceChoice(method, own.voice, own.version))
+    definition = Definition(
+        name=new.test,
+        kind=new.kind,
+        voices=voices,
+        speaker=new.speaker,
+        sentences=None if new.texts is None else batch_of(map(_with_id, new.texts)),
+        telephone=new.telephone,
+        instructions=new.instructions,
+    )
+    create(bench.path, definition, progress)
+    return _listed(bench, progress)
 
 
-@router.post("/tests/{id}/ratings")
-def rate(id: str, given: Scores, bench: Bench) -> Results:
-    """Store a test's scores in the table `ratings`, as one new version."""
-    sitting = _sitting(bench, id)
-    with bench.draft() as draft:
-        listening.store_ratings(draft, sitting, given.scores)
-    return sum_up_ratings(bench)
-
-
-@router.get("/ratings")
-def sum_up_ratings(bench: Bench) -> Results:
-    """All stored ratings, summed up by system."""
-    corpus = bench.corpus()
-    return Results(
-        version=corpus.version,
-        preferences=listening.preferences(corpus),
-        opinion_scores=listening.opinion_scores(corpus),
+@router.get("/test")
+def read_listening_test(test: str, bench: Bench) -> Test:
+    """A test's report and its listeners."""
+    stored = files.read_test(listeners.folder_of_test(bench.path, test))
+    return Test(
+        summary=summary(stored),
+        report=report(stored),
+        listeners=[
+            Listener(listener=own.listener, status=listeners.status(stored, own), key=own.key)
+            for own in stored.listeners
+        ],
     )
 
 
-def _system(choice: Choice, design: Design, bench: Workbench) -> tuple[System, Saying]:
-    """What the ratings call it, and how it is asked to speak."""
-    version = listening.speaking_version(bench.path, choice.version)
-    speaker, name = (None, choice.voice) if choice.voice else (design.speaker, design.voice)
-    with bench.voices.borrow(choice.method, speaker, name, version) as voice:
-        system = System(qualified(voice.method.name, voice.name), version)
-    saying = {"method": choice.method, "speaker": speaker, "voice": name, "version": version}
-    return system, Saying.model_validate({"text": "", **saying})
+@router.post("/listeners")
+def invite_listeners(invitation: Invitation, bench: Bench) -> Test:
+    """Give each new listener a key."""
+    listeners.invite_listeners(bench.path, invitation.test, invitation.listeners)
+    return read_listening_test(invitation.test, bench)
 
 
-def _sitting(bench: Workbench, id: str) -> Sitting:
-    if (sitting := bench.sittings.get(id)) is None:
-        raise HTTPException(404, "the server no longer has this test: begin another")
-    return sitting
+@router.post("/exclusions")
+def exclude_listener(exclusion: Exclusion, bench: Bench) -> Test:
+    """Leave a listener out of the report and stop their link, or undo that."""
+    listeners.exclude(bench.path, exclusion.test, [exclusion.listener], exclusion.is_excluded)
+    return read_listening_test(exclusion.test, bench)
+
+
+def _listed(bench: Bench, progress: Recorder) -> Tests:
+    tests = [summary(test) for test in files.read_tests(bench.path, progress)]
+    return Tests(tests=tests, warnings=progress.warnings)
+
+
+def _with_id(line: str) -> tuple[str, str]:
+    id, bar, text = line.partition("|")
+    return (id.strip(), text) if bar else ("", line)

@@ -16,7 +16,7 @@ from corpusdb.store import versions
 from corpusdb.store.corpus import Corpus
 from corpusdb.store.draft import Draft
 from corpusdb.store.editor import Editor
-from synth.evaluation.listening import Sitting
+from synth.listening.sittings import Sitting
 
 from .voices import Voices
 

@@ -5,6 +5,7 @@ import pyarrow as pa
 
 from corpusdb.exporters import praat
 from corpusdb.exporters.records import Export, ExportFormat
+from corpusdb.store.listening.views import VIEWS, stored_files
 from corpusdb.store.notes import UNIT_NAMES
 from corpusdb.store.sql import literal
 from corpusdb.timing import TIME_DECIMALS
@@ -24,12 +25,12 @@ def write(export: Export) -> None:
     )
     with export.corpus.connection.cursor() as cursor:
         cursor.register("chosen", chosen)
-        for table, query in _queries(cursor).items():
+        for table, query in _queries(cursor, bool(stored_files(export.corpus.path))).items():
             path = literal(str(export.path(f"{table}.parquet")))
             cursor.execute(f"COPY ({query}) TO {path} (FORMAT parquet, COMPRESSION zstd)")
 
 
-def _queries(cursor: duckdb.DuckDBPyConnection) -> dict[str, str]:
+def _queries(cursor: duckdb.DuckDBPyConnection, has_tests: bool) -> dict[str, str]:
     def of_chosen(table: str) -> str:
         return f"FROM {table} t JOIN chosen ON chosen_id = t.utterance_id"
 
@@ -59,7 +60,8 @@ def _queries(cursor: duckdb.DuckDBPyConnection) -> dict[str, str]:
         f"FROM annotations a SEMI JOIN ({units}) u ON u.level = a.level AND u.id = a.unit_id "
         "ORDER BY ALL"
     )
-    return queries | {table: f"FROM {table}" for table in ("lexicon", "ratings", "rejects")}
+    whole = ("lexicon", "ratings", "rejects", *(VIEWS if has_tests else ()))
+    return queries | {table: f"FROM {table}" for table in whole}
 
 
 def _shifted(cursor: duckdb.DuckDBPyConnection, table: str) -> str:

@@ -20,10 +20,19 @@ LABEL_HZ = (90, 14)
 _OWN = "utterance_id IN (SELECT id FROM utterances WHERE speaker = ?)"
 
 
-def plot_corpus(corpus: Corpus, speaker: str, path: Path, subset: Subset | None = None) -> None:
+def check_picture(path: Path) -> None:
     if path.suffix.lower() not in SUFFIXES:
         raise CorpusError(f"cannot draw {path}: its name must end in {', '.join(SUFFIXES)}")
     check_outputs([path])
+
+
+def save_picture(figure: Any, path: Path) -> None:
+    with whole_file(path) as partial:
+        figure.savefig(partial, format=path.suffix[1:].lower(), dpi=110)
+
+
+def plot_corpus(corpus: Corpus, speaker: str, path: Path, subset: Subset | None = None) -> None:
+    check_picture(path)
     figure = import_extra("matplotlib.figure", "plot").Figure((15, 12), layout="constrained")
     axes = figure.subplot_mosaic(
         [["durations", "f0"], ["vowels", "diphones"]], height_ratios=[1, 2]
@@ -41,8 +50,7 @@ def plot_corpus(corpus: Corpus, speaker: str, path: Path, subset: Subset | None 
     _diphones(axes["diphones"], corpus, speaker, subset, [phone["base_phone"] for phone in phones])
     whose = f"voice {subset.voice.name}" if subset else f"speaker {speaker}"
     figure.suptitle(f"{corpus.path.name}, {whose}", parse_math=False)
-    with whole_file(path) as partial:
-        figure.savefig(partial, format=path.suffix[1:].lower(), dpi=110)
+    save_picture(figure, path)
 
 
 def _names(axis: Any, names: list[str], rotation: int = 0) -> None:

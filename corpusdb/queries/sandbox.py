@@ -28,6 +28,8 @@ from corpusdb.formats.spreadsheet import write_csv
 from corpusdb.queries.rows import plain_rows
 from corpusdb.store import versions
 from corpusdb.store.corpus import Corpus
+from corpusdb.store.listening.views import FOLDER as TESTS
+from corpusdb.store.listening.views import stored_files
 from corpusdb.unused_pandas import hide_pandas
 
 MAX_ROWS = 10_000
@@ -176,7 +178,7 @@ def _open_confined(path: Path) -> Corpus:
         "memory_limit": f"{MEMORY_LIMIT_BYTES}B",
         "temp_directory": "",
         "autoload_known_extensions": False,
-        "allowed_directories": [str(path / "shards"), str(path / "tracks")],
+        "allowed_directories": [str(path / folder) for folder in ("shards", "tracks", TESTS)],
         "enable_external_access": False,
         "lock_configuration": True,
     }
@@ -256,7 +258,7 @@ def _serve(path: Path) -> None:
     tempfile.gettempdir()
     sys.dont_write_bytecode = True
     hide_pandas()
-    forbidden, corpus = _forbidden_calls(), None
+    forbidden, corpus, shown = _forbidden_calls(), None, None
     _limit_process()
     print(flush=True)
     for line in sys.stdin:
@@ -264,8 +266,9 @@ def _serve(path: Path) -> None:
         try:
             if call := forbidden.search(question["query"]):
                 raise CorpusError(f"{call[1]}() is not allowed here; `corpus sql` allows it")
-            if corpus is None or corpus.manifest != versions.read_manifest(path):
-                corpus = _open_confined(path)
+            newest = versions.read_manifest(path), stored_files(path)
+            if corpus is None or shown != newest:
+                corpus, shown = _open_confined(path), newest
             answer = (_answer if "limit" in question else _download)(corpus, **question)
         except Exception as error:
             # After some errors DuckDB refuses all further work on the database.

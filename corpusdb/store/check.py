@@ -14,6 +14,7 @@ from corpusdb.store import versions
 from corpusdb.store.connection import connect
 from corpusdb.store.corpus import Corpus
 from corpusdb.store.integrity import Verifier
+from corpusdb.store.listening.files import listening_faults
 from corpusdb.store.notes import NOTE_KEYS, UNIT_NAMES
 from corpusdb.store.shards import read_index
 from corpusdb.store.stored_conditions import refusal
@@ -74,7 +75,7 @@ def check(root: Path, progress: Progress = SILENT) -> list[Fault]:
         if current.ceilings and not any(current.version in fault.versions for fault in faults):
             faults += _missing_tracks(root, current.version)
         faults += [Fault(stored[-1:], "voices", fault) for fault in _voice_faults(root, progress)]
-    return faults
+    return faults + [Fault([], *fault) for fault in listening_faults(root)]
 
 
 def _voice_faults(root: Path, progress: Progress) -> Iterator[str]:

@@ -15,6 +15,7 @@ from corpusdb.errors import CorpusError
 from corpusdb.store.changes import Changes
 from corpusdb.store.constants import PARTS
 from corpusdb.store.links import refuse_links, refuse_links_in
+from corpusdb.store.listening.views import listening_views
 from corpusdb.store.sql import literal, read_parquet
 from corpusdb.store.track_views import NO_TRACKS, measured_views
 from corpusdb.store.versions import Manifest, unique_name
@@ -83,6 +84,7 @@ def definitions(root: Path, manifest: Manifest, shards: Collection[str] | None =
         + NO_TRACKS
         + views
         + measured_views(root, manifest)
+        + listening_views(root)
     )
     return shard_views(root, manifest.shards if shards is None else shards) + views
 

@@ -73,7 +73,15 @@ def without(corpus: Corpus, speaker: str, names: Sequence[str]) -> Iterator[Path
 def recorded_references(
     corpus: Corpus, speaker: str, source: Path, most: int, progress: Progress
 ) -> list[Reference]:
-    """Recordings from outside, aligned and analysed in a passing copy of the corpus."""
+    with with_recordings(corpus, speaker, source, progress) as (grown, ids):
+        return references(grown, ids, most)
+
+
+@contextmanager
+def with_recordings(
+    corpus: Corpus, speaker: str, source: Path, progress: Progress
+) -> Iterator[tuple[Corpus, list[int]]]:
+    """A passing copy of the corpus that also has these recordings from outside, and their ids."""
     from corpusdb.ingestion.pipeline import Options, run_ingest
 
     with _copy(corpus) as path, Workers() as workers:
@@ -85,7 +93,7 @@ def recorded_references(
         with Corpus(path) as grown:
             first = corpus.manifest.next_ids["utterances"]
             rows = grown.rows("SELECT id FROM utterances WHERE id >= ? ORDER BY id", [first])
-            return references(grown, [id for (id,) in rows], most)
+            yield grown, [id for (id,) in rows]
 
 
 @contextmanager

@@ -1,10 +1,12 @@
-// The Listen page: blind tests of two systems, and their results.
+// The Listen page: a quick test of two systems with its results, and the way to the stored tests.
 
 import { api } from "./api.js";
 import { loadSound, play, stop } from "./audio.js";
 import { address, bar, button, card, choice, empty, failure, field, fill, h } from "./dom.js";
 import { numberCell, recall, remember, svg, table, td, toast } from "./dom.js";
-import { OWN_METHOD, WHOLE_SPEAKER } from "./voices.js";
+import { showReport } from "./listening-report.js";
+import { defineTest, listedTests } from "./listening-tests.js";
+import { systemFields } from "./system-fields.js";
 
 const KINDS = [
   ["ab", "A/B: which of two is better?"],
@@ -29,26 +31,17 @@ Our neighbours have just adopted a very noisy parrot.
 Why did the meeting finish so much earlier than usual?`;
 
 export function show(page) {
+  if (page.parameters.test) return showReport(page, page.parameters.test);
+  if (page.parameters.new) return defineTest(page);
   const sitting = recall("sitting");
   return sitting ? trial(page, sitting) : setUp(page);
 }
 
 async function setUp(page) {
-  const [versions, results] = await Promise.all([api("versions"), api("ratings")]);
-  const { methods, speakers, voices, lang } = page.status;
+  const [fieldsOf, results, stored] = await Promise.all([systemFields(page.status), api("ratings"), listedTests()]);
+  const { speakers, lang } = page.status;
   const last = recall("design", {});
-  const distinct = versions.filter((own, n) => !own.only_ratings || n === versions.length - 1);
-  const named = distinct.map(({ version, command, summary }) => [version, `${version}: ${command}, ${summary}`]);
-  const systems = [0, 1].map((n) => ({
-    voice: choice([WHOLE_SPEAKER, ...voices], last.systems?.[n].voice, {
-      name: `voice${n}`,
-      onchange: () => (systems[n].method.value = ""),
-    }),
-    method: choice(voices.length ? [OWN_METHOD, ...methods] : methods, last.systems?.[n].method ?? methods[n], {
-      name: `method${n}`,
-    }),
-    version: choice(named, last.systems?.[n].version, { name: `version${n}` }),
-  }));
+  const systems = [0, 1].map((n) => fieldsOf(n, last.systems?.[n]));
   const kind = choice(KINDS, last.kind, { name: "kind" });
   const speaker = choice(speakers, last.speaker);
   const listener = h("input", { name: "listener", required: true, maxLength: 100, value: last.listener ?? "" });
@@ -61,11 +54,7 @@ async function setUp(page) {
       kind: kind.value,
       listener: listener.value,
       speaker: speaker.value || null,
-      systems: systems.map(({ voice, method, version }) => ({
-        voice: voice.value || null,
-        method: method.value,
-        version: Number(version.value),
-      })),
+      systems: systems.map((own) => own.value()),
       texts: texts.value.split("\n").filter((line) => line.trim()),
     };
     remember("design", design);
@@ -81,19 +70,14 @@ async function setUp(page) {
     "form.stack.pad",
     { onsubmit },
     h(".pair", {}, field("Listener’s name", listener), field("Question", kind)),
-    systems.map(({ voice, method, version }, n) => {
-      const at = field("At version", version);
-      return voices.length
-        ? h(".pair.thirds", {}, field(n ? "Against voice" : "Voice", voice), field("Method", method), at)
-        : h(".pair", {}, field(n ? "Against method" : "Method", method), at);
-    }),
+    systems.map(({ element }) => element),
     speakers.length > 1 && field("Speaker", speaker),
     field("Texts, one a line", texts),
     fault,
     begin,
   );
   const stack = h(".stack", {}, preferences(results.preferences), opinions(results.opinion_scores));
-  fill(page.root, h(".halves", {}, card("New test", "blind, shuffled, equal silence and level", form), stack));
+  fill(page.root, stored, h(".halves", {}, card("Quick test", "two systems, for you alone", form), stack));
   page.keys([]);
 }
 

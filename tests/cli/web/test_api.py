@@ -4,7 +4,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from corpusdb.cli.web.server import access_at
+from corpusdb.cli.web.ports import access_at
 from corpusdb.store.draft import change
 
 TEXT = "The boy found a cup of water."

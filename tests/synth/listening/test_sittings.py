@@ -5,8 +5,8 @@ import pytest
 
 from corpusdb.store.corpus import Corpus
 from corpusdb.store.draft import change
-from synth.evaluation import listening
-from synth.evaluation.listening import Sitting, System
+from synth.listening import sittings
+from synth.listening.sittings import Sitting, System
 from synth.speech import Speech
 
 SYSTEMS = [System("good", 1), System("poor", 1)]
@@ -18,7 +18,7 @@ def speak(system, text):
 
 
 def plan(kind):
-    return listening.plan_trials(kind, SYSTEMS, list("abcdefghij"), speak, random.Random(1))
+    return sittings.plan_trials(kind, SYSTEMS, list("abcdefghij"), speak, random.Random(1))
 
 
 def test_neither_order_nor_silence_nor_level_gives_a_system_away():
@@ -28,12 +28,6 @@ def test_neither_order_nor_silence_nor_level_gives_a_system_away():
     np.testing.assert_allclose(*(one.samples for one in trials[0].stimuli), atol=1e-5)
 
 
-def test_intervals_match_the_tables():
-    values = [listening.student_t(freedom) for freedom in (1, 4, 30, 1000)]
-    assert values == pytest.approx([12.706, 2.776, 2.042, 1.962], abs=1e-3)
-    assert listening.wilson_interval(8, 10) == pytest.approx((0.4902, 0.9433), abs=1e-4)
-
-
 def test_ratings_go_to_the_system_that_was_heard(db):
     with Corpus(db) as corpus:
         version = corpus.version
@@ -41,9 +35,23 @@ def test_ratings_go_to_the_system_that_was_heard(db):
         sitting = Sitting(kind, kind, "listener", plan(kind))
         scores = [good if t.stimuli[0].system.method == "good" else poor for t in sitting.trials]
         with change(db, "serve") as draft:
-            listening.store_ratings(draft, sitting, scores)
+            sittings.store_ratings(draft, sitting, scores)
     with Corpus(db) as corpus:
-        (pair,), means = listening.preferences(corpus), listening.opinion_scores(corpus)
+        (pair,), means = sittings.preferences(corpus), sittings.opinion_scores(corpus)
     assert (pair["method"], pair["wins"], pair["losses"]) == ("good", 10, 0)
     assert [(row["method"], row["mean"]) for row in means] == [("good", 4), ("poor", 2)]
-    assert listening.speaking_version(db, None) == version
+    assert sittings.speaking_version(db, None) == version
+
+
+def test_intervals_match_the_tables(db):
+    ab, mos = (Sitting(kind, kind, "listener", plan(kind)) for kind in ("ab", "mos"))
+    won = [1 if trial.stimuli[0].system.method == "good" else -1 for trial in ab.trials]
+    good = iter([2, 4] * 5)
+    rated = [next(good) if own.stimuli[0].system.method == "good" else 1 for own in mos.trials]
+    for sitting, scores in ((ab, [-won[0], -won[1], *won[2:]]), (mos, rated)):
+        with change(db, "serve") as draft:
+            sittings.store_ratings(draft, sitting, scores)
+    with Corpus(db) as corpus:
+        (pair,), (mean, _) = sittings.preferences(corpus), sittings.opinion_scores(corpus)
+    assert (pair["low"], pair["high"]) == pytest.approx((0.4902, 0.9433), abs=1e-4)
+    assert (mean["low"], mean["high"]) == pytest.approx((3 - 2.262 / 3, 3 + 2.262 / 3), abs=1e-3)

@@ -1,12 +1,11 @@
-"""Blind listening tests of two systems, their ratings, and what those add up to."""
+"""The quick test of two systems that one person takes in the workbench, and its `ratings`."""
 
-import math
 import random
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
-from statistics import NormalDist, fmean, stdev
+from statistics import fmean
 from typing import Any, Literal
 
 import numpy as np
@@ -16,17 +15,11 @@ from corpusdb.errors import CorpusError
 from corpusdb.store import versions
 from corpusdb.store.corpus import Corpus
 from corpusdb.store.draft import Draft
-from corpusdb.timing import FRAME_S, to_samples
+from synth.listening.sounds import disguised
 from synth.speech import Speech
 
 Kind = Literal["ab", "mos"]
 SCORES = {"ab": (1, 0, -1), "mos": (1, 2, 3, 4, 5)}
-CONFIDENCE = 0.95
-SILENCE_S = 0.25
-"""Around every stimulus: its length must not give a system away (cmu-2007, 4.2)."""
-ONSET_DB = -40
-"""Sound starts with the first frame that is this near to the loudest."""
-LOUDNESS_DB = -23
 RATINGS_SUMMARY = "ratings of listening test"
 
 
@@ -96,19 +89,6 @@ def plan_trials(
     return tuple(trials)
 
 
-def disguised(samples: np.ndarray, rate: int) -> np.ndarray:
-    """At a fixed loudness, between fixed silences."""
-    size = to_samples(FRAME_S, rate)
-    frames = np.pad(samples, (0, -len(samples) % size)).reshape(-1, size)
-    power = np.square(frames).mean(axis=1)
-    if not power.any():
-        raise CorpusError("a system gave nothing but silence")
-    sounding = np.flatnonzero(power >= power.max() * 10 ** (ONSET_DB / 10))
-    sound = frames[sounding[0] : sounding[-1] + 1].ravel()
-    gain = min(10 ** (LOUDNESS_DB / 20) / np.sqrt(power[sounding].mean()), 1 / np.abs(sound).max())
-    return np.pad(sound * np.float32(gain), to_samples(SILENCE_S, rate))
-
-
 def store_ratings(draft: Draft, sitting: Sitting, scores: Sequence[int]) -> int:
     """Commit the scores of the first trials, in place of any that the sitting has stored."""
     if not 1 <= len(scores) <= len(sitting.trials):
@@ -136,9 +116,8 @@ def opinion_scores(corpus: Corpus) -> list[dict[str, Any]]:
     )
     for result in results:
         scores = result.pop("scores")
-        mean, count = fmean(scores), len(scores)
-        margin = student_t(count - 1) * stdev(scores) / math.sqrt(count) if count > 1 else math.inf
-        result |= {"mean": mean, "low": max(1.0, mean - margin), "high": min(5.0, mean + margin)}
+        low, high = _mean_interval(scores) if len(scores) > 1 else (1.0, 5.0)
+        result |= {"mean": fmean(scores), "low": low, "high": high}
     return results
 
 
@@ -161,24 +140,22 @@ def preferences(corpus: Corpus) -> list[dict[str, Any]]:
     )
     for result in results:
         wins, decided = result["wins"], result["wins"] + result["losses"]
-        low, high = wilson_interval(wins, decided)
+        low, high = _share_interval(wins, decided) if decided else (0.0, 1.0)
         result |= {"share": wins / decided if decided else None, "low": low, "high": high}
     return results
 
 
-def wilson_interval(wins: int, trials: int) -> tuple[float, float]:
-    if not trials:
-        return 0.0, 1.0
-    z = NormalDist().inv_cdf((1 + CONFIDENCE) / 2)
-    centre, margin = wins + z * z / 2, z * math.sqrt(wins * (trials - wins) / trials + z * z / 4)
-    return max(0.0, (centre - margin) / (trials + z * z)), min(
-        1.0, (centre + margin) / (trials + z * z)
-    )
+# SciPy is slow to import, and every server starts with this module.
+def _mean_interval(scores: Sequence[int]) -> tuple[float, float]:
+    from scipy import stats
+
+    from synth.listening.statistics import t_interval
+
+    return t_interval(fmean(scores), float(stats.sem(scores)), len(scores), "naturalness")
 
 
-def student_t(freedom: int) -> float:
-    """The two-sided critical value. With t = sqrt(freedom) * tan(angle), the angle's density is
-    a power of its cosine."""
-    edges = np.linspace(0, np.pi / 2, 20_001)
-    mass = np.cumsum(np.cos((edges[1:] + edges[:-1]) / 2) ** (freedom - 1))
-    return math.sqrt(freedom) * math.tan(np.interp(CONFIDENCE * mass[-1], mass, edges[1:]))
+def _share_interval(wins: int, trials: int) -> tuple[float, float]:
+    from scipy import stats
+
+    low, high = stats.binomtest(wins, trials).proportion_ci(method="wilson")
+    return float(low), float(high)

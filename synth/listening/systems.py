@@ -1,0 +1,156 @@
+"""The systems of a test: what each is called, and where its sounds come from."""
+
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from corpusdb.errors import UsageError
+from corpusdb.progress import Progress, some
+from corpusdb.store.corpus import Corpus
+from corpusdb.store.listening.records import Sentence, System
+from corpusdb.store.subset import choose_speech
+from corpusdb.store.voices import qualified, stored_voices
+from synth.evaluation import holdout
+from synth.evaluation.outside import SpeechFolder
+from synth.listening.material import Material, wording
+from synth.listening.sittings import speaking_version
+from synth.listening.sounds import Sound
+from synth.methods.files import voice_method
+from synth.methods.method import Method
+from synth.voice import Voice
+
+RECORDINGS = "recordings"
+
+Speak = Callable[[Sentence], Sound]
+
+
+@dataclass(frozen=True)
+class VoiceChoice:
+    method: Method | None = None
+    """None is the voice's own."""
+    voice: str | None = None
+    """A named voice, or else a speaker."""
+    version: int | None = None
+
+
+@dataclass(frozen=True)
+class Entrant:
+    system: System
+    origin: Method | SpeechFolder | None = None
+    """None for the recordings."""
+
+
+def voice_entrants(
+    root: Path, choices: Sequence[VoiceChoice], speaker: str | None, progress: Progress
+) -> list[Entrant]:
+    """Each is called by its method, and by whatever else sets them apart: `hybrid@calm v3`."""
+    found = [_of_voice(root, choice, speaker, progress) for choice in choices]
+    speakers = {own.system.speaker for own in found}
+    versions = {own.system.version for own in found}
+    entrants = []
+    for own in found:
+        system = own.system
+        whose = system.voice or (system.speaker if len(speakers) > 1 else None)
+        name = qualified(system.system, whose) + f" v{system.version}" * (len(versions) > 1)
+        entrants.append(replace(own, system=replace(system, system=name)))
+    return entrants
+
+
+def folder_entrants(folders: Sequence[SpeechFolder], others: Sequence[Entrant]) -> list[Entrant]:
+    """Called by their names, or with the folder above where that would not tell them apart."""
+    taken = Counter([*(own.name for own in folders), *(own.system.system for own in others)])
+    entrants = []
+    for folder in folders:
+        above = folder.path.resolve().parent.name
+        name = folder.name if taken[folder.name] == 1 else f"{above}/{folder.name}"
+        entrants.append(Entrant(System(name, "folder"), folder))
+    return entrants
+
+
+def require_distinct(entrants: Sequence[Entrant]) -> None:
+    names = Counter(own.system.system for own in entrants)
+    if twice := [name for name, count in names.items() if count > 1]:
+        raise UsageError(f"each system needs a name of its own, and {some(twice)} is there twice")
+    if len(names) < 2:
+        raise UsageError(
+            f"a test needs two systems or more, and has only {some(list(names))}: "
+            "add a --method, a --voice, an --at or a --folder"
+        )
+
+
+class Sources:
+    """Opens one system after another. Those of one version share a copy without the held-out."""
+
+    def __init__(
+        self, root: Path, material: Material, speaker: str | None, progress: Progress
+    ) -> None:
+        self._root, self._material, self._speaker = root, material, speaker
+        self._progress, self._copies = progress, dict[int | None, Path]()
+        self._stack, self._warned = ExitStack(), set[str]()
+
+    def close(self) -> None:
+        self._stack.close()
+
+    @contextmanager
+    def open(self, entrant: Entrant) -> Iterator[Speak]:
+        origin = entrant.origin
+        if origin is None:
+            yield lambda sentence: self._material.recordings[sentence.sentence]
+        elif isinstance(origin, SpeechFolder):
+            yield lambda sentence: origin.read(sentence.sentence)
+        else:
+            with self._voice(entrant.system, origin) as voice:
+                self._warn_of_recorded(voice)
+                yield lambda sentence: self._spoken(voice, sentence)
+
+    def _voice(self, system: System, method: Method) -> Voice:
+        path, version = self._root, system.version
+        if self._material.held_out and system.speaker == self._speaker and self._speaker:
+            if version not in self._copies:
+                with Corpus(path, version) as corpus:
+                    copy = holdout.without(corpus, self._speaker, self._material.held_out)
+                    self._copies[version] = self._stack.enter_context(copy)
+            path, version = self._copies[version], None
+        return Voice(
+            path,
+            method=method,
+            speaker=system.speaker,
+            voice=system.voice,
+            version=version,
+            progress=self._progress,
+        )
+
+    def _spoken(self, voice: Voice, sentence: Sentence) -> Sound:
+        speech = voice.speak(sentence.text)
+        for warning in speech.warnings:
+            self._warn(f"{sentence.sentence}: {warning}")
+        return speech.samples, speech.sample_rate
+
+    def _warn_of_recorded(self, voice: Voice) -> None:
+        is_own = voice.subset.has_part_of("id") if voice.subset else "true"
+        query = f"SELECT text FROM utterances WHERE speaker = ? AND {is_own}"
+        recorded = {wording(text) for (text,) in voice.corpus.rows(query, [voice.speaker])}
+        sentences = self._material.sentences
+        if known := sorted(own.sentence for own in sentences if wording(own.text) in recorded):
+            self._warn(
+                f"{voice.speaker} has recorded some of the sentences, which a voice may simply "
+                f"play back: {some(known)}"
+            )
+
+    def _warn(self, message: str) -> None:
+        if message not in self._warned:
+            self._warned.add(message)
+            self._progress.warn(message)
+
+
+def _of_voice(root: Path, choice: VoiceChoice, speaker: str | None, progress: Progress) -> Entrant:
+    name, version = choice.voice, speaking_version(root, choice.version)
+    with Corpus(root, version) as corpus:
+        is_named = any(own.name == name for own in stored_voices(corpus))
+        if name and not is_named and corpus.rows("FROM speakers WHERE name = ?", [name]):
+            speaker, name = name, None
+        speaker, subset = choose_speech(corpus, None if name else speaker, name)
+        method = choice.method or voice_method(subset.voice if subset else None, progress)
+    return Entrant(System(method.name, "voice", method.name, speaker, name, version), method)
