@@ -5,6 +5,7 @@ count all the memory that one takes. A question and its answer are one line of J
 A download comes before its answer, as lines that each hold a JSON string.
 """
 
+import glob
 import io
 import json
 import os
@@ -173,12 +174,14 @@ def _keep_piece(text: str, file: IO[bytes]) -> None:
 
 def _open_confined(path: Path) -> Corpus:
     corpus = Corpus(path)
+    folders = [str(path / folder) for folder in ("shards", "tracks", TESTS)]
     settings = {
         "threads": THREADS,
         "memory_limit": f"{MEMORY_LIMIT_BYTES}B",
         "temp_directory": "",
         "autoload_known_extensions": False,
-        "allowed_directories": [str(path / folder) for folder in ("shards", "tracks", TESTS)],
+        # Views name their files with any `[` or `*` escaped, and DuckDB checks both spellings.
+        "allowed_directories": [*folders, *map(glob.escape, folders)],
         "enable_external_access": False,
         "lock_configuration": True,
     }

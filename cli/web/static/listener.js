@@ -53,7 +53,13 @@ async function go(page, asking = () => api("standing")) {
     await (standing.answered === standing.trials ? thanks : page)(standing);
   } catch (error) {
     if (error.status === 409) return go(page);
-    const again = error.status !== 401 && h(".answers", {}, button("Try again", () => go(page, asking), ".primary"));
+    const again =
+      error.status !== 401 &&
+      h(
+        ".answers",
+        {},
+        button("Try again", () => go(page, asking), ".primary"),
+      );
     panel(h("h1", {}, "Listening test"), explained(error), again);
   }
 }
@@ -76,14 +82,18 @@ function welcome({ listener, kind, instructions, answered, trials }) {
   start.focus();
 }
 
-const thanks = () => panel(h("h1", {}, "Thank you"), h("p", {}, "All your answers are saved. You can close this page."));
+const thanks = () =>
+  panel(h("h1", {}, "Thank you"), h("p", {}, "All your answers are saved. You can close this page."));
 
 async function trial({ kind, lang, answered, trials, references }) {
   const { question, answers, players: names = ["Play"] } = KINDS[kind];
   const sounds = await Promise.all(names.map((_, n) => loadSound(`trials/${answered}/sounds/${n}`)));
   // Kept through a reload, which must not be a way to hear a sentence again.
   const memory = `plays ${KEY} ${answered}`;
-  const plays = recall(memory, names.map(() => 0));
+  const plays = recall(
+    memory,
+    names.map(() => 0),
+  );
   const isReady = () => plays.every(Boolean) && (hasHeardSpeaker || !references);
 
   const form = answers ? choices(kind, answers) : typing(lang);
@@ -111,7 +121,7 @@ async function trial({ kind, lang, answered, trials, references }) {
       form.element.focus();
     }
     const isWhole = await sounding(players[n], sounds[n]);
-    if (isWhole) plays[n]++, remember(memory, plays);
+    if (isWhole) (plays[n]++, remember(memory, plays));
     refresh();
     return isWhole;
   };
@@ -124,7 +134,9 @@ async function trial({ kind, lang, answered, trials, references }) {
     refresh();
   };
   const players = names.map((name, n) => button(`▶ ${name}`, () => hear(n), ".player"));
-  const speaker = Array.from({ length: references }, (_, n) => button(`▶ ${n + 1}`, () => hearSpeaker(n), ".reference"));
+  const speaker = Array.from({ length: references }, (_, n) =>
+    button(`▶ ${n + 1}`, () => hearSpeaker(n), ".reference"),
+  );
 
   const onsubmit = async (event) => {
     event.preventDefault();

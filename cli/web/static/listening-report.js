@@ -10,7 +10,10 @@ const [ROW, MARGIN, AXIS] = [50, 22, 26];
 
 export async function showReport(page, test) {
   const [results, people] = [h(".stack"), h()];
-  const url = h("input", { name: "url", value: recall("listeners' url", `http://${location.hostname}:${LISTENERS_PORT}/`) });
+  const url = h("input", {
+    name: "url",
+    value: recall("listeners' url", `http://${location.hostname}:${LISTENERS_PORT}/`),
+  });
   const who = h("input", { name: "who", required: true, placeholder: "6, or names with commas" });
   let shown;
   const show = (found) => {
@@ -25,15 +28,28 @@ export async function showReport(page, test) {
       comparisons(report),
     );
     const rows = listeners.map(listenerRow);
-    fill(people, rows.length ? h(".scroll.listeners", {}, table(["Listener", "Link", ""], rows)) : empty("No listeners yet"));
+    fill(
+      people,
+      rows.length ? h(".scroll.listeners", {}, table(["Listener", "Link", ""], rows)) : empty("No listeners yet"),
+    );
   };
   const refresh = async () => show(await api(`listening/test?${new URLSearchParams({ test })}`));
-  const back = h(".heading.last", {}, button("Refresh", refresh, ".quiet"), h("a", { href: address("listen") }, "All tests"));
+  const back = h(
+    ".heading.last",
+    {},
+    button("Refresh", refresh, ".quiet"),
+    h("a", { href: address("listen") }, "All tests"),
+  );
   const listenerRow = ({ listener, status, key }) => {
     const is_excluded = status !== "excluded";
     const toggle = async () => show(await api("listening/exclusions", { test, listener, is_excluded }));
     const value = `${url.value.trim().replace(/\/?$/, "/")}#${key}`;
-    const link = h("input", { readOnly: true, value, "aria-label": `Link of ${listener}`, onfocus: () => link.select() });
+    const link = h("input", {
+      readOnly: true,
+      value,
+      "aria-label": `Link of ${listener}`,
+      onfocus: () => link.select(),
+    });
     return h(
       "tr",
       {},
@@ -46,7 +62,9 @@ export async function showReport(page, test) {
     event.preventDefault();
     const names = who.value.split(",").filter((name) => name.trim());
     const before = shown.listeners.length;
-    show(await api("listening/listeners", { test, listeners: /^\s*\d+\s*$/.test(who.value) ? Number(who.value) : names }));
+    show(
+      await api("listening/listeners", { test, listeners: /^\s*\d+\s*$/.test(who.value) ? Number(who.value) : names }),
+    );
     toast(`${plural(shown.listeners.length - before, "new link")}.`);
     who.value = "";
   };
@@ -54,7 +72,13 @@ export async function showReport(page, test) {
   const inviting = h(
     "form.stack.pad",
     { onsubmit },
-    h("p.muted", {}, "The links work while ", h("code", {}, "corpus listen serve"), " runs. That server has nothing of this workbench."),
+    h(
+      "p.muted",
+      {},
+      "The links work while ",
+      h("code", {}, "corpus listen serve"),
+      " runs. That server has nothing of this workbench.",
+    ),
     field("Its address", url),
     field("Whom to invite", who),
     h("button.primary", {}, "Invite"),
@@ -64,7 +88,8 @@ export async function showReport(page, test) {
   page.keys([["refresh", { r: refresh }]]);
 }
 
-const inSql = (view, name) => h("a", { href: address("sql", { query: `FROM ${view} WHERE test = ${literal(name)}` }) }, "in SQL");
+const inSql = (view, name) =>
+  h("a", { href: address("sql", { query: `FROM ${view} WHERE test = ${literal(name)}` }) }, "in SQL");
 const fixed = (value, digits) => value?.toFixed(digits) ?? "–";
 const chance = (p) => p?.toPrecision(2) ?? "–";
 
@@ -75,7 +100,10 @@ function scores({ name, measure, scale, scores }) {
       "tr",
       {},
       h("td.prose", {}, h("b", {}, system)),
-      numberCell(fixed(mean, digits), listeners > 1 && h("span.muted", {}, ` ${fixed(mean_low, digits)}–${fixed(mean_high, digits)}`)),
+      numberCell(
+        fixed(mean, digits),
+        listeners > 1 && h("span.muted", {}, ` ${fixed(mean_low, digits)}–${fixed(mean_high, digits)}`),
+      ),
       numberCell(fixed(median, digits)),
       numberCell(listeners),
       numberCell(answers),
@@ -86,7 +114,12 @@ function scores({ name, measure, scale, scores }) {
   boxes.style.height = `${heard.length * ROW + AXIS}px`;
   const legend = h("p.pad.muted", {}, "A box spans the quartiles, the bar is the median, and the diamond the mean.");
   const headings = ["System", ">Mean, 95% interval", ">Median", ">Listeners", ">Answers"];
-  return card(measure, inSql("listening_scores", name), heard.length > 0 && [boxes, legend], h(".scroll.scores", {}, table(headings, rows)));
+  return card(
+    measure,
+    inSql("listening_scores", name),
+    heard.length > 0 && [boxes, legend],
+    h(".scroll.scores", {}, table(headings, rows)),
+  );
 }
 
 function boxPlots(scores, [low, high], width) {
@@ -106,7 +139,10 @@ function boxPlots(scores, [low, high], width) {
       svg("path", { class: "mean", d: `M${x(mean) - 5} ${y}l5 -5l5 5l-5 5z` }),
     );
   };
-  const axis = (tick) => [svg("path", { class: "rule", d: `M${x(tick)} 4V${bottom}` }), label(x(tick), bottom + 14, `${tick}`)];
+  const axis = (tick) => [
+    svg("path", { class: "rule", d: `M${x(tick)} 4V${bottom}` }),
+    label(x(tick), bottom + 14, `${tick}`),
+  ];
   return [ticks.map(axis), scores.map(box)];
 }
 
@@ -123,6 +159,12 @@ function comparisons({ name, comparisons }) {
     ),
   );
   const headings = ["Pair", ">Difference", ">Corrected p", ">p", ">Higher–lower"];
-  const method = "Wilcoxon signed-rank tests of each listener’s means, with Holm’s correction. A pair differs significantly where the corrected p is green, below 0.05.";
-  return card("Comparisons", inSql("listening_comparisons", name), h(".scroll.comparisons", {}, table(headings, rows)), h("p.pad.muted", {}, method));
+  const method =
+    "Wilcoxon signed-rank tests of each listener’s means, with Holm’s correction. A pair differs significantly where the corrected p is green, below 0.05.";
+  return card(
+    "Comparisons",
+    inSql("listening_comparisons", name),
+    h(".scroll.comparisons", {}, table(headings, rows)),
+    h("p.pad.muted", {}, method),
+  );
 }

@@ -1,7 +1,21 @@
 // The stored listening tests: their list, and the form for a new one.
 
 import { api } from "./api.js";
-import { address, button, card, choice, empty, failure, field, fill, h, numberCell, remember, table, td } from "./dom.js";
+import {
+  address,
+  button,
+  card,
+  choice,
+  empty,
+  failure,
+  field,
+  fill,
+  h,
+  numberCell,
+  remember,
+  table,
+  td,
+} from "./dom.js";
 import { systemFields } from "./system-fields.js";
 
 const KINDS = [
@@ -38,7 +52,10 @@ export async function defineTest(page) {
   const resize = (count) => {
     while (systems.length < count) systems.push(fieldsOf(systems.length));
     systems.length = count;
-    fill(rows, systems.map(({ element }) => element));
+    fill(
+      rows,
+      systems.map(({ element }) => element),
+    );
     fewer.disabled = count < 2;
   };
   const fewer = button("One system fewer", () => resize(systems.length - 1));
@@ -74,7 +91,12 @@ export async function defineTest(page) {
     { onsubmit },
     h(".pair", {}, field("Name", name), field("Question", kind)),
     rows,
-    h(".heading", {}, button("One system more", () => resize(systems.length + 1)), fewer),
+    h(
+      ".heading",
+      {},
+      button("One system more", () => resize(systems.length + 1)),
+      fewer,
+    ),
     page.status.speakers.length > 1 && field("Speaker", speaker),
     field("Texts, one a line", texts),
     h(

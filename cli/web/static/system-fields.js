@@ -10,8 +10,13 @@ export async function systemFields({ methods, voices }) {
   const distinct = versions.filter((own, n) => !own.only_ratings || n === versions.length - 1);
   const named = distinct.map(({ version, command, summary }) => [version, `${version}: ${command}, ${summary}`]);
   return (n, last) => {
-    const voice = choice([WHOLE_SPEAKER, ...voices], last?.voice, { name: `voice${n}`, onchange: () => (method.value = "") });
-    const method = choice(voices.length ? [OWN_METHOD, ...methods] : methods, last?.method ?? methods[n], { name: `method${n}` });
+    const voice = choice([WHOLE_SPEAKER, ...voices], last?.voice, {
+      name: `voice${n}`,
+      onchange: () => (method.value = ""),
+    });
+    const method = choice(voices.length ? [OWN_METHOD, ...methods] : methods, last?.method ?? methods[n], {
+      name: `method${n}`,
+    });
     const version = choice(named, last?.version, { name: `version${n}` });
     const at = field("At version", version);
     return {
