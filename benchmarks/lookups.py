@@ -47,6 +47,8 @@ LEVELS = (
     *(lookup.TONAL_SYLLABLE, lookup.TONELESS_SYLLABLE),
     *(lookup.LESSEME_LABEL, lookup.LESSEME_FIELDS),
     *(lookup.LESSEME_INFLECTION, lookup.LESSEME_STRESS),
+    *(lookup.LABEL_DIPHONE, lookup.FIELDS_DIPHONE),
+    *(lookup.INFLECTION_DIPHONE, lookup.STRESS_DIPHONE),
     *(lookup.WHOLE_DIPHONE, lookup.DUAL_DIPHONE),
     *(lookup.frequent_word(25), lookup.SYLLABLE_RUN, lookup.SYLLABLE),
 )

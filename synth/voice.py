@@ -178,7 +178,9 @@ class Voice:
             return False
         if own.changes.get("lexicon") != manifest.changes.get("lexicon"):
             self.__dict__.pop("front_end", None)
-        if own.changes.get("phones") != manifest.changes.get("phones"):
+        if any(
+            own.changes.get(t) != manifest.changes.get(t) for t in ("phones", "lesseme_records")
+        ):
             models = Models(Training(corpus, self.speaker, self.progress))
             self.__dict__.pop("pauses", None)
         finder = self.resources.inventory.finder

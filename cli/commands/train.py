@@ -37,4 +37,7 @@ def train(
     for name in voice or ():
         trained = train_methods(db, methods, speaker, force, CONSOLE, name)
         records += [record | {"voice": name} for record in trained]
+    if any("accuracy" in record for record in records):
+        for record in records:  # In every row, and last.
+            record["accuracy"] = record.pop("accuracy", None)
     print_records(records, format)

@@ -9,6 +9,18 @@ SELECT diphone AS name, speaker, id AS first_halfphone_id, id + 1 AS last_halfph
     diphone_rank AS lookup_order, utterance_id
 FROM halfphones WHERE id % 2 = 1 AND diphone IS NOT NULL;
 
+-- From one lesseme to the next. Each key joins those of the halves: `k_R linked + ae_L 1 rising 3`.
+CREATE MACRO candidate_lesseme_diphones() AS TABLE
+SELECT a.diphone AS name, a.speaker, a.id AS first_halfphone_id, b.id AS last_halfphone_id,
+    a.flagged OR b.flagged AS flagged, a.diphone_rank AS lookup_order, a.utterance_id,
+    a.label_key || ' + ' || b.label_key AS label_key,
+    a.fields_key || ' + ' || b.fields_key AS fields_key,
+    a.inflection_key || ' + ' || b.inflection_key AS inflection_key,
+    a.stress_key || ' + ' || b.stress_key AS stress_key
+FROM _lesseme_halves() a
+JOIN _lesseme_halves() b ON b.id = a.id + 1 AND b.utterance_id = a.utterance_id
+WHERE a.id % 2 = 1 AND b.id % 2 = 0 AND a.diphone IS NOT NULL;
+
 -- Two diphones and the whole phone between them: `m-ih-n`.
 CREATE MACRO _candidate_dual_diphones() AS TABLE
 SELECT a.name || '-' || b.right_phone AS name, a.speaker, a.first_halfphone_id,

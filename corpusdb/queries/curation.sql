@@ -16,6 +16,9 @@ CASE WHEN semitones >= 1.5 THEN 3 WHEN semitones <= -1.5 THEN 1 ELSE 2 END;
 CREATE MACRO derived_playability(syllable_part, ends_word) AS
 CASE WHEN syllable_part = 'onset' THEN 'linked' WHEN ends_word THEN 'playable' ELSE 'prepared' END;
 
+CREATE MACRO _derived_label(phone, stress, inflection, dot_level, playability) AS
+concat_ws('/', phone, stress, inflection, ['low', 'mid', 'high'][dot_level], playability);
+
 -- One pass over `phones` gives its own columns and the lesseme's, so that `units` joins no more.
 CREATE MACRO _phones_with_lessemes() AS TABLE
 SELECT p.*, u.name AS utterance, u.speaker, u.text,
@@ -39,9 +42,9 @@ LEFT JOIN lesseme_records r ON r.phone_id = p.id;
 
 CREATE MACRO _labelled_phones() AS TABLE
 SELECT * EXCLUDE (imported_label, imported_symbol, imported_is_vowel),
-    coalesce(imported_label, CASE WHEN NOT is_pause THEN concat_ws(
-        '/', base_phone, lesseme_stress, inflection, ['low', 'mid', 'high'][dot_level], playability
-    ) END) AS lesseme,
+    coalesce(imported_label, CASE WHEN NOT is_pause
+        THEN _derived_label(base_phone, lesseme_stress, inflection, dot_level, playability)
+    END) AS lesseme,
     coalesce(imported_symbol, CASE WHEN NOT is_pause THEN base_phone END) AS lesseme_symbol,
     coalesce(imported_is_vowel, CASE WHEN NOT is_pause THEN is_vowel END) AS lesseme_is_vowel
 FROM _phones_with_lessemes();

@@ -13,7 +13,7 @@ from synth.methods.files import load_method, voice_method
 from synth.methods.stages import Stages
 from synth.models.library import Models
 from synth.models.pauses import PauseModel
-from synth.models.trainers import fitting_model, train
+from synth.models.trainers import accuracy, fitting_model, train
 from synth.models.training import Training
 from synth.stages.resources import Resources
 
@@ -62,5 +62,6 @@ class _DraftModels(Models):
                 "cpu_s": round(time.process_time() - started, 1),
                 "megabytes": round(sum(array.nbytes for array in arrays.values()) / 1e6, 2),
             }
+            | ({"accuracy": scores} if (scores := accuracy(name, arrays)) else {})
         )
         return arrays

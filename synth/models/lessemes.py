@@ -7,16 +7,21 @@ import numpy as np
 import pyarrow as pa
 
 from corpusdb.curation.lessemes import FIELDS, Lesseme, LessemeInventory
-from corpusdb.store.corpus import Corpus
 from corpusdb.units.context import ENDS_WORD
 from corpusdb.units.measures import to_semitones
+from synth.models.imported_lessemes import MODEL, LessemeModel, has_imports
+from synth.models.library import Models
+from synth.models.symbols import request_context
 from synth.records import END, LOG_F0, MEAN, START, Targets
 
 _DERIVED = """
-SELECT CASE WHEN is_vowel THEN stress END, CASE WHEN is_vowel THEN derived_inflection(slope) END,
-    CASE WHEN is_vowel THEN derived_dot_level(height) END,
-    CASE WHEN NOT is_vowel THEN derived_playability(syllable_part, ends_word) END
-FROM target_phones
+SELECT _derived_label(base_phone, stress, inflection, dot_level, playability), * FROM (
+    SELECT base_phone, is_vowel, CASE WHEN is_vowel THEN stress END AS stress,
+        CASE WHEN is_vowel THEN derived_inflection(slope) END AS inflection,
+        CASE WHEN is_vowel THEN derived_dot_level(height) END AS dot_level,
+        CASE WHEN NOT is_vowel THEN derived_playability(syllable_part, ends_word) END AS playability
+    FROM target_phones
+)
 """
 SLOPE_SHARE = 2 / 3
 """`phones.f0_slope` runs between the middles of the outer thirds, not between the edges."""
@@ -25,16 +30,22 @@ SLOPE_SHARE = 2 / 3
 @dataclass(frozen=True)
 class Wanted:
     lesseme: Lesseme
-    """What the text asks for, and derived values for the fields that it leaves open."""
+    """What the text asks for. The fields that it leaves open are predicted or derived."""
     asked: frozenset[str] = frozenset()
     """The fields that the text gives, and `label` if it gives any."""
+    is_imported: bool = False
+    """Whether it was predicted from imported lessemes, and not derived by rule."""
 
 
 class WantedLessemes:
-    """The lesseme of each phone of a sentence, by the rules that derive the corpus's own."""
+    """The lesseme of each phone of a sentence: what the text asks for, else what the imported ones
+    predict, else what the rules give that derive the corpus's own."""
 
-    def __init__(self, corpus: Corpus) -> None:
-        self._corpus = corpus
+    def __init__(self, models: Models, predicts: bool = True) -> None:
+        """A stage that heeds only what a text asks for need not predict, and so trains nothing."""
+        self._corpus = corpus = models.training.corpus
+        is_learnt = predicts and has_imports(models.training)
+        self._model = LessemeModel(corpus.lang, models[MODEL]) if is_learnt else None
 
     def __call__(self, targets: Targets) -> list[Wanted | None]:
         """None for a pause."""
@@ -45,19 +56,20 @@ class WantedLessemes:
             for label in word.lessemes or [None] * len(word.phones)
         )
         wanted: list[Wanted | None] = []
-        for at, fields in enumerate(self._derived(targets)):
+        predicted = self._model(request_context(targets.request)) if self._model else {}
+        for at, derived in enumerate(self._derived(targets)):
             phone, is_vowel = context["base_phone"][at], bool(context["is_vowel"][at])
-            derived = Lesseme("", phone, is_vowel, *fields)
+            usual = Wanted(predicted.get(at, derived), is_imported=at in predicted)
             if context["is_pause"][at]:
                 wanted.append(None)
             elif (label := next(labels)) is None:
-                wanted.append(Wanted(derived))
+                wanted.append(usual)
             else:
                 asked = self._inventory.parse(label, phone, is_vowel)
                 given = {f: value for f in FIELDS if (value := getattr(asked, f)) is not None}
                 is_plain = not given and label.lower() == phone.lower()
-                names = frozenset(() if is_plain else ("label", *given))
-                wanted.append(Wanted(replace(derived, label=label, **given), names))
+                lesseme = replace(usual.lesseme, label=label, **given)
+                wanted.append(usual if is_plain else Wanted(lesseme, frozenset(("label", *given))))
         return wanted
 
     @cached_property
@@ -69,16 +81,20 @@ class WantedLessemes:
         )
         return LessemeInventory(Lesseme(*row) for row in rows)
 
-    def _derived(self, targets: Targets) -> list[tuple]:
+    def _derived(self, targets: Targets) -> list[Lesseme]:
         context = targets.context
         log_f0 = np.nan_to_num(targets.points[:, :, LOG_F0].astype(float))
         means = log_f0[:, MEAN].reshape(-1, 2).mean(axis=1)
         voiced_s = targets.duration_s * targets.voicing + 1e-9
         phones = {
-            **{name: context[name] for name in ("is_vowel", "stress", "syllable_part")},
+            **{
+                name: context[name]
+                for name in ("base_phone", "is_vowel", "stress", "syllable_part")
+            },
             "ends_word": context["edges"] & ENDS_WORD > 0,
             "slope": SLOPE_SHARE * to_semitones(log_f0[1::2, END] - log_f0[::2, START]),
             "height": to_semitones(means - np.average(log_f0[:, MEAN], weights=voiced_s)),
         }
         with self._corpus.connection.cursor() as cursor:
-            return cursor.register("target_phones", pa.table(phones)).execute(_DERIVED).fetchall()
+            rows = cursor.register("target_phones", pa.table(phones)).execute(_DERIVED).fetchall()
+        return [Lesseme(*row) for row in rows]

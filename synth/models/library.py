@@ -7,7 +7,7 @@ from corpusdb.store.draft import change
 from corpusdb.store.subset import Subset
 from corpusdb.store.versions import Manifest
 from corpusdb.store.voices import stored_voices
-from synth.models.trainers import fitting_model, train
+from synth.models.trainers import fitting_model, label_digest, train
 from synth.models.training import Training
 
 
@@ -42,14 +42,15 @@ class Models:
         return arrays
 
     def _is_wanted(self, newest: Corpus, name: str) -> bool:
-        """Whether the newest version has the same units and voice, and still lacks the model."""
+        """Whether the newest version has the same units, voice and labels, and lacks the model."""
         own, subset = self.training, self.training.subset
         if _units(newest.manifest) != _units(own.corpus.manifest):
             return False
         if subset and subset.voice not in stored_voices(newest):
             return False
         subset = subset and Subset(newest, subset.voice)
-        return not fitting_model(Training(newest, own.speaker, subset=subset), name)
+        now = Training(newest, own.speaker, subset=subset)
+        return label_digest(now, name) == label_digest(own, name) and not fitting_model(now, name)
 
 
 def _units(manifest: Manifest) -> tuple[str, list[str] | None]:

@@ -22,6 +22,11 @@ class Trainer:
     """The share of the phones that may change before it is trained again: 0 if it holds ids."""
     revision: int = 0
     """Raised when the arrays change their meaning, so that a stored model is trained again."""
+    digest: str | None = None
+    """The address of a function from `Training` to text, which stands for the user's labels that
+    the model learns from. It is trained again once that differs."""
+    accuracy: str | None = None
+    """The address of a function from its arrays to text, which says how well it predicts."""
 
 
 TRAINERS = {
@@ -39,6 +44,11 @@ TRAINERS = {
     "transitions": Trainer("synth.models.transitions:train", revision=1),
     "harmonics": Trainer("synth.models.harmonic:train"),
     "blackman-harmonics": Trainer("synth.models.harmonic:train_blackman"),
+    "lessemes": Trainer(
+        "synth.models.imported_lessemes:train",
+        digest="synth.models.imported_lessemes:digest",
+        accuracy="synth.models.imported_lessemes:accuracy",
+    ),
 }
 DEFAULT_MODELS = ("network", "contour", "pauses", "phrasing", "noise")
 
@@ -48,6 +58,8 @@ def train(training: Training, name: str) -> Arrays:
         arrays: Arrays = load(TRAINERS[name].address)(training)
     if revision := TRAINERS[name].revision:
         arrays = arrays | {"revision": np.array(revision)}
+    if digest := label_digest(training, name):
+        arrays["digest"] = np.array(digest)
     if training.subset:
         return arrays | {"trained_on": _runs(_counted(training.subset, name))}
     count, _, last_id = _census(training.corpus, training.speaker, 0)
@@ -55,8 +67,8 @@ def train(training: Training, name: str) -> Arrays:
 
 
 def fitting_model(training: Training, name: str) -> Arrays | None:
-    """The stored model, unless it is damaged or of another revision, or too many phones have
-    come or gone since."""
+    """The stored model, unless it is damaged or of another revision, its labels have changed, or
+    too many phones have come or gone since."""
     corpus, speaker = training.corpus, training.speaker
     try:
         arrays = corpus.model(speaker, training.stored_name(name))
@@ -65,6 +77,8 @@ def fitting_model(training: Training, name: str) -> Arrays | None:
         training.progress.warn(f"the model {name!r} of {owner} is damaged, and is trained again")
         return None
     if arrays is None or arrays.get("revision", 0) != TRAINERS[name].revision:
+        return None
+    if str(arrays.get("digest", "")) != label_digest(training, name):
         return None
     if training.subset:
         runs, ids = arrays["trained_on"], _counted(training.subset, name)
@@ -75,6 +89,16 @@ def fitting_model(training: Training, name: str) -> Arrays | None:
         count, remaining, _ = _census(corpus, speaker, last_id)
     changed = max(count, trained) - remaining
     return arrays if changed <= TRAINERS[name].tolerance * trained else None
+
+
+def label_digest(training: Training, name: str) -> str:
+    address = TRAINERS[name].digest
+    return load(address)(training) if address else ""
+
+
+def accuracy(name: str, arrays: Arrays) -> str:
+    address = TRAINERS[name].accuracy
+    return load(address)(arrays) if address else ""
 
 
 def train_default_voice(draft: Draft, progress: Progress = SILENT) -> bool:

@@ -37,11 +37,13 @@ class Training:
     def recordings(self) -> Recordings:
         return Recordings(self.corpus, self.speaker, self.gains, self.subset)
 
-    def utterances(self, most_s: float) -> str:
-        """SQL for the ids of the utterances to learn from, thinned evenly to about `most_s`."""
+    def utterances(self, most_s: float, where: str = "true") -> str:
+        """SQL for the ids of the utterances to learn from, thinned evenly to about `most_s`.
+        `where` is a condition on `utterances` that some of them meet."""
         own = self.subset.has_part_of("id") if self.subset else "true"
         rows = self.corpus.rows(
-            f"SELECT id, duration_s FROM utterances WHERE speaker = ? AND {own} ORDER BY id",
+            f"SELECT id, duration_s FROM utterances WHERE speaker = ? AND {own} AND {where} "
+            "ORDER BY id",
             [self.speaker],
         )
         ids, durations = zip(*rows, strict=True)

@@ -29,6 +29,7 @@ _BUILT_IN = {
     "candidates": {
         "halfphones": "candidates.halfphones:HalfphoneCandidates",
         "lessemes": "candidates.lessemes:LessemeCandidates",
+        "lesseme-diphones": "candidates.lessemes:LessemeDiphoneCandidates",
         "diphones": "candidates.diphones:DiphoneCandidates",
         "dual-diphones": "candidates.diphones:DualDiphoneCandidates",
         "clusters": "candidates.clusters:ClusterCandidates",

@@ -11,6 +11,7 @@ SIZE_BITS, ID_BITS, ORDER_BITS = 8, 32, 23
 bits down: that order, its first half-phone's id, and how many half-phones follow that one."""
 LONGEST_TYPE_BYTES = 4000
 """DuckDB cannot index a very long key."""
+_LESSEME_TABLES = ("halfphones", "phones", "lesseme_records")
 
 
 @dataclass(frozen=True)
@@ -78,8 +79,13 @@ def _halves(name: str, keys: tuple[str, ...], order: str = "diphone_rank") -> Ki
 
 
 def _lessemes(key: str) -> Kind:
-    view, tables = "candidate_lessemes()", ("halfphones", "phones", "lesseme_records")
-    return Kind(key, view, (key,), view, tables, "id", "id", "diphone_rank")
+    view = "candidate_lessemes()"
+    return Kind(key, view, (key,), view, _LESSEME_TABLES, "id", "id", "diphone_rank")
+
+
+def _lesseme_diphones(key: str) -> Kind:
+    view = "candidate_lesseme_diphones()"
+    return Kind(f"{key}_diphones", view, (key,), view, _LESSEME_TABLES)
 
 
 def _longer(name: str, *tables: str) -> Kind:
@@ -94,6 +100,10 @@ LESSEME_LABELS = _lessemes("label_key")
 LESSEME_FIELDS = _lessemes("fields_key")
 LESSEME_INFLECTIONS = _lessemes("inflection_key")
 LESSEME_STRESSES = _lessemes("stress_key")
+LABEL_DIPHONES = _lesseme_diphones("label_key")
+FIELDS_DIPHONES = _lesseme_diphones("fields_key")
+INFLECTION_DIPHONES = _lesseme_diphones("inflection_key")
+STRESS_DIPHONES = _lesseme_diphones("stress_key")
 DIPHONES = _longer("diphones", "halfphones")
 DUAL_DIPHONES = _longer("dual_diphones", "halfphones", "diphones")
 SYLLABLES = _longer("syllables", "syllables")
@@ -104,6 +114,7 @@ WORDS_HOWEVER_SAID = replace(WORDS, name="spellings", keys=("word",))
 KINDS = (
     *(DIPHONE_HALVES, HALFPHONES),
     *(LESSEME_LABELS, LESSEME_FIELDS, LESSEME_INFLECTIONS, LESSEME_STRESSES),
+    *(LABEL_DIPHONES, FIELDS_DIPHONES, INFLECTION_DIPHONES, STRESS_DIPHONES),
     *(DIPHONES, DUAL_DIPHONES, SYLLABLES, SYLLABLE_RUNS, WORDS, WORDS_HOWEVER_SAID),
 )
 TONAL_KINDS = (TONAL_HALVES, SYLLABLE_HALVES)

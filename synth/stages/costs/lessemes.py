@@ -22,6 +22,9 @@ class LessemeWeights(Settings):
     lesseme_playability_weight: float = setting(
         0.0, "The cost of a lesseme with another playability"
     )
+    lesseme_label_weight: float = setting(
+        0.0, "The cost of another label than the imported one that is predicted"
+    )
     asked_lesseme_weight: float = setting(
         20.0, "The cost of a miss in a field that the text asks for"
     )
@@ -35,15 +38,15 @@ class LessemeCost(TargetCost):
     def __init__(self, resources: Resources, settings: LessemeWeights) -> None:
         super().__init__(resources, settings)
         self._corpus, self._inventory = resources.corpus, resources.inventory
-        self._wanted = WantedLessemes(resources.corpus)
         weights = {
             "stress": settings.lesseme_stress_weight,
             "inflection": settings.lesseme_inflection_weight,
             "dot_level": settings.lesseme_dot_level_weight,
             "playability": settings.lesseme_playability_weight,
-            "label": 0.0,
+            "label": settings.lesseme_label_weight,
         }
         self._weights = np.array([weights[field] for field in COMPARED])
+        self._wanted = WantedLessemes(resources.models, predicts=bool(self._weights.any()))
         self._asked_weight = settings.asked_lesseme_weight
         self._codes: dict[object, int] = {}
         self._units = np.empty((0, len(COMPARED)), np.int32)
@@ -74,11 +77,11 @@ class LessemeCost(TargetCost):
             for column, field in enumerate(COMPARED):
                 if want and (value := getattr(want.lesseme, field)) is not None:
                     codes[at, column] = self._code(value)
-                    share = OTHER_LABEL_SHARE if field == "label" else 1
-                    is_asked = field in want.asked
-                    weights[at, column] = (
-                        share * self._asked_weight if is_asked else self._weights[column]
-                    )
+                    if field in want.asked:
+                        share = OTHER_LABEL_SHARE if field == "label" else 1
+                        weights[at, column] = share * self._asked_weight
+                    elif field != "label" or want.is_imported:
+                        weights[at, column] = self._weights[column]
         return codes, weights
 
     def _code(self, value: object) -> int:

@@ -1,3 +1,6 @@
+import shutil
+from dataclasses import replace
+
 import pytest
 
 from corpusdb import Corpus, CorpusError
@@ -196,27 +199,39 @@ def test_a_text_gets_the_lesseme_that_it_asks_for(db, tmp_path, method):
     with Voice(db, method=method) as voice:
         units = voice.speak('The <lesseme labels="k A9 t">cat</lesseme>.').units.to_pylist()
         assert {unit["phone_id"] for unit in units if unit["unit"][:2] == "ae"} == {id}
+        assert 2 * id in {unit["last_halfphone_id"] for unit in units}
         with pytest.raises(CorpusError, match="A8"):
             voice.speak('<lesseme labels="k A8 t">cat</lesseme>')
 
 
-@pytest.mark.parametrize(
-    ("asked", "levels"),
-    [
-        ("ae/1/rising/low", {"lesseme"}),
-        ("ae/1/rising/high", {"lesseme-inflection"}),
-        ("ae/1/falling/low", {"lesseme-stress"}),
-        ("ae/0/rising/low", {"diphone", "halfphone"}),
-    ],
-)
-def test_a_lesseme_backs_off_a_field_at_a_time(db, asked, levels):
+@pytest.fixture(scope="module")
+def one_lesseme(shared_db, tmp_path_factory):
+    db = shutil.copytree(shared_db, tmp_path_factory.mktemp("lesseme") / "corpus.db")
     with change(db, "annotate") as draft:
         Annotator(draft).set("ae/1/rising/low", where="base_phone = 'ae'")
         draft.commit("")
-    with Voice(db, method="lesseme-units") as voice:
-        units = voice.speak(f'<lesseme labels="k {asked} t">cat</lesseme>').units.to_pylist()
-    found = {unit["level"] for unit in units if unit["unit"][:2] == "ae"}
-    assert found and found <= levels
+    return db
+
+
+@pytest.mark.parametrize(
+    ("asked", "diphone", "halfphone"),
+    [
+        ("ae/1/rising/low", "lesseme-diphone", [{"lesseme"}]),
+        ("ae/1/rising/high", "inflection-diphone", [{"lesseme-inflection"}]),
+        ("ae/1/falling/low", "stress-diphone", [{"lesseme-stress"}]),
+        ("ae/0/rising/low", "diphone", [{"diphone"}, {"halfphone"}]),
+    ],
+)
+def test_a_lesseme_backs_off_a_field_at_a_time(one_lesseme, asked, diphone, halfphone):
+    def levels(voice, name):
+        units = voice.speak(f'<lesseme labels="k {asked} t s">cats</lesseme>').units.to_pylist()
+        return {unit["level"] for unit in units if unit["unit"] == name}
+
+    with Voice(one_lesseme, method="lesseme-units") as voice:
+        voice.use(voice.method.with_settings({"fewest_candidates": 1}))
+        assert levels(voice, "k-ae") == {diphone}
+        voice.use(replace(voice.method, candidates="lessemes"))
+        assert levels(voice, "ae_L") in halfphone
 
 
 def test_a_ctm_is_told_by_its_content_as_in_an_ingest(draft, phones, tmp_path):
