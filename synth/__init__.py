@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from synth.clients.named_voices import remove_voice as remove_voice
     from synth.evaluation.comparison import EvaluationReport as EvaluationReport
     from synth.evaluation.comparison import evaluate as evaluate
+    from synth.evaluation.sentence_sets import evaluation_sentences as evaluation_sentences
     from synth.evaluation.sentences import make_sentences as make_sentences
     from synth.listening.creation import ListeningTestReport as ListeningTestReport
     from synth.listening.creation import create_listening_test as create_listening_test
@@ -34,6 +35,7 @@ _MODULES = {
     "create_listening_test": "listening.creation",
     "evaluate": "evaluation.comparison",
     "invite_listeners": "listening.listeners",
+    "evaluation_sentences": "evaluation.sentence_sets",
     "list_voices": "clients.named_voices",
     "make_sentences": "evaluation.sentences",
     "remove_voice": "clients.named_voices",

@@ -10,7 +10,6 @@ from speech import SENTENCES
 
 import synth
 from corpusdb.analysis.world import analyze
-from synth.evaluation.measures import pooled, recognizer
 from synth.methods.files import built_in_methods
 
 # Percent of the rhyme test's words; `-s` prints the scores. Each limit is about four standard
@@ -60,11 +59,18 @@ def test_the_right_sentences_in_units_of_other_phones_are_not_understood(voice_d
     assert right < min(OWN_LEAST_RIGHT.values()) - 15
 
 
-def test_the_default_voice_is_understood_with_an_open_vocabulary(real_db):
-    listen = recognizer("en")
-    with synth.Voice(real_db) as voice:
-        errors = [listen(voice.speak(text)) for text in SENTENCES[2:10]]
-    assert pooled(errors, "wer_percent")[0] < 45
+def test_the_default_voice_is_understood_with_an_open_vocabulary(real_db, tmp_path):
+    (texts := tmp_path / "texts.txt").write_text("\n".join(SENTENCES[2:10]))
+    assert synth.evaluate(real_db, sentences=texts, asr=True).table["wer_percent"][0].as_py() < 45
+
+
+@pytest.mark.usefixtures("brief_training")
+def test_two_copies_of_a_method_do_not_differ_and_hybrid_and_clunits_do(real_db):
+    methods = ["hybrid", "hybrid", "clunits"]
+    _, copy, clunits = synth.evaluate(real_db, method=methods, limit=10).table.to_pylist()
+    assert {p for name, p in copy.items() if name.endswith("_p")} == {1, None}
+    assert clunits["mcd_db_p"] < 0.05
+    assert clunits["joins_per_s_p"] < 0.05
 
 
 def test_nearly_all_recordings_are_taken_and_their_pitch_is_found(run_here, real_db):

@@ -25,6 +25,12 @@ if TYPE_CHECKING:
 PhoneIds = Annotated[
     list[str] | None, typer.Argument(metavar="[PHONE_ID]...", help="Values of `phones.id`.")
 ]
+PhoneFile = Annotated[
+    Path | None,
+    typer.Option(
+        "--file", help="A CSV file with a column `phone_id`, as `eval --misheard` writes."
+    ),
+]
 
 _FLAG_COUNTS = """
 SELECT kind, count(DISTINCT phone_id) AS phones,
@@ -65,6 +71,7 @@ def outliers(
 def flag(
     ids: PhoneIds = None,
     where: Where = None,
+    file: PhoneFile = None,
     kind: Annotated[str, typer.Option(metavar="TEXT", help="What is wrong.")] = "manual",
     score: Annotated[float, typer.Option(help="How badly.")] = 1.0,
     db: Db = DEFAULT_DB,
@@ -73,12 +80,13 @@ def flag(
     from corpusdb.api import flagging
 
     with usage_checked():
-        _show(db, flagging.flag(db, _ids(ids, where), where=where, kind=kind, score=score))
+        _show(db, flagging.flag(db, _phones(ids, where, file), where=where, kind=kind, score=score))
 
 
 def unflag(
     ids: PhoneIds = None,
     where: Where = None,
+    file: PhoneFile = None,
     kind: Annotated[str | None, typer.Option(metavar="TEXT", help="Only this kind.")] = None,
     reset: Annotated[
         bool, typer.Option("--reset", help="Forget your decisions, and let automatic flags count.")
@@ -89,7 +97,9 @@ def unflag(
     from corpusdb.api import flagging
 
     with usage_checked():
-        _show(db, flagging.unflag(db, _ids(ids, where), where=where, kind=kind, reset=reset))
+        _show(
+            db, flagging.unflag(db, _phones(ids, where, file), where=where, kind=kind, reset=reset)
+        )
 
 
 def annotate(
@@ -149,6 +159,17 @@ def annotate(
             speaker=speaker,
         )
     _show(db, report)
+
+
+def _phones(arguments: list[str] | None, where: str | None, file: Path | None) -> list[int] | None:
+    if file is None:
+        return _ids(arguments, where)
+    if arguments or where is not None:
+        raise typer.BadParameter("give only one of ids, --where and --file")
+    from corpusdb.formats.phone_ids import read_phone_ids
+    from corpusdb.paths import user_path
+
+    return read_phone_ids(user_path(file))
 
 
 def _ids(arguments: list[str] | None, where: str | None) -> list[int] | None:

@@ -1,55 +1,55 @@
-"""`synth.evaluate`: methods, named voices and versions side by side."""
+"""`synth.evaluate`: methods, named voices, versions and folders of speech side by side."""
 
-import time
-from collections.abc import Iterable, Sequence
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import product
 from pathlib import Path
 
 import pyarrow as pa
 
-from corpusdb.arguments import integer, one_or_many, optional_integer, text
-from corpusdb.errors import CorpusError, InputError, UsageError
-from corpusdb.formats.batch import BatchLine, read_batch
+from corpusdb.arguments import one_or_many, optional_integer
+from corpusdb.errors import CorpusError, UsageError
+from corpusdb.overwriting import check_outputs
 from corpusdb.paths import PathName, user_path
 from corpusdb.progress import Progress, Recorder
 from corpusdb.store.corpus import Corpus
-from corpusdb.store.subset import Subset, choose_speech
-from synth.evaluation import holdout, measures
-from synth.evaluation.holdout import Reference
-from synth.methods.files import load_method
+from synth.evaluation import holdout, measures, recognizers
+from synth.evaluation.examiner import Examiner, Results
+from synth.evaluation.misheard import SCHEMA, misheard_table, write_misheard
+from synth.evaluation.outside import SpeechFolder
+from synth.evaluation.sentence_sets import SentenceSet, choose_sentences, voice_names
+from synth.methods.files import load_method, method_file
 from synth.methods.method import Method
-from synth.pipeline.requests import script_request
-from synth.speech import Speech
 from synth.voice import Voice
 
 MEASURES = (
     *("mcd_db", "f0_rmse_cents", "duration_rmse_ms"),
     *("joins_per_s", "back_off_percent", "times_real_time", "wer_percent"),
+    *("f0_correlation", "f0_range_semitones", "recorded_f0_range_semitones"),
 )
-
-
-@dataclass(frozen=True)
-class Comparison:
-    methods: Sequence[Method | None]
-    """None is each voice's own."""
-    voices: Sequence[str | None]
-    """None is the whole speaker."""
-    versions: Sequence[int | None]
-    sentences: Path | None
-    recordings: Path | None
-    """With neither this nor `sentences`, every tenth utterance is held out."""
-    speaker: str | None
-    listen: bool
-    most: int
+UNTESTED = ("times_real_time", "recorded_f0_range_semitones")
+"""A timing drifts with the machine's load, and all systems have the same recordings."""
 
 
 @dataclass(frozen=True)
 class EvaluationReport:
     table: pa.Table
-    """A row for each version, voice and method. Each measure has its `_low` and `_high`."""
+    """A row for each system. Each measure has its `_low` and `_high`, and most a `_p`."""
     warnings: tuple[str, ...] = ()
+    misheard: pa.Table = field(default_factory=SCHEMA.empty_table)
+    """With a recognizer, a row for each recorded phone that spoke a part of a misheard word."""
+
+
+@dataclass(frozen=True)
+class _System:
+    test: SentenceSet
+    results: Results
+    method: str | None = None
+    version: int | None = None
+    voice: str | None = None
+    folder: SpeechFolder | None = None
 
 
 def evaluate(
@@ -63,105 +63,125 @@ def evaluate(
     voice: str | Iterable[str] | None = None,
     asr: bool = False,
     limit: int = 200,
+    folder: PathName | Iterable[PathName] | None = None,
+    whisper: PathName | None = None,
+    telephone: bool = False,
+    misheard: PathName | None = None,
 ) -> EvaluationReport:
-    """Measure one or several methods, named voices and versions, as `corpus eval` does."""
-    if sentences is not None and recordings is not None:
-        raise UsageError("give --sentences or --recordings, not both")
-    if (limit := integer(limit, "limit")) < 1:
-        raise UsageError(f"limit must be 1 or more, not {limit}")
+    """Measure methods, named voices, versions and folders of speech, as `corpus eval` does."""
+    if not asr and whisper is None and (telephone or misheard is not None):
+        option = "--telephone" if telephone else "--misheard"
+        raise UsageError(f"{option} needs a recognizer: add --asr or --whisper MODEL")
+    root, voices = user_path(db), voice_names(voice)
     versions = [optional_integer(own, "version") for own in one_or_many(version, "version")]
-    voices = [None if voice is None else text(own, "voice") for own in one_or_many(voice, "voice")]
-    texts, source = (None if path is None else user_path(path) for path in (sentences, recordings))
+    folders = [] if folder is None else list(map(SpeechFolder, one_or_many(folder, "folder")))
     with Recorder() as progress:
         names = one_or_many(method, "method")
         methods = [None if name is None else load_method(name, progress) for name in names]
-        if not (methods and versions and voices):
-            raise UsageError(
-                "give at least one method and one version, and no empty list of voices"
+        if not (methods and versions):
+            raise UsageError("give at least one method and one version")
+        if misheard is not None:
+            inputs = [user_path(path) for path in (sentences, recordings) if path is not None]
+            _check_output(user_path(misheard), [*inputs, *(method_file(str(n)) for n in names)])
+        with Corpus(root, versions[-1]) as corpus:
+            hear = None
+            if whisper is not None:
+                hear = recognizers.whisper(whisper, corpus.lang)
+            elif asr:
+                hear = recognizers.sphinx(corpus.lang)
+            tests = choose_sentences(
+                corpus, speaker, voices, sentences, recordings, limit, progress
             )
-        comparison = Comparison(methods, voices, versions, texts, source, speaker, asr, limit)
-        table = pa.Table.from_pylist(_compare(user_path(db), comparison, progress))
-        return progress.added_to(EvaluationReport(table))
+            examiner = Examiner(corpus, hear, telephone, bool(folders), progress)
+        # First, so that a bad file is found before any voice is trained.
+        systems = _measure_folders(folders, tests, examiner)
+        if not folders or any(own is not None for own in (method, version, voice)):
+            if folders and tests[0].file is None:
+                progress.warn(
+                    "beside a folder, every system reads the text and its frames are paired by "
+                    "time warping, so the figures differ from those of a run with no folder"
+                )
+            systems[:0] = _measure_voices(root, versions, methods, tests, examiner, progress)
+        labels = _labels(systems)
+        mistakes = {label: own.results.words for label, own in zip(labels, systems, strict=True)}
+        words = misheard_table(root, mistakes, progress)
+        if misheard is not None:
+            write_misheard(words, user_path(misheard))
+        return progress.added_to(EvaluationReport(_table(systems, labels), misheard=words))
 
 
-def _compare(db: Path, comparison: Comparison, progress: Progress) -> list[dict[str, object]]:
-    with Corpus(db, comparison.versions[-1]) as corpus:
-        subsets: dict[str, list[Subset]] = {}
-        for name in comparison.voices:
-            speaker, subset = choose_speech(corpus, comparison.speaker, name)
-            subsets.setdefault(speaker, []).extend([subset] if subset else [])
-        # All voices of a speaker say the same, so that their figures can be compared.
-        tests = {
-            speaker: _items(corpus, speaker, own, comparison, progress)
-            for speaker, own in subsets.items()
-        }
-    rows = []
-    for version, (speaker, (items, held_out)) in product(comparison.versions, tests.items()):
-        names: Sequence[str | None] = [own.voice.name for own in subsets[speaker]]
+def _check_output(path: Path, inputs: Sequence[Path | None]) -> None:
+    check_outputs([path], inputs)
+    if path.is_dir() or not path.parent.is_dir():
+        cause = "it is a folder" if path.is_dir() else f"there is no folder {path.parent}"
+        raise CorpusError(f"cannot write {path}: {cause}")
+
+
+def _measure_folders(
+    folders: Sequence[SpeechFolder], tests: Sequence[SentenceSet], examiner: Examiner
+) -> list[_System]:
+    test = tests[0]
+    if folders and not all(test.is_like(other) for other in tests):
+        raise CorpusError("a folder needs --sentences beside the voices of several speakers")
+    for folder in folders:
+        folder.require(test.texts())
+    return [_System(test, examiner.of_folder(own, test), folder=own) for own in folders]
+
+
+def _measure_voices(
+    db: Path,
+    versions: Sequence[int | None],
+    methods: Sequence[Method | None],
+    tests: Sequence[SentenceSet],
+    examiner: Examiner,
+    progress: Progress,
+) -> Iterator[_System]:
+    for version, test in product(versions, tests):
         with Corpus(db, version) as corpus, ExitStack() as stack:
-            path, at = db, version
-            if held_out:
+            path, at, speaker = db, version, test.speaker
+            if held_out := test.held_out:
                 path, at = stack.enter_context(holdout.without(corpus, speaker, held_out)), None
-            for name, method in product(names or [None], comparison.methods):
+            for name, method in product(test.voices, methods):
                 with Voice(
                     path, method=method, speaker=speaker, voice=name, version=at, progress=progress
                 ) as voice:
-                    figures = _measure(voice, items, comparison)
-                system = {"method": voice.method.name, "version": corpus.version}
-                rows.append(({"voice": name} if name else {}) | system | figures)
-    return rows
+                    results = examiner.of_voice(voice, test)
+                yield _System(test, results, voice.method.name, corpus.version, name)
 
 
-def _items(
-    corpus: Corpus,
-    speaker: str,
-    subsets: Sequence[Subset],
-    comparison: Comparison,
-    progress: Progress,
-) -> tuple[Sequence[Reference | BatchLine], list[str]]:
-    """What to speak, and the names of the utterances that the voice must do without."""
-    if comparison.sentences is not None:
-        lines = read_batch(comparison.sentences, corpus.lang, warn=progress.warn)
-        for line in lines:
-            if line.error:
-                raise InputError(comparison.sentences, line.error, line.line)
-        return lines[: comparison.most], []
-    if comparison.recordings is not None:
-        source = comparison.recordings
-        return holdout.recorded_references(corpus, speaker, source, comparison.most, progress), []
-    ids = holdout.every_tenth(corpus, speaker, subsets)
-    names = [name for (name,) in corpus.rows("SELECT name FROM utterances WHERE id IN ?", [ids])]
-    return holdout.references(corpus, ids, comparison.most), names
+def _labels(systems: Sequence[_System]) -> list[str]:
+    """A name for each that no other has."""
+    has_versions = len({own.version for own in systems if own.version is not None}) > 1
+    folder_names = Counter(own.folder.name for own in systems if own.folder)
+    labels: list[str] = []
+    for own in systems:
+        if own.folder:
+            name = f"{own.folder.name if folder_names[own.folder.name] == 1 else own.folder.path}/"
+        else:
+            parts = own.voice, own.method, f"at {own.version}" * has_versions
+            name = " ".join(filter(None, parts))
+        label, copy = name, 1
+        while label in labels:
+            label = f"{name} #{(copy := copy + 1)}"
+        labels.append(label)
+    return labels
 
 
-def _measure(
-    voice: Voice, items: Sequence[Reference | BatchLine], comparison: Comparison
-) -> dict[str, object]:
-    def speak(item: Reference | BatchLine) -> Speech:
-        if isinstance(item, Reference):
-            return next(voice.speak_requests([script_request(item.untimed(), voice.lang)]))
-        try:
-            return voice.speak(item.text)
-        except CorpusError as error:
-            raise InputError(str(comparison.sentences), str(error), item.line) from error
-
-    listen = measures.recognizer(voice.lang) if comparison.listen else None
-    query = "SELECT f0_floor, f0_ceiling FROM speakers WHERE name = ?"
-    (f0_range,) = voice.corpus.rows(query, [voice.speaker])
-    speak(items[0])  # Training and loading are not part of the speed.
-    tallies = []
-    for item in voice.progress.track(
-        items, f"Measuring {voice.name or voice.method.name}", len(items)
-    ):
-        started = time.process_time()
-        speech = speak(item)
-        tally = {"times_real_time": (speech.duration_s, time.process_time() - started)}
-        tally |= measures.of_units(speech.unit_columns, speech.duration_s)
-        if isinstance(item, Reference):
-            tally |= measures.against_recording(speech, item, f0_range)
-        tallies.append(tally | listen(speech) if listen else tally)
-    figures: dict[str, object] = {"sentences": len(items)}
-    for name in MEASURES:
-        names = (name, f"{name}_low", f"{name}_high")
-        figures.update(zip(names, measures.pooled(tallies, name), strict=True))
-    return figures
+def _table(systems: Sequence[_System], labels: Sequence[str]) -> pa.Table:
+    has_voices, rows = any(own.voice for own in systems), []
+    for system, label in zip(systems, labels, strict=True):
+        tallies = system.results.tallies
+        row: dict[str, object] = {"voice": system.voice} if has_voices else {}
+        row |= {"method": system.method, "version": system.version, "sentences": len(tallies)}
+        for name in MEASURES:
+            names = (name, f"{name}_low", f"{name}_high")
+            row.update(zip(names, measures.pooled(tallies, name), strict=True))
+        first = next(own for own in systems if own.test.is_like(system.test))
+        theirs = first.results.tallies
+        row |= {
+            f"{name}_p": None if first is system else measures.paired_p(theirs, tallies, name)
+            for name in MEASURES
+            if name not in UNTESTED
+        }
+        rows.append(row | {"system": label, "folder": system.folder and str(system.folder.path)})
+    return pa.Table.from_pylist(rows)

@@ -19,6 +19,7 @@ from corpusdb.store.rewrite import rewrite_catalog
 from corpusdb.store.subset import Subset
 from corpusdb.store.voices import SEPARATOR
 from corpusdb.text.records import Script, Segment
+from corpusdb.text.tokens import without_notes
 from corpusdb.units.scripts import stored_scripts
 from corpusdb.workers import Workers
 from synth.models.trainers import TRAINERS
@@ -32,6 +33,9 @@ class Reference:
     id: int
     script: Script
     frames: Arrays
+    name: str
+    text: str
+    """For a synthesizer that cannot be given phones. Empty if the labels had no words."""
 
     def untimed(self) -> Script:
         """The same phones and pauses, for a voice to time in its own way."""
@@ -52,7 +56,14 @@ def references(corpus: Corpus, ids: Sequence[int], most: int) -> list[Reference]
     """At most `most` of them, evenly spread."""
     chosen = ids[:: -(-len(ids) // most)]
     scripts = stored_scripts(corpus, chosen)
-    return [Reference(id, scripts[id], frames) for id, frames in corpus.signals.each_frames(chosen)]
+    query, labels = "SELECT id, name, text FROM utterances WHERE id IN ?", {}
+    for id, name, text in corpus.rows(query, [chosen]):
+        words = without_notes(text or "").replace("|", " ").split()
+        labels[id] = name, " ".join(words or (word.text for word in scripts[id].words)).strip()
+    return [
+        Reference(id, scripts[id], frames, *labels[id])
+        for id, frames in corpus.signals.each_frames(chosen)
+    ]
 
 
 @contextmanager

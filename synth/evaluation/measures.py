@@ -1,19 +1,16 @@
 """What is measured of one sentence. Each measure is a sum and a count, so that sentences pool."""
 
-import re
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
-from corpusdb.analysis.sampling import ANALYSIS_RATE, to_analysis_rate
-from corpusdb.analysis.world import analyze
-from corpusdb.errors import CorpusError, import_extra
+from corpusdb.analysis.world import FEWEST_VOICED_FRAMES, Frames
 from corpusdb.store.arrow import Arrays
-from corpusdb.store.shards import encode_audio
 from corpusdb.text.records import PAUSE
-from corpusdb.text.tables import base_language
 from corpusdb.timing import FRAME_S
 from synth.evaluation.holdout import Reference
+from synth.evaluation.warping import warped_frames
+from synth.evaluation.word_errors import Score
 from synth.speech import Speech
 
 Tally = dict[str, tuple[float, float]]
@@ -25,6 +22,8 @@ BACK_OFF_LEVELS = (
 )
 """The levels at which a unit lacks its target's own neighbour or sounds."""
 RESAMPLES = 1000
+PERMUTATIONS = 9999
+RANGE_PERCENTILES = (5, 95)
 
 
 def of_units(units: Arrays, seconds: float) -> Tally:
@@ -38,66 +37,108 @@ def of_units(units: Arrays, seconds: float) -> Tally:
     }
 
 
-def against_recording(speech: Speech, reference: Reference, f0_range: tuple[float, float]) -> Tally:
-    """Phones are paired one to one, and stretched evenly to pair their frames."""
-    recorded = np.array(
-        [(s.start_s, s.end_s) for s in reference.script.segments if s.phone != PAUSE]
-    )
-    spoken = np.array([(p.start_s, p.end_s) for p in speech.phones if p.label != PAUSE])
-    made = analyze(speech.samples, speech.sample_rate, f0_range)
-    times = np.arange(len(reference.frames["f0"])) * FRAME_S
+def of_words(score: Score) -> Tally:
+    """A recognizer that is caught in a loop costs one sentence, and no more."""
+    return {"wer_percent": (100 * min(score.errors, score.words), score.words)}
+
+
+def of_f0(f0: np.ndarray, name: str = "f0_range_semitones") -> Tally:
+    if len(voiced := f0[f0 > 0]) < FEWEST_VOICED_FRAMES:
+        return {}
+    low, high = np.percentile(voiced, RANGE_PERCENTILES)
+    return {name: (12 * np.log2(high / low), 1)}
+
+
+def of_durations(speech: Speech, reference: Reference) -> Tally:
+    """`speech` has the recording's own phones."""
+    milliseconds = 1000 * (np.diff(_spoken_times(speech)) - np.diff(_recorded_times(reference)))
+    return {"duration_rmse_ms": (np.sum(milliseconds**2), len(milliseconds))}
+
+
+def against_recording(made: Frames, reference: Reference, timed: Speech | None) -> Tally:
+    """The phones of `timed` are paired with the recording's one to one, and stretched evenly to
+    pair their frames. Without it, frames are paired by how they sound."""
+    recorded, frames = _recorded_times(reference).ravel(), reference.frames
+    times = np.arange(len(frames["f0"])) * FRAME_S
     # Frames inside a phone follow an odd number of starts and ends.
-    real = np.flatnonzero(recorded.ravel().searchsorted(times, "right") % 2)
-    paired = np.interp(times[real], recorded.ravel(), spoken.ravel())
-    own = np.minimum(np.rint(paired / FRAME_S).astype(int), len(made.f0) - 1)
-    distances = np.linalg.norm(reference.frames["mcep"][real, 1:] - made.mcep[own, 1:], axis=1)
-    real_f0, own_f0 = reference.frames["f0"][real], made.f0[own]
-    voiced = (real_f0 > 0) & (own_f0 > 0)
-    cents = 1200 * np.log2(own_f0[voiced] / real_f0[voiced])
-    milliseconds = 1000 * (np.diff(spoken) - np.diff(recorded))
-    return {
+    real = np.flatnonzero(recorded.searchsorted(times, "right") % 2)
+    if not len(real):
+        return {}
+    if timed is None:
+        own = warped_frames(frames["mcep"][real].astype(np.float32), made)
+    else:
+        paired = np.interp(times[real], recorded, _spoken_times(timed).ravel())
+        own = np.minimum(np.rint(paired / FRAME_S).astype(int), len(made.f0) - 1)
+    distances = np.linalg.norm(frames["mcep"][real, 1:] - made.mcep[own, 1:], axis=1)
+    f0 = np.array([frames["f0"][real], made.f0[own]], float)
+    cents = 1200 * np.log2(f0[:, (f0 > 0).all(0)])
+    tally = of_f0(frames["f0"], "recorded_f0_range_semitones") | {
         "mcd_db": (MCD_DB * distances.sum(), len(real)),
-        "f0_rmse_cents": (np.sum(cents**2), len(cents)),
-        "duration_rmse_ms": (np.sum(milliseconds**2), len(milliseconds)),
+        "f0_rmse_cents": (np.sum((cents[1] - cents[0]) ** 2), cents.shape[1]),
     }
-
-
-def recognizer(lang: str) -> Callable[[Speech], Tally]:
-    """Word errors by PocketSphinx's English model."""
-    if base_language(lang) != "en":
-        raise CorpusError(f"the recognizer knows only English, and the corpus is in {lang!r}")
-    jiwer = import_extra("jiwer", "asr")
-    from pocketsphinx import Decoder
-
-    decoder = Decoder(samprate=ANALYSIS_RATE, loglevel="FATAL")
-
-    def listen(speech: Speech) -> Tally:
-        samples = np.pad(to_analysis_rate(speech.samples, speech.sample_rate), ANALYSIS_RATE // 5)
-        decoder.start_utt()
-        decoder.process_raw(encode_audio(samples, 16), full_utt=True)
-        decoder.end_utt()
-        said = _words(" ".join(word.label for word in speech.words))
-        if not said:
-            return {}
-        errors = jiwer.process_words(said, _words(decoder.hyp().hypstr if decoder.hyp() else ""))
-        wrong = errors.substitutions + errors.deletions + errors.insertions
-        return {"wer_percent": (100 * wrong, len(said.split()))}
-
-    return listen
+    if cents.shape[1] >= FEWEST_VOICED_FRAMES:
+        tally["f0_correlation"] = (np.corrcoef(cents)[0, 1] if np.ptp(cents, 1).all() else 0, 1)
+    return tally
 
 
 def pooled(tallies: Sequence[Tally], name: str) -> list[float | None]:
     """The measure, and the ends of its 95% interval by a bootstrap over sentences."""
-    table = np.array([tally[name] for tally in tallies if name in tally], float).reshape(-1, 2)
-    if not table[:, 1].any():
+    from scipy import stats
+
+    table = _table(tallies, name)
+    if not len(table := table[table[:, 1] > 0]):
         return [None, None, None]
-    draws = table[np.random.default_rng(0).integers(len(table), size=(RESAMPLES, len(table)))]
-    totals = draws.sum(1)
-    totals = totals[totals[:, 1] > 0]
-    interval = np.percentile(totals[:, 0] / totals[:, 1], [2.5, 97.5])
-    values = np.array([table[:, 0].sum() / table[:, 1].sum(), *interval])
-    return list((np.sqrt(values) if name in ROOT_MEAN_SQUARES else values).round(2).tolist())
+    rows = np.arange(len(table))
+    values = [_figure(table, rows, name)] * 3
+    if len(rows) > 1:
+        values[1:] = stats.bootstrap(
+            (rows,),
+            lambda drawn, axis: _figure(table, drawn, name),
+            n_resamples=RESAMPLES,
+            method="percentile",
+            rng=np.random.default_rng(0),
+        ).confidence_interval
+    return list(np.round(values, 3 if name == "f0_correlation" else 2).tolist())
 
 
-def _words(text: str) -> str:
-    return " ".join(re.findall(r"\w+", text.lower().replace("'", "")))
+def paired_p(first: Sequence[Tally], other: Sequence[Tally], name: str) -> float | None:
+    """Two-sided, by a permutation test of the pooled figure: the two systems' results for each
+    sentence change places at random."""
+    from scipy import stats
+
+    a, b = _table(first, name), _table(other, name)
+    if not (in_both := (a[:, 1] > 0) & (b[:, 1] > 0)).any():
+        return None
+    table, rows = np.concatenate([a[in_both], b[in_both]]), np.arange(in_both.sum())
+    if len(rows) == 1:
+        return 1.0
+    result = stats.permutation_test(
+        (rows, rows + len(rows)),
+        lambda x, y, axis: np.abs(_figure(table, x, name) - _figure(table, y, name)),
+        permutation_type="samples",
+        alternative="greater",
+        n_resamples=PERMUTATIONS,
+        batch=500,
+        rng=np.random.default_rng(0),
+    )
+    return round(float(result.pvalue), 4)
+
+
+def _table(tallies: Sequence[Tally], name: str) -> np.ndarray:
+    """[sentences, 2]."""
+    return np.array([tally.get(name, (0, 0)) for tally in tallies], float).reshape(-1, 2)
+
+
+def _figure(table: np.ndarray, rows: np.ndarray, name: str) -> np.ndarray:
+    """Of the sentences along the last axis of `rows`, which SciPy may have made floats."""
+    totals = table[rows.astype(int)].sum(-2)
+    ratio = totals[..., 0] / totals[..., 1]
+    return np.asarray(np.sqrt(ratio) if name in ROOT_MEAN_SQUARES else ratio)
+
+
+def _recorded_times(reference: Reference) -> np.ndarray:
+    return np.array([(s.start_s, s.end_s) for s in reference.script.segments if s.phone != PAUSE])
+
+
+def _spoken_times(speech: Speech) -> np.ndarray:
+    return np.array([(p.start_s, p.end_s) for p in speech.phones if p.label != PAUSE])

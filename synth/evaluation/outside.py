@@ -26,7 +26,7 @@ class SpeechFolder:
 
     def __init__(self, path: PathName) -> None:
         self.path = user_path(path)
-        self.name = Path(os.path.abspath(self.path)).name
+        self.name = Path(os.path.normpath(self.path.absolute())).name
         self._listings: dict[Path, dict[str, list[Path]]] = {}
         if not self.path.is_dir():
             cause = "this is not a folder" if self.path.exists() else "there is no such folder"

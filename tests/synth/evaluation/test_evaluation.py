@@ -6,6 +6,7 @@ from corpora import rerecord
 from speech import SENTENCES, write_source
 
 from corpusdb import Corpus, CorpusError, flag, ingest
+from corpusdb.analysis.world import analyze
 from corpusdb.formats.records import Interval
 from synth import Speech, Voice, evaluate
 from synth.evaluation import holdout, measures
@@ -16,10 +17,15 @@ def test_a_recording_has_no_distance_from_itself(shared_db):
         (reference,) = holdout.references(corpus, [3], 1)
         (f0_range,) = corpus.rows("SELECT f0_floor, f0_ceiling FROM speakers")
         phones = tuple(Interval(s.phone, s.start_s, s.end_s) for s in reference.script.segments)
-        tally = measures.against_recording(
-            Speech(*corpus.audio(3), (), phones), reference, f0_range
-        )
-    assert [total / count for total, count in tally.values()] == pytest.approx([0] * 3, abs=0.3)
+        speech = Speech(*corpus.audio(3), (), phones)
+    made = analyze(speech.samples, speech.sample_rate, f0_range)
+    tally = measures.against_recording(made, reference, speech) | measures.of_f0(made.f0)
+    tally |= measures.of_durations(speech, reference)
+    figures = {name: total / count for name, (total, count) in tally.items()}
+    assert figures.pop("f0_correlation") > 0.999
+    recorded = figures.pop("recorded_f0_range_semitones")
+    assert figures.pop("f0_range_semitones") == pytest.approx(recorded, abs=0.05)
+    assert list(figures.values()) == pytest.approx([0] * 3, abs=0.3)
 
 
 def test_measures_pool_by_their_counts():
