@@ -64,6 +64,8 @@ def train(training: Training) -> Arrays:
 
 def fit_mixture(values: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """values [N, D], NaN where unknown, to weights [M], means and variances [M, D], by EM."""
+    from scipy.special import softmax
+
     known, filled = ~np.isnan(values), np.nan_to_num(values).astype(float)
     # Transitions differ most in size, so the mixtures start as the small, middling and large.
     size = (filled**2 / (filled.var(0) + VARIANCE_FLOOR)).sum(1)
@@ -77,8 +79,7 @@ def fit_mixture(values: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]
         weights = (shares.sum(0) + 1) / (len(values) + MIXTURES)
         misses = (filled[:, None] - means) ** 2 / variances + np.log(2 * np.pi * variances)
         logs = np.log(weights) - 0.5 * (misses * known[:, None]).sum(-1)
-        shares = np.exp(logs - logs.max(1, keepdims=True))
-        shares /= shares.sum(1, keepdims=True)
+        shares = softmax(logs, axis=1)
     return weights, means, variances
 
 
