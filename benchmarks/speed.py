@@ -16,6 +16,7 @@ from statistics import median
 
 import pyworld
 import soundfile
+from festival import festival_command
 from measuring import CORPUS, copy_recording, measure, report, speech_s, write_batch
 
 from corpusdb.formats.layouts import read_source
@@ -36,13 +37,8 @@ def world_cpu_s(source: Path) -> float:
 
 
 def festival(texts: list[str], folder: Path) -> tuple[object, ...]:
-    folder.mkdir()
-    lines = [
-        f'(utt.save.wave (utt.synth (Utterance Text "{text}")) "{folder / f"{n}.wav"}" \'riff)'
-        for n, text in enumerate(texts)
-    ]
-    (folder / "run.scm").write_text("\n".join(["(voice_msu_ru_nsh_clunits)", *lines]))
-    return "festival", "-b", folder / "run.scm"
+    numbered = {str(n): text for n, text in enumerate(texts)}
+    return festival_command("msu_ru_nsh_clunits", numbered, folder)
 
 
 def by_turns(field: str, *commands: tuple[object, ...], clear: Path | None = None) -> list[float]:

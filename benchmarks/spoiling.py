@@ -1,6 +1,6 @@
 """What the flags are worth: a voice from a source of which a part was spoiled on purpose.
 
-python benchmarks/spoiling.py SOURCE SENTENCES [--share 0.2] [--seed 1] [--mos 40]
+python benchmarks/spoiling.py SOURCE SENTENCES [--share 0.2] [--seed 1] [--method hybrid]
 
 Scores the clean voice, the spoiled one, and the spoiled one without flags. The spoiled utterances
 take turns at wrong words, bursts of noise and clipping.
@@ -84,6 +84,7 @@ def main() -> None:
     parser = judged_parser(__doc__, speech="source")
     parser.add_argument("--share", type=float, default=0.2)
     parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("--method", default="hybrid")
     args = parser.parse_args()
     judge = Judge(args)
     with tempfile.TemporaryDirectory() as name:
@@ -91,9 +92,9 @@ def main() -> None:
         spoil(args.source, folder / "source", args.share, args.seed)
         for label, source in (("clean", args.source), ("spoiled", folder / "source")):
             measure(*CORPUS, "ingest", source, "--db", db := folder / f"{label}.db")
-            print_scores(judge, label, db)
+            print_scores(judge, label, db, args.method)
         unflagged = changed_copy(db, folder / "unflagged.db", *DATA_OFF["flags"])
-        print_scores(judge, "spoiled, no flags", unflagged)
+        print_scores(judge, "spoiled, no flags", unflagged, args.method)
 
 
 if __name__ == "__main__":
