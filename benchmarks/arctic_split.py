@@ -27,7 +27,10 @@ from corpusdb.store.shards import encode_audio
 TAKE = re.compile(r"(arctic_[ab]\d{4})(?:_(\d+))?")
 """Kathleen's takes have the time of recording after the prompt's name."""
 PROMPTS_IN_A, HELD_OUT_EVERY = 593, 10
-MEASURED = {"Kathleen": ("9d749d4637cf1f46", "48ea8a045cda0470"), "bdl": ("397bc3c041fe9198", "6cf0c911ef5fffe3")}
+MEASURED = {
+    "Kathleen": ("9d749d4637cf1f46", "48ea8a045cda0470"),
+    "bdl": ("397bc3c041fe9198", "6cf0c911ef5fffe3"),
+}
 """The digests of the recordings' lengths, and of their texts."""
 
 
@@ -73,7 +76,7 @@ def verdict(lengths: dict[str, int], texts: dict[str, str]) -> str:
         if all(same):
             return f"The texts and the recordings' lengths are those of {speaker} in the docs."
         if same[0]:
-            return f"The recordings' lengths are those of {speaker} in the docs, but a text differs."
+            return f"The lengths are those of {speaker} in the docs, but a text differs."
     return "These are not quite the recordings of either speaker in the docs."
 
 

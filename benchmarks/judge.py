@@ -13,21 +13,18 @@ import re
 import shlex
 import subprocess
 import sys
-from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
-from listening_models import DistillMos, Moonshine, Sphinx, Whisper, required
+from listening_models import DistillMos, Moonshine, Sphinx, required
 from measuring import run
 from num2words import num2words
 from sentence_lists import count, read_sentences, sentence_file
 
-from corpusdb.analysis.sampling import ANALYSIS_RATE, resample
 from synth.evaluation.measures import Tally, pooled
 from synth.evaluation.outside import SpeechFolder
+from synth.evaluation.recognizers import Recognizer, whisper
 
-PEAK, MARGIN_S = 0.7, 0.2
-"""All speech is heard at one level and between silences, whatever its synthesizer does."""
 LOWEST_MOS = 1.0
 
 
@@ -64,13 +61,6 @@ def error_tally(said: str, heard: str) -> Tally:
     return tally
 
 
-def levelled(samples: np.ndarray, rate: int) -> np.ndarray | None:
-    """None for silence."""
-    if not (signal := resample(samples, rate, ANALYSIS_RATE)).any():
-        return None
-    return np.pad(signal * (PEAK / abs(signal).max()), round(MARGIN_S * ANALYSIS_RATE))
-
-
 class Judge:
     """Of one list of sentences. Its models are loaded once, for any number of folders."""
 
@@ -81,14 +71,14 @@ class Judge:
             return
         if options.lang != "en" and options.asr in ("moonshine", "sphinx"):
             raise SystemExit(f"{options.asr} knows only English: add --asr whisper")
-        self._hear: Callable[[np.ndarray], str] | None = {
+        self._hear: Recognizer | None = {
             "moonshine": Moonshine,
             "sphinx": Sphinx,
-            "whisper": lambda: Whisper(options.whisper_model, options.lang),
+            "whisper": lambda: whisper(options.whisper_model, options.lang),
             "none": lambda: None,
         }[options.asr]()
         self._rated = set(list(self.texts)[: options.mos])
-        self._rate = DistillMos() if self._rated else None
+        self._predict = DistillMos() if self._rated else None
 
     def scores(self, folder: Path) -> dict[str, object]:
         if command := self._options.judge:
@@ -98,12 +88,14 @@ class Judge:
                 )
         speech = SpeechFolder(folder)
         speech.require(self.texts)
-        tallies = [self._tally(id, levelled(*speech.read(id))) for id in self.texts]
+        if isinstance(self._hear, Sphinx):  # It must forget the last folder's voice.
+            self._hear = Sphinx()
+        tallies = [self._tally(id, *speech.read(id)) for id in self.texts]
         scores: dict[str, object] = {"sentences": len(tallies)}
         if self._hear:
             (wer, *interval), cer = pooled(tallies, "wer"), pooled(tallies, "cer")[0]
             scores |= {"wer": wer, "wer_95": interval, "cer": cer}
-        if self._rate:
+        if self._predict:
             scores |= {"mos": pooled(tallies, "mos")[0], "mos_sentences": len(self._rated)}
         return scores
 
@@ -111,16 +103,16 @@ class Judge:
         line = {"voice": label, **self.scores(folder), **more}
         print(json.dumps(line, ensure_ascii=False), flush=True)
 
-    def _tally(self, id: str, samples: np.ndarray | None) -> Tally:
+    def _tally(self, id: str, samples: np.ndarray, rate: int) -> Tally:
         tally, lang = {}, self._options.lang
         if self._hear:
             said = spelt_out(self.texts[id], lang)
-            heard = "" if samples is None else spelt_out(self._hear(samples), lang)
+            heard = spelt_out(self._hear(samples, rate), lang) if samples.any() else ""
             if self._options.misheard and heard != said:
                 print(f"{id}\t{said}\t{heard}", file=sys.stderr)
             tally = error_tally(said, heard)
         if id in self._rated:
-            tally["mos"] = (LOWEST_MOS if samples is None else self._rate(samples), 1)
+            tally["mos"] = (self._predict(samples, rate) if samples.any() else LOWEST_MOS, 1)
         return tally
 
 

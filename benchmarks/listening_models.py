@@ -1,4 +1,4 @@
-"""The models that stand in for listeners. Each takes float32 samples at 16 kHz."""
+"""The models that stand in for listeners. Each takes float32 samples and their rate."""
 
 import contextlib
 import importlib
@@ -9,8 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from corpusdb.analysis.sampling import ANALYSIS_RATE
-from corpusdb.store.shards import encode_audio
+from corpusdb.analysis.sampling import ANALYSIS_RATE, resample
+
+PEAK, MARGIN_S = 0.7, 0.2
+"""All speech is heard at one level and between silences, whatever its synthesizer does."""
 
 
 def required(module: str) -> ModuleType:
@@ -19,6 +21,11 @@ def required(module: str) -> ModuleType:
     except ModuleNotFoundError as error:
         requirements = Path(__file__).with_name("requirements.txt")
         raise SystemExit(f"{error.name} is missing: pip install -r {requirements}") from error
+
+
+def levelled(samples: np.ndarray, rate: int) -> np.ndarray:
+    signal = resample(samples, rate, ANALYSIS_RATE)
+    return np.pad(signal * (PEAK / abs(signal).max()), round(MARGIN_S * ANALYSIS_RATE))
 
 
 class Moonshine:
@@ -33,8 +40,9 @@ class Moonshine:
             options={"vad_threshold": "0", "identify_speakers": "false"},
         )
 
-    def __call__(self, samples: np.ndarray) -> str:
-        heard = self._transcriber.transcribe_without_streaming(samples.tolist(), ANALYSIS_RATE)
+    def __call__(self, samples: np.ndarray, rate: int) -> str:
+        signal = levelled(samples, rate).tolist()
+        heard = self._transcriber.transcribe_without_streaming(signal, ANALYSIS_RATE)
         return " ".join(line.text for line in heard.lines)
 
 
@@ -58,9 +66,9 @@ class DistillMos:
         with torch.inference_mode():
             self._silence = self._convolve(torch.zeros(1, required("distillmos.sqa").SEQ_LEN))
 
-    def __call__(self, samples: np.ndarray) -> float:
+    def __call__(self, samples: np.ndarray, rate: int) -> float:
         with self._torch.inference_mode():
-            return self._model(self._torch.tensor(samples).unsqueeze(0)).item()
+            return self._model(self._torch.tensor(levelled(samples, rate)).unsqueeze(0)).item()
 
     def _convolve_speech(self, padded: Any) -> Any:
         """The model pads speech to 7.7 s. The padding is half the work, and its result is known."""
@@ -73,25 +81,15 @@ class DistillMos:
 
 
 class Sphinx:
+    """Unlike the one in `corpus eval`, it adapts to the voice from sentence to sentence."""
+
     def __init__(self) -> None:
         self._decoder = required("pocketsphinx").Decoder(samprate=ANALYSIS_RATE, loglevel="FATAL")
 
-    def __call__(self, samples: np.ndarray) -> str:
+    def __call__(self, samples: np.ndarray, rate: int) -> str:
+        # Not rounded: even the last bit changes what it hears, and the figures were taken so.
+        pcm = np.int16(levelled(samples, rate) * np.iinfo(np.int16).max)
         self._decoder.start_utt()
-        self._decoder.process_raw(encode_audio(samples, 16), full_utt=True)
+        self._decoder.process_raw(pcm.tobytes(), full_utt=True)
         self._decoder.end_utt()
         return best.hypstr if (best := self._decoder.hyp()) else ""
-
-
-class Whisper:
-    def __init__(self, model: str, lang: str) -> None:
-        self._lang = lang
-        self._model = required("faster_whisper").WhisperModel(
-            model, device="cpu", compute_type="int8", cpu_threads=1
-        )
-
-    def __call__(self, samples: np.ndarray) -> str:
-        parts, _ = self._model.transcribe(
-            samples, self._lang, beam_size=1, temperature=0, without_timestamps=True
-        )
-        return " ".join(part.text for part in parts)
