@@ -2,12 +2,14 @@
 
 import os
 import signal
+import sys
 import threading
 import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import BrokenExecutor
 from contextlib import contextmanager
+from functools import lru_cache
 from multiprocessing import resource_tracker
 from typing import Any, Self, TypeVar
 
@@ -138,10 +140,17 @@ class Workers:
 def _run_on_one_thread(function: Callable[[Task], Result], task: Task) -> Result:
     """BLAS rounds differently on several threads, and the cores are busy with other tasks."""
     import numpy  # noqa: F401  (its BLAS must be loaded before it can be limited)
-    from threadpoolctl import threadpool_limits
 
-    with threadpool_limits(1):
+    with _thread_pools(len(sys.modules)).limit(limits=1):
         return function(task)
+
+
+@lru_cache(1)
+def _thread_pools(modules: int) -> Any:
+    """Finding them takes longer than many a task, so it is done again only after an import."""
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController()
 
 
 @contextmanager
