@@ -17,6 +17,8 @@ os.environ.pop("CORPUS_DB", None)
 # As in the command: each collection walks the very many lasting objects of Numba and pytest.
 gc.set_threshold(100_000)
 
+TESTS = Path(__file__).parent
+BRIEF_STEPS = 5
 LONGEST_FILES = (
     "test_crashes.py",
     "test_docs.py",
@@ -30,6 +32,8 @@ LONGEST_FILES = (
     "test_signals.py",
     "test_tutorial.py",
 )
+# These compile no kernels, which would be compiled twice.
+FILLERS = (TESTS / "corpusdb/text", TESTS / "corpusdb/formats")
 
 
 def pytest_configure(config):
@@ -38,8 +42,16 @@ def pytest_configure(config):
 
 
 def pytest_collection_modifyitems(items):
-    """A long file that started last would leave the other cores idle."""
-    items.sort(key=lambda item: item.path.name not in LONGEST_FILES)
+    """One process builds the shared corpus, and the others meanwhile take files that need none.
+    The long files come next, since one that started last would leave the other cores idle."""
+    need_corpus = dict.fromkeys(item.path for item in items if "built" in item.fixturenames)
+    builder = next(iter(need_corpus), None)
+
+    def turn(item):
+        is_filler = item.path not in need_corpus and any(map(item.path.is_relative_to, FILLERS))
+        return item.path != builder, not is_filler, item.path.name not in LONGEST_FILES
+
+    items.sort(key=turn)
 
 
 @pytest.fixture(scope="session")
@@ -82,9 +94,10 @@ def once(tmp_path_factory):
 
 
 @pytest.fixture(scope="session")
-def real_db(once, run, test_data):
+def real_db(once, run, test_data, built):
     """Ten minutes of a real speaker, trained. Do not change it. Its tests belong in
-    test_real_speech.py, since a process that waits for it does nothing else."""
+    test_real_speech.py, since a process that waits for it does nothing else. `built` has
+    compiled its kernels."""
 
     def ingest(folder):
         train, source = test_data / "corpora/kathleen/train", folder / "source"
@@ -100,7 +113,10 @@ def real_db(once, run, test_data):
 @pytest.fixture(scope="session")
 def built(once, run):
     def ingest(folder):
-        run("ingest", write_source(folder / "source"), "--db", folder / "corpus.db", "--jobs", 1)
+        db = folder / "corpus.db"
+        run("ingest", write_source(folder / "source"), "--db", db, "--jobs", 1)
+        # Else the processes that have waited would all compile the voice's kernels at once.
+        run("synth", "A cup of tea?", "--out", folder / "first.wav", "--db", db)
 
     return once("built", ingest)
 
@@ -128,17 +144,28 @@ def db(shared_db, tmp_path):
 
 
 @pytest.fixture(scope="session")
-def measured_db(shared_db, tmp_path_factory):
+def changed_once(once, shared_db):
+    """`changed_once(name, change)` is a copy of the corpus after `change(db)`, made only once."""
+
+    def changed(name, change):
+        folder = once(name, lambda own: change(shutil.copytree(shared_db, own / "corpus.db")))
+        return folder / "corpus.db"
+
+    return changed
+
+
+@pytest.fixture(scope="session")
+def measured_db(changed_once):
     """The corpus after `corpus measure`. Do not change it."""
     import corpusdb
 
-    db = shutil.copytree(shared_db, tmp_path_factory.mktemp("measured") / "corpus.db")
-    corpusdb.measure(db, jobs=1)
-    return db
+    return changed_once("measured", lambda db: corpusdb.measure(db, jobs=1))
 
 
 @pytest.fixture
 def brief_training(monkeypatch):
-    """Saves seconds for each voice that this process trains, where its sound does not matter."""
-    monkeypatch.setattr("synth.models.network.FEWEST_STEPS", 5)
-    monkeypatch.setattr("synth.models.network.MOST_STEPS", 5)
+    """Saves seconds for each voice that a test trains, where its sound does not matter."""
+    monkeypatch.setattr("synth.models.network.FEWEST_STEPS", BRIEF_STEPS)
+    monkeypatch.setattr("synth.models.network.MOST_STEPS", BRIEF_STEPS)
+    monkeypatch.setenv("CORPUS_TEST_TRAINING_STEPS", str(BRIEF_STEPS))
+    monkeypatch.setenv("PYTHONPATH", str(TESTS / "support/brief_training"), prepend=os.pathsep)

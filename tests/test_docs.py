@@ -31,6 +31,7 @@ def script_of(page):
 
 
 @pytest.mark.parametrize("name", [name for name, page in PAGES.items() if "```python" in page])
+@pytest.mark.usefixtures("brief_training")
 def test_a_pages_python_runs(name, db, shared_source, tmp_path):
     assert PAGES[name].count("```python") == [b[0] for b in BLOCK.findall(PAGES[name])].count(
         "python"

@@ -10,6 +10,7 @@ import sys
 from contextlib import ExitStack
 from pathlib import Path
 
+import pytest
 import soundfile
 from processes import started
 from recording import recording
@@ -39,6 +40,7 @@ def read_aloud(arguments, folder):
         assert server.process.wait() == 0
 
 
+@pytest.mark.usefixtures("brief_training")
 def test_the_tutorial_leads_to_a_mended_voice_that_another_program_uses(
     run, shared_source, tmp_path
 ):

@@ -14,6 +14,11 @@ CHROMIUM_FLAGS = (
     *("--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"),
     *("--disable-background-networking", "--disable-component-update", "--mute-audio"),
     "--window-size=1400,1000",
+    # One process draws every page, and none is started in advance or for the address bar.
+    *("--disable-site-isolation-trials", "--process-per-site", "--renderer-process-limit=1"),
+    "--disable-extensions",
+    "--disable-features=BackForwardCache,SpareRendererForSitePerProcess,RenderDocument,"
+    "ProactivelySwapBrowsingInstance,WebUIOmniboxPopup,WebUIOmniboxAimPopup,InitialWebUI",
 )
 COUNT_SOUNDS = "window.sounds = 0; addEventListener('playing', () => window.sounds++)"
 

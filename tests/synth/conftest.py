@@ -1,4 +1,3 @@
-import shutil
 from dataclasses import replace
 
 import pytest
@@ -14,11 +13,9 @@ PUBLISHED = (
 
 
 @pytest.fixture(scope="session")
-def trained_db(shared_db, tmp_path_factory):
+def trained_db(changed_once):
     """The shared corpus with the models of every method. Do not change it."""
-    path = shutil.copytree(shared_db, tmp_path_factory.mktemp("methods") / "corpus.db")
-    train_methods(path, PUBLISHED)
-    return path
+    return changed_once("trained", lambda db: train_methods(db, PUBLISHED))
 
 
 @pytest.fixture

@@ -35,6 +35,7 @@ def spoken(db, speaker=SPEAKER):
         return [tuple(row.values()) for row in corpus.sql(query, [speaker]).to_pylist()]
 
 
+@pytest.mark.usefixtures("brief_training")
 def test_takes_are_added_redone_and_waited_for(db, sound, tmp_path):
     (pool := tmp_path / "pool.txt").write_text(f"a|{SENTENCES[0]}\nb|{SENTENCES[1]}\nc|{NEW}\n")
     with recording(pool, "--db", db, "--port", 0, "--speaker", SPEAKER) as server:

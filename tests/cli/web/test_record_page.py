@@ -3,6 +3,7 @@
 import time
 
 import numpy as np
+import pytest
 import soundfile
 from browser import Page, open_chromium
 from processes import have_ended, wait_for, workers_of
@@ -47,6 +48,7 @@ class Speaker:
         return verdict
 
 
+@pytest.mark.usefixtures("brief_training")
 def test_a_voice_is_recorded_through_bad_takes_and_a_killed_server(test_data, tmp_path):
     files = sorted((test_data / "corpora/kathleen/as-recorded").glob("*.wav"))
     takes = {file.with_suffix(".txt").read_text().strip(): file for file in files}

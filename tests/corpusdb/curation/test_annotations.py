@@ -172,14 +172,16 @@ def test_a_timed_label_takes_the_words_under_it(draft, tmp_path):
     ) == [(word, "very fast") for word in ("quick", "brown", "fox")]
 
 
-def test_a_selected_subset_limits_the_voice(run, db, tmp_path):
+def test_a_selected_subset_limits_the_voice(run, run_here, db, tmp_path):
     subset = tmp_path / "subset.csv"
-    subset.write_text(run("select", "--count", 8, "--format", "csv", "--db", db).stdout)
+    subset.write_text(run_here("select", "--count", 8, "--format", "csv", "--db", db).stdout)
     run("annotate", subset, "--name", "set", "--level", "utterance", "--value", "best", "--db", db)
     with Voice(db, where="annotation('set', halfphone_id) = 'best'") as voice:
         used = set(voice.speak("Read me the news.").units["utterance"].to_pylist())
     assert used <= {line.split(",")[0] for line in subset.read_text().splitlines()}
-    assert "removed 8 labels" in run("annotate", "--remove", "--name", "set", "--db", db).stdout
+    assert (
+        "removed 8 labels" in run_here("annotate", "--remove", "--name", "set", "--db", db).stdout
+    )
 
 
 @pytest.mark.parametrize("method", ["lesseme-units", "lesseme-features"])

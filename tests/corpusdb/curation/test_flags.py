@@ -115,9 +115,9 @@ def test_a_bad_request_is_refused(db, options, message):
         unflag(draft, **options)
 
 
-def test_the_commands(run, db):
-    run("flag", "--db", db, status=2)
-    assert "nothing matches" in run("flag", "--where", "false", "--db", db).stderr
+def test_the_commands(run, run_here, db):
+    run_here("flag", "--db", db, status=2)
+    assert "nothing matches" in run_here("flag", "--where", "false", "--db", db).stderr
     counts = run.json("outliers", "--alpha", 1, "--exact", "--jobs", 1, "--db", db)
     assert 5 < next(row["percent"] for row in counts if row["kind"] == "outlier") < 25
 
