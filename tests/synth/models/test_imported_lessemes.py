@@ -78,17 +78,14 @@ def test_train_says_how_well_and_the_default_voice_needs_no_model(run_here, labe
 
 
 def test_the_model_follows_imports_changes_removals_and_rollbacks(db):
-    def label(value, **options):
-        return corpusdb.annotate(db, value=value, **options).version
-
     assert imported(db, "Cat.") == []
-    label("ae/rising", where="base_phone = 'ae'")
+    corpusdb.annotate(db, value="ae/rising", where="base_phone = 'ae'")
     assert imported(db, "Cat.") == ["ae/rising"]
     first = versions.read_manifest(db)
     with Voice(db, method="lesseme-units") as voice:
         wanted(voice)
         assert voice.corpus.version == first.version
-        label("ae/falling", where="base_phone = 'ae'")
+        corpusdb.annotate(db, value="ae/falling", where="base_phone = 'ae'")
         assert voice.follow(versions.read_manifest(db))
         assert wanted(voice, "Cat.")[1].lesseme.inflection == "falling"
         asked = wanted(voice, '<lesseme labels="k ae/high t">Cat</lesseme>.')[1].lesseme
@@ -102,6 +99,7 @@ def test_the_model_follows_imports_changes_removals_and_rollbacks(db):
 def test_a_label_on_one_phone_or_one_word_does_not_spread_to_others(db):
     (id,) = column(db, "SELECT min(id) FROM phones WHERE base_phone = 'ae'")
     corpusdb.annotate(db, value="ae/rising", ids=[id])
+    assert imported(db, "The other cat.") == []
     corpusdb.annotate(db, value="dh/prepared", where="word = 'the' AND base_phone = 'dh'")
     assert imported(db, "The other cat.") == ["dh/prepared"]
 
