@@ -1,6 +1,6 @@
 """Whether each level of back-off speaks the Mandarin tone that was asked for, judged by F0.
 
-python benchmarks/tones.py /usr/share/gcin-voice/ogg FOLDER [METHOD...] [--speaker 3]
+python benchmarks/tones.py /usr/share/gcin-voice/ogg FOLDER [METHOD...] [--speaker 3] [--every 8]
 
 It builds a corpus in FOLDER, or uses the one that is there, from one speaker of Debian's
 gcin-voice. Some syllables, tones and finals are withheld, so that every level has to answer.
@@ -130,13 +130,21 @@ def share(verdicts: Iterable[bool]) -> str:
     return f"{np.mean(own := list(verdicts)):.0%} of {len(own)}"
 
 
-def report(label: str, voice: Voice, texts: list[str], classify: Classifier) -> None:
+def judged(voice: Voice, texts: list[str], classify: Classifier) -> list[tuple[str, bool]]:
+    """For each syllable its level, and whether its tone is right."""
+    return [
+        (level, classify(samples) == tone)
+        for text in texts
+        for tone, level, samples in spoken_syllables(voice, text)
+    ]
+
+
+def report(label: str, verdicts: list[tuple[str, bool]]) -> None:
     by_level = defaultdict(list)
-    for text in texts:
-        for tone, level, samples in spoken_syllables(voice, text):
-            by_level[level].append(classify(samples) == tone)
+    for level, is_right in verdicts:
+        by_level[level].append(is_right)
     levels = ", ".join(f"{level} {share(own)}" for level, own in sorted(by_level.items()))
-    print(f"{label}: {share(v for own in by_level.values() for v in own)} ({levels})", flush=True)
+    print(f"{label}: {share(own for _, own in verdicts)} ({levels})", flush=True)
 
 
 def main() -> None:
@@ -145,6 +153,7 @@ def main() -> None:
     parser.add_argument("folder", type=Path)
     parser.add_argument("methods", nargs="*", default=["syllable", "hybrid"])
     parser.add_argument("--speaker", default="5", choices=["3", "5"])
+    parser.add_argument("--every", type=int, default=1, help="Ingest only each Nth recording.")
     args, lot = parser.parse_args(), random.Random(0)
     recordings = read_recordings(args.recordings, args.speaker)
     cases = withhold(list(recordings), lot)
@@ -154,7 +163,7 @@ def main() -> None:
     words = list(zip(firsts, lot.sample(list(kept), WORDS), strict=True))
     takes = {own.text: samples for own, samples in kept.items()}
     takes |= {a.text + b.text: np.append(kept[a], kept[b]) for a, b in words}
-    db, classify = build(args.folder, takes), Classifier(kept)
+    db, classify = build(args.folder, dict(list(takes.items())[:: args.every])), Classifier(kept)
     withheld = (classify(recordings[own]) == own.tone for own in recordings if own not in kept)
     print(f"{len(kept)} syllables are kept. The withheld recordings: {share(withheld)}")
 
@@ -174,10 +183,12 @@ def main() -> None:
     sandhi = [" ".join(lot.sample(thirds, 2)) for _ in range(WORDS)]
     for name in args.methods:
         with Voice(db, method=(method := load_method(name))) as voice:
-            for label, own in texts.items():
-                report(f"{name}, {label}", voice, own, classify)
+            verdicts = {label: judged(voice, own, classify) for label, own in texts.items()}
             voice.use(method.with_settings({"frequent_word_count": 1}))
-            report(f"{name}, two third tones, every word frequent", voice, sandhi, classify)
+            verdicts["two third tones, every word frequent"] = judged(voice, sandhi, classify)
+        verdicts["all"] = [verdict for own in verdicts.values() for verdict in own]
+        for label, own in verdicts.items():
+            report(f"{name}, {label}", own)
 
 
 if __name__ == "__main__":

@@ -42,6 +42,7 @@ COMMANDS = {
     "flag": "curate",
     "unflag": "curate",
     "annotate": "curate",
+    "prominence": "prominence",
     "export": "export",
     "remove": "history",
     "log": "history",

@@ -98,6 +98,11 @@ class Slot:
     levels: np.ndarray
     """[candidates] codes from `Inventory.code` of the back-off level that found each."""
 
+    def preferring(self, wanted: np.ndarray) -> "Slot":
+        """With only the candidates that wanted [candidates] marks, unless it marks none."""
+        kept = wanted if wanted.any() else slice(None)
+        return replace(self, rows=self.rows[kept], levels=self.levels[kept])
+
 
 @dataclass(frozen=True)
 class Plan:

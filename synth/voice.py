@@ -28,6 +28,7 @@ from synth.pipeline.long_pauses import SparseSpeech, filled, shorten_pauses
 from synth.pipeline.prosody import apply_prosody, asked_prosody, check_prosody
 from synth.pipeline.requests import as_requested, text_requests
 from synth.pipeline.selection import select
+from synth.pipeline.tones import with_tones
 from synth.records import Plan, Request
 from synth.speech import Speech
 from synth.stages.resources import Resources
@@ -111,9 +112,14 @@ class Voice:
             selection = select(self.stages, plan)
             rendering = self.stages.renderer(plan.targets, selection)
         is_accented = plan.targets.firmness is not None and self.stages.renderer.imposes_f0
+        warnings: tuple[str, ...] = ()
+        if selection:
+            rendering, warnings = with_tones(
+                rendering, plan.targets, selection, self.resources, is_accented
+            )
         if prosody := asked_prosody(plan.targets.request, rate, pitch, self.resources, is_accented):
             rendering = apply_prosody(rendering, prosody, self.sample_rate)
-        warnings = prosody.warnings if prosody else ()
+            warnings += prosody.warnings
         return described(plan, selection, rendering, self.resources, rate, warnings)
 
     def plans(self, requests: Iterable[Request], is_awaited: bool = False) -> Iterator[Plan]:

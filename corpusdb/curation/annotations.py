@@ -65,9 +65,16 @@ class Annotator:
         collect_units(self._draft, self.level, [item.unit_id for item in matched], None)
         if self.name == LESSEME:
             return self._store_lessemes({item.unit_id: item for item in matched}, reader.listed)
-        rows = pa.table({"id": [p.unit_id for p in matched], "value": [p.label for p in matched]})
+        return self._replace([p.unit_id for p in matched], [p.label for p in matched])
+
+    def set_each(self, ids: Sequence[int], values: Sequence[str]) -> int:
+        """A value of its own for each unit. Not for lessemes."""
+        collect_units(self._draft, self.level, ids, None)
+        return self._replace(ids, values)
+
+    def _replace(self, ids: Sequence[int], values: Sequence[str]) -> int:
         self._delete([self.level])
-        return self._insert(rows)
+        return self._insert(pa.table({"id": ids, "value": values}))
 
     def set(self, value: str, ids: Sequence[int] = (), where: str | None = None) -> int:
         if not value:

@@ -44,6 +44,11 @@ def label_prominence(draft: Draft, model: Arrays, phones: Arrays) -> None:
         draft.assign(table, key, pa.table(found))
 
 
+def lexical_types(phones: Arrays) -> np.ndarray:
+    """Places in CLASSES. Text has no accents, so a content word's main stress stands for one."""
+    return np.where(phones["stress"] == 0, 0, 1 + ((phones["stress"] == 1) & phones["is_content"]))
+
+
 def _vowels(phones: Arrays) -> Arrays:
     own = take(phones, phones["is_vowel"])
     syllable, syllables = own["syllable_in_phrase"], own["phrase_syllables"]
@@ -58,9 +63,8 @@ def _vowels(phones: Arrays) -> Arrays:
         *(np.ones(len(syllable)), syllable == syllables - 1, syllable == 0),
         *((syllable + 0.5) / syllables, own["phrases_before"] == 0),
     ]
-    lexical = np.where(own["stress"] == 0, 0, 1 + ((own["stress"] == 1) & own["is_content"]))
     return own | {
-        "lexical": lexical,
+        "lexical": lexical_types(own),
         "sound": np.column_stack(sound),
         "place": np.column_stack(place),
     }

@@ -72,6 +72,7 @@ DIPHONE = Level("diphone", kinds.DIPHONE_HALVES)
 HALFPHONE = Level("halfphone", kinds.HALFPHONES, HALFPHONE_DEPTH)
 FLAGGED = replace(HALFPHONE, name="flagged", flagged=True)
 TONAL_SYLLABLE = Level("tonal-syllable", kinds.TONAL_HALVES)
+INITIAL_FINAL = Level("initial-final", kinds.TONAL_PHONE_HALVES)
 TONELESS_SYLLABLE = Level("toneless-syllable", kinds.SYLLABLE_HALVES)
 
 _LESSEME_DEPTH = 500

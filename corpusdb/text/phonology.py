@@ -16,6 +16,8 @@ class Phonology(NamedTuple):
     """Its alphabet has a symbol of its own for each stressed vowel."""
     has_tone_digits: bool = False
     """A label may end in its tone, from 1 to 5."""
+    tone_shapes: tuple[str, ...] = ()
+    """Each tone's pitch levels through a syllable, from 1 (lowest) to 5, in the order of tones."""
     stresses_full_vowels: bool = False
     """Where nothing else gives the stress of labels."""
     dictionary: str = ""
@@ -43,7 +45,7 @@ _PHONOLOGIES = {
         dictionary="en",
     ),
     "ru": Phonology("festvox-ru", has_stressed_symbols=True),
-    "zh": Phonology("pinyin", has_tone_digits=True),
+    "zh": Phonology("pinyin", has_tone_digits=True, tone_shapes=("55", "335", "211", "51", "32")),
 }
 
 

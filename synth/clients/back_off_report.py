@@ -78,13 +78,14 @@ def _by_level(inventory: Inventory, slot: Slot) -> dict[str, np.ndarray]:
 def _source(
     trace: list[Lookup], answers: list[np.ndarray], slot: Slot, level: str, ids: np.ndarray
 ) -> int:
-    """The query that returned these units. A stand-in's level is not that of its query."""
+    """The query that returned these units. A stand-in's level is not that of its query,
+    and a query knows nothing of the tones or prominence in brackets after a unit's name."""
     return max(
         range(len(trace)),
         key=lambda n: (
             trace[n].level.kind.is_half == (slot.rows.shape[1] == 1),
             np.isin(ids, answers[n]).mean(),
             trace[n].level.name == level,
-            slot.name in trace[n].found,
+            slot.name.partition(" (")[0] in trace[n].found,
         ),
     )

@@ -32,7 +32,7 @@ def train_methods(
     with change(db, "train", progress) as draft:
         speaker, subset = choose_speech(draft, speaker, voice)
         loaded = loaded or [voice_method(subset.voice if subset else None, progress)]
-        models = _DraftModels(draft, Training(draft, speaker, progress, subset), force)
+        models = DraftModels(draft, Training(draft, speaker, progress, subset), force)
         resources = Resources.of(draft, speaker, models)
         for method in loaded:
             Stages.of(method, resources)
@@ -42,7 +42,9 @@ def train_methods(
     return models.records
 
 
-class _DraftModels(Models):
+class DraftModels(Models):
+    """What it has to train goes into the draft."""
+
     def __init__(self, draft: Draft, training: Training, force: bool) -> None:
         super().__init__(training)
         self._draft, self._force = draft, force

@@ -37,16 +37,20 @@ def train(training: Training) -> Arrays:
     rows, vocabulary = rows[own], syllable_vocabulary(context)
     inputs = syllable_features(context, vocabulary, corpus.lang)[own]
     heights = _heights(np.log(f0), context["utterance_id"][rows])
-    weights = np.column_stack([_ridge(inputs, point) for point in heights.T])
+    tones = _tone_heights(heights, context["tone"][rows])
+    tonal = _of_tones(tones, context["tone"][rows])
+    weights = np.column_stack([_ridge(inputs, point) for point in (heights - tonal).T])
     known = ~np.isnan(heights)
     spread, predicted = (
-        values[known].std() if known.any() else 0.0 for values in (heights, inputs @ weights)
+        values[known].std() if known.any() else 0.0
+        for values in (heights, inputs @ weights + tonal)
     )
     ends = context["syllable_in_phrase"][rows] == context["phrase_syllables"][rows] - 1
     types = context["phrase_type"][rows][ends]
     learnt = [kind for kind in QUESTION_TYPES if (types == kind).sum() >= ENOUGH_QUESTIONS]
     return vocabulary | {
         "weights": weights,
+        "tones": tones,
         "usual": np.array(np.nanmedian(np.log(f0)) if known.any() else usual_log_f0(f0)),
         "spread": np.array(spread or USUAL_SPREAD),
         "gain": np.array(min(spread / predicted, MOST_GAIN) if predicted else 1.0),
@@ -68,6 +72,20 @@ def _heights(log_f0: np.ndarray, utterance_ids: np.ndarray) -> np.ndarray:
     return heights.clip(-FARTHEST, FARTHEST)
 
 
+def _tone_heights(heights: np.ndarray, tones: np.ndarray) -> np.ndarray:
+    """[highest tone + 1, POINTS] each tone's mean, and 0 for no tone. They are learnt apart, since
+    in a small corpus the ridge would flatten them."""
+    is_known = ~np.isnan(heights)
+    sums, counts = np.zeros((2, tones.max(initial=0) + 1, POINTS), np.float32)
+    np.add.at(sums, tones, np.where(is_known & (tones > 0)[:, None], heights, 0))
+    np.add.at(counts, tones, is_known)
+    return np.asarray(sums / counts.clip(1))
+
+
+def _of_tones(tone_heights: np.ndarray, tones: np.ndarray) -> np.ndarray:
+    return np.asarray(tone_heights[np.where(tones < len(tone_heights), tones, 0)])
+
+
 def _ridge(inputs: np.ndarray, outputs: np.ndarray) -> np.ndarray:
     """[I] weights for inputs [rows, I]. Rows whose output is NaN are left out."""
     known = ~np.isnan(outputs)
@@ -87,6 +105,8 @@ class ContourModel:
     def __call__(self, context: Arrays, duration_s: np.ndarray) -> np.ndarray:
         """[H, 3] log F0 above `usual`, in straight lines from each vowel to the next."""
         heights = syllable_features(context, self._arrays, self._lang) @ self._arrays["weights"]
+        if "tones" in self._arrays:
+            heights += _of_tones(self._arrays["tones"], context["tone"][nuclei(context)])
         times_s = np.append(0, (duration_s / 2).repeat(2).cumsum())
         vowels = 4 * nuclei(context)[:, None] + np.arange(POINTS)
         line = np.interp(times_s, times_s[vowels].ravel(), heights.ravel())

@@ -42,6 +42,7 @@ TRAINERS = {
     "clusters": Trainer("synth.models.clusters:train", tolerance=0),
     "differences": Trainer("synth.models.differences:train", revision=1),
     "transitions": Trainer("synth.models.transitions:train", revision=1),
+    "prominence-hmms": Trainer("synth.models.prominence:train", tolerance=0),
     "harmonics": Trainer("synth.models.harmonic:train"),
     "blackman-harmonics": Trainer("synth.models.harmonic:train_blackman"),
     "lessemes": Trainer(

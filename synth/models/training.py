@@ -47,7 +47,7 @@ class Training:
             [self.speaker],
         )
         ids, durations = zip(*rows, strict=True)
-        count = max(1, min(len(ids), round(len(ids) * most_s / sum(durations))))
+        count = max(1, min(len(ids), round(len(ids) * min(1, most_s / sum(durations)))))
         chosen = np.array(ids)[np.linspace(0, len(ids) - 1, count).round().astype(int)]
         return f"SELECT unnest({chosen.tolist()})"
 

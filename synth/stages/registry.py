@@ -34,6 +34,7 @@ _BUILT_IN = {
         "dual-diphones": "candidates.diphones:DualDiphoneCandidates",
         "clusters": "candidates.clusters:ClusterCandidates",
         "syllables": "candidates.syllables:SyllableCandidates",
+        "prominent-syllables": "candidates.prominence:ProminenceCandidates",
     },
     "target_costs": {
         "likelihood": "costs.likelihood:LikelihoodCost",

@@ -12,6 +12,7 @@ from corpusdb.store.sql import condition, reported
 from corpusdb.store.subset import Subset
 from corpusdb.store.voices import all_of
 from synth.models.library import Models
+from synth.models.tones import recorded_contours
 from synth.speaker.frames import CorpusFrames
 from synth.speaker.gains import Gains
 from synth.speaker.inventory import Inventory
@@ -73,6 +74,10 @@ class Resources:
         if subset := self.models.training.subset:
             takes = {own: takes[own] for own in subset.utterance_ids if own in takes}
         return float(np.median(list(takes.values()))) if takes else None
+
+    @cached_property
+    def tone_contours(self) -> dict[int, np.ndarray]:
+        return recorded_contours(self.models.training)
 
     @cached_property
     def frames(self) -> CorpusFrames:

@@ -8,7 +8,7 @@ from synth.voice import Voice
 
 PUBLISHED = (
     *("clunits", "parametric", "trajectory", "harmonic"),
-    *("diphone", "statistical", "syllable"),
+    *("diphone", "statistical", "syllable", "syllable-prominence"),
 )
 
 

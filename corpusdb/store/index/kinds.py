@@ -95,6 +95,7 @@ def _longer(name: str, *tables: str) -> Kind:
 DIPHONE_HALVES = _halves("diphone_halves", ("diphone", "name"))
 HALFPHONES = _halves("halfphones", ("name",), "name_rank")
 TONAL_HALVES = _halves("tonal_halves", ("syllable", "name", "tone"))
+TONAL_PHONE_HALVES = _halves("tonal_phone_halves", ("name", "tone"), "name_rank")
 SYLLABLE_HALVES = _halves("syllable_halves", ("syllable", "name"))
 LESSEME_LABELS = _lessemes("label_key")
 LESSEME_FIELDS = _lessemes("fields_key")
@@ -117,5 +118,5 @@ KINDS = (
     *(LABEL_DIPHONES, FIELDS_DIPHONES, INFLECTION_DIPHONES, STRESS_DIPHONES),
     *(DIPHONES, DUAL_DIPHONES, SYLLABLES, SYLLABLE_RUNS, WORDS, WORDS_HOWEVER_SAID),
 )
-TONAL_KINDS = (TONAL_HALVES, SYLLABLE_HALVES)
+TONAL_KINDS = (TONAL_HALVES, TONAL_PHONE_HALVES, SYLLABLE_HALVES)
 """Indexed only where there are tones."""

@@ -1,10 +1,19 @@
 """Half-phone candidates: from the right diphone, else from any context, else the nearest phone."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from corpusdb.queries.lookup import DIPHONE, FLAGGED, HALFPHONE, TONAL_SYLLABLE, TONELESS_SYLLABLE
+from corpusdb.queries.lookup import (
+    DIPHONE,
+    FLAGGED,
+    HALFPHONE,
+    INITIAL_FINAL,
+    TONAL_SYLLABLE,
+    TONELESS_SYLLABLE,
+    Level,
+)
 from corpusdb.store.arrow import Arrays
 from corpusdb.text.phonetics import phone_set
 from corpusdb.text.records import PAUSE
@@ -13,7 +22,7 @@ from synth.stages.kinds import CandidateFinder
 from synth.stages.resources import Resources
 from synth.stages.settings import Settings, setting
 
-NEAREST, INITIAL_FINAL = "nearest-phone", "initial-final"
+NEAREST = "nearest-phone"
 Found = tuple[np.ndarray, np.ndarray]
 """`Slot.rows` and `Slot.levels`."""
 
@@ -117,24 +126,35 @@ class HalfphoneCandidates(CandidateFinder):
 
     def _by_tone(self, context: Arrays, slots: list[Slot]) -> list[Slot]:
         """The syllable with its tone, else with any tone, else its initial and final apart
-        (iiit-2008, section 6)."""
+        (iiit-2008, section 6). But a sound that carries the tone would rather have that than its
+        syllable."""
         inventory = self._inventory
         keys = [
             (context["syllable"][s.first // 2], s.name, int(context["tone"][s.first // 2]))
             for s in slots
         ]
         tonal = inventory.pools(TONAL_SYLLABLE, keys)
-        toneless = inventory.pools(TONELESS_SYLLABLE, [key[:2] for key in keys])
-        parts = inventory.codes([DIPHONE.name, HALFPHONE.name])
-        refined = []
-        for slot, key, with_tone, without in zip(slots, keys, tonal, toneless, strict=True):
-            found: Found = slot.rows, slot.levels
-            if key[2] and len(with_tone):
-                found = self._merged({TONAL_SYLLABLE.name: with_tone})
-            elif key[2] and len(without):
-                found = self._merged({TONELESS_SYLLABLE.name: without})
-            elif key[2]:
-                is_part = np.isin(slot.levels, parts)
-                found = slot.rows, np.where(is_part, inventory.code(INITIAL_FINAL), slot.levels)
-            refined.append(Slot(slot.first, slot.name, *found))
-        return refined
+        lacking = [n for n, key in enumerate(keys) if key[2] and not len(tonal[n])]
+        in_tone = inventory.pools(INITIAL_FINAL, [keys[n][1:] for n in lacking])
+        toneless = inventory.pools(TONELESS_SYLLABLE, [keys[n][:2] for n in lacking])
+        chains = {n: {TONAL_SYLLABLE: tonal[n]} for n, key in enumerate(keys) if key[2]}
+        for n, with_tone, without in zip(lacking, in_tone, toneless, strict=True):
+            is_voiced = self._phones.features(context["base_phone"][slots[n].first // 2]).is_voiced
+            chains[n] = {INITIAL_FINAL: with_tone} if is_voiced else {}
+            chains[n][TONELESS_SYLLABLE] = without
+        return [
+            self._first_of(chains[n], slot, keys[n][2]) if n in chains else slot
+            for n, slot in enumerate(slots)
+        ]
+
+    def _first_of(self, chain: dict[Level, np.ndarray], slot: Slot, tone: int) -> Slot:
+        """The first level that has units. Else the slot's own, in the tone if any are."""
+        inventory = self._inventory
+        for level, rows in chain.items():
+            if len(rows):
+                return Slot(slot.first, slot.name, *self._merged({level.name: rows}))
+        slot = slot.preferring(inventory["tone"][slot.rows[:, 0]] == tone)
+        is_part = np.isin(slot.levels, inventory.codes([DIPHONE.name, HALFPHONE.name]))
+        return replace(
+            slot, levels=np.where(is_part, inventory.code(INITIAL_FINAL.name), slot.levels)
+        )

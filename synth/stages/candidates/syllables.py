@@ -1,7 +1,7 @@
 """A frequent word, else runs of syllables, syllables, and approximate ones (iiit-2008, 3, 4.1)."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import groupby
 
 import numpy as np
@@ -49,6 +49,12 @@ def approximations(syllable: Syllable) -> list[Unit]:
     ]
 
 
+def nuclei_of(context: Arrays, unit: Unit) -> np.ndarray:
+    """Their places among the sentence's phones."""
+    first = unit.first // 2
+    return first + np.flatnonzero(context["syllable_part"][first:][: unit.length // 2] == "nucleus")
+
+
 class SyllableSettings(HalfphoneSettings):
     frequent_word_count: float = setting(25, "A word that was recorded this often is a unit")
     most_dropped_phones: float = setting(
@@ -58,7 +64,8 @@ class SyllableSettings(HalfphoneSettings):
 
 class SyllableCandidates(CandidateFinder):
     """The consonants that an approximate syllable lacks are left unspoken, if they are no more
-    than `most_dropped_phones`. Else they come from half-phones, as does a missing vowel."""
+    than `most_dropped_phones`. Else they come from half-phones, as does a missing vowel.
+    Where there are tones, a unit must have the right ones (section 6)."""
 
     settings: SyllableSettings
 
@@ -68,17 +75,15 @@ class SyllableCandidates(CandidateFinder):
         self._word_level = frequent_word(settings.frequent_word_count)
 
     def __call__(self, sentences: Sequence[Targets]) -> list[list[Slot]]:
-        finder = self._finder
+        finder, contexts = self._finder, [own.context for own in sentences]
         chosen: list[list[Unit]] = [[] for _ in sentences]
-        needed = [
-            set(np.flatnonzero(~own.context["is_pause"].repeat(2)).tolist()) for own in sentences
-        ]
-        words = [(n, *word) for n, own in enumerate(sentences) for word in self._words(own.context)]
+        needed = [set(np.flatnonzero(~own["is_pause"].repeat(2)).tolist()) for own in contexts]
+        words = [(n, *word) for n, own in enumerate(contexts) for word in self._words(own)]
         finder.look_up(unit for _, unit, _ in words)
         rare = []
         for sentence, unit, syllables in words:
-            if finder.count(unit):
-                chosen[sentence].append(unit)
+            if word := self._first_found(contexts[sentence], [unit]):
+                chosen[sentence].append(word)
             else:
                 rare.append((sentence, syllables))
         finder.look_up(u for _, own in rare for n in range(len(own)) for u in runs(own[n:]))
@@ -88,21 +93,36 @@ class SyllableCandidates(CandidateFinder):
             for index, syllable in enumerate(syllables):
                 if 2 * syllable.first < end:
                     continue
-                if run := self._first_found(runs(syllables[index:])):
+                if run := self._first_found(contexts[sentence], runs(syllables[index:])):
                     chosen[sentence].append(run)
                     end = run.halves.stop
                 else:
                     missing.append((sentence, syllable))
         finder.look_up(unit for _, syllable in missing for unit in approximations(syllable))
         for sentence, syllable in missing:
-            if part := self._first_found(approximations(syllable)):
+            if part := self._first_found(contexts[sentence], approximations(syllable)):
                 chosen[sentence].append(part)
                 if len(syllable.phones) - part.length // 2 <= self.settings.most_dropped_phones:
                     needed[sentence].difference_update(runs([syllable])[0].halves)
         return finder.slots(sentences, chosen, needed)
 
-    def _first_found(self, units: list[Unit]) -> Unit | None:
-        return next(filter(self._finder.count, units), None)
+    def _first_found(self, context: Arrays, units: list[Unit]) -> Unit | None:
+        choices = (choice for unit in units for choice in self._choices(context, unit))
+        return next(filter(self._finder.count, choices), None)
+
+    def _choices(self, context: Arrays, unit: Unit) -> Iterator[Unit]:
+        """The parts of a unit's candidates that may speak it, the best first."""
+        nuclei, inventory = nuclei_of(context, unit), self.resources.inventory
+        if not (tones := context["tone"][nuclei]).any():
+            yield unit
+            return
+
+        def is_in_tone(ids: np.ndarray) -> np.ndarray:
+            rows = inventory.rows_of(ids[:, None] + 2 * nuclei - unit.first)
+            return np.asarray((inventory["tone"][rows] == tones).all(axis=1))
+
+        name = f"{unit.name} (tone {', '.join(map(str, tones))})"
+        yield self._finder.part_of(unit, replace(unit, name=name), is_in_tone)
 
     def _words(self, context: Arrays) -> Iterator[tuple[Unit, list[Syllable]]]:
         nuclei = np.flatnonzero(context["syllable_part"] == "nucleus").tolist()

@@ -1,6 +1,6 @@
 """Finding units of several half-phones, and covering with half-phones what they leave."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -73,6 +73,13 @@ class UnitFinder:
         }
         self._ids.setdefault(level, {}).update(found)
         inventory.record(level, ((id,) for id in asked.tolist()), found)
+
+    def part_of(self, unit: Unit, part: Unit, passes: Callable[[np.ndarray], np.ndarray]) -> Unit:
+        """`part`, whose candidates are those of `unit` that pass by their first half-phone ids."""
+        if self.is_new(part):
+            ids = self._ids[unit.level][unit.name]
+            self._ids.setdefault(part.level, {})[part.name] = ids[passes(ids)]
+        return part
 
     def slots(
         self,

@@ -37,6 +37,13 @@ def pitch_moves(
     return np.asarray(moves.clip(LOWEST, HIGHEST))
 
 
+def moves_onto(rendering: Rendering, wanted: np.ndarray, rate: int) -> np.ndarray:
+    """[M] what to add to log F0 at each mark to reach wanted [M], by up to an octave."""
+    own, steadiness = _own_f0(rendering, rate)
+    moves = wanted - _local_means(rendering.marks / rate, own, steadiness, QUICK_S / 2)
+    return np.asarray(moves.clip(-HIGHEST, HIGHEST))
+
+
 def steadying_moves(rendering: Rendering, rate: int) -> np.ndarray:
     """[M] what to add to log F0 to bring each period into line with those around it."""
     own, steadiness = _own_f0(rendering, rate)

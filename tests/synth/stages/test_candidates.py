@@ -107,7 +107,9 @@ def test_a_text_is_spoken_whole_without_one_of_its_vowels(open_voice, name):
     assert np.min([phone.end_s - phone.start_s for phone in speech.phones]) > 0
 
 
-@pytest.mark.parametrize("name", ["hybrid", "lesseme-units", "trajectory", "clunits", "syllable"])
+@pytest.mark.parametrize(
+    "name", ["hybrid", "lesseme-units", "trajectory", "clunits", "syllable", "syllable-prominence"]
+)
 def test_the_sql_that_is_shown_gives_the_candidates_again(open_voice, name):
     voice = open_voice(name, where="utterance != 'u03' -- a comment")
     report = report_candidates(voice, list(voice.requests("The boy's mint.")))
