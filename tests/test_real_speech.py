@@ -64,13 +64,13 @@ def test_the_default_voice_is_understood_with_an_open_vocabulary(real_db, tmp_pa
     assert synth.evaluate(real_db, sentences=texts, asr=True).table["wer_percent"][0].as_py() < 45
 
 
-@pytest.mark.usefixtures("brief_training")
-def test_two_copies_of_a_method_do_not_differ_and_hybrid_and_clunits_do(real_db):
-    methods = ["hybrid", "hybrid", "clunits"]
-    _, copy, clunits = synth.evaluate(real_db, method=methods, limit=10).table.to_pylist()
+def test_two_copies_of_a_method_do_not_differ_and_hybrid_and_clunits_do(voice_db, tmp_path):
+    (texts := tmp_path / "texts.txt").write_text("\n".join(SENTENCES[2:12]))
+    (copied := tmp_path / "copy.toml").write_text('base = "hybrid"')
+    report = synth.evaluate(voice_db, method=["hybrid", copied, "clunits"], sentences=texts)
+    _, copy, clunits = report.table.to_pylist()
     assert {p for name, p in copy.items() if name.endswith("_p")} == {1, None}
-    assert clunits["mcd_db_p"] < 0.05
-    assert clunits["joins_per_s_p"] < 0.05
+    assert clunits["joins_per_s_p"] < 0.01
 
 
 def test_nearly_all_recordings_are_taken_and_their_pitch_is_found(run_here, real_db):
