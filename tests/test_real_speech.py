@@ -15,7 +15,13 @@ from synth.methods.files import built_in_methods
 # Percent of the rhyme test's words; `-s` prints the scores. Each limit is about four standard
 # errors below its method's score, so that another choice of good units passes.
 LEAST_RIGHT = 75
-OWN_LEAST_RIGHT = {"hybrid": 88, "hybrid-1": 85, "clunits": 62, "syllable": 68}
+OWN_LEAST_RIGHT = {
+    "hybrid": 88,
+    "hybrid-1": 85,
+    "clunits": 62,
+    "syllable": 68,
+    "syllable-prominence": 68,
+}
 
 
 @pytest.fixture(scope="module")
