@@ -31,7 +31,7 @@ class Cost:
 def run(main: Callable[[], None]) -> None:
     try:
         main()
-    except (CorpusError, OSError) as error:
+    except (CorpusError, OSError, subprocess.CalledProcessError) as error:
         raise SystemExit(f"error: {error}") from error
 
 
