@@ -76,6 +76,10 @@ def create(
     telephone: Annotated[
         bool, typer.Option("--telephone", help="Play every system through a telephone channel.")
     ] = False,
+    sample_rate: Annotated[
+        int | None,
+        typer.Option(metavar="HZ", help="Of all the sounds. [default: the lowest of any system]"),
+    ] = None,
     instructions: Annotated[
         str | None,
         typer.Option(metavar="TEXT", help="Your own words on the listeners' first page."),
@@ -100,6 +104,7 @@ def create(
             recordings=recordings,
             limit=limit,
             telephone=telephone,
+            sample_rate=sample_rate,
             instructions=instructions,
             speaker=speaker,
         )
@@ -107,6 +112,7 @@ def create(
         f"{db}: the test {made.name!r} has {made.sentences} sentences by {', '.join(made.systems)}"
     )
     note(
+        f"Its sounds are in {made.folder}. "
         f"Next, `corpus listen invite` and `corpus listen serve`. Invite a multiple of "
         f"{made.groups} listeners; no difference can be significant with fewer than "
         f"{made.fewest_listeners}."
@@ -131,6 +137,8 @@ def invite(
 
     if bool(names) == bool(count):
         raise typer.BadParameter("give either the listeners' names or --count")
+    if names and len(names) == 1 and names[0].isdecimal():
+        CONSOLE.warn(f"this invites one listener, called {names[0]}; --count invites several")
     with usage_checked():
         _print_table(invite_listeners(db, test, count or names or (), url=url), format)
 
@@ -225,6 +233,22 @@ def exclude(
     with usage_checked():
         listeners.exclude(db, test, names, not undo)
     print(f"{db}: {', '.join(names)} {'included in' if undo else 'excluded from'} {test!r}")
+
+
+@listen.command()
+def correct(
+    test: Test,
+    listener: Annotated[str, typer.Argument(metavar="LISTENER", help="Who typed it.")],
+    trial: Annotated[int, typer.Argument(metavar="TRIAL", help="As in `listening_answers`.")],
+    errors: Annotated[int, typer.Option(min=0, metavar="N", help="The words that are wrong.")],
+    db: Db = DEFAULT_DB,
+) -> None:
+    """Overrule the score of a typed answer. What was typed stays as it is."""
+    from synth.listening import listeners
+
+    with usage_checked():
+        was = listeners.correct(db, test, listener, trial, errors)
+    print(f"{was.typed!r} for {was.text!r}: {errors} of {was.words} wrong, not {was.errors}")
 
 
 @listen.command()

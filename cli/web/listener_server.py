@@ -29,7 +29,6 @@ class Given(BaseModel):
     model_config = ConfigDict(extra="forbid", strict=True)
 
     answer: int | Annotated[str, Field(max_length=MAX_TYPED_CHARS)]
-    plays: int = Field(1, ge=0, le=10_000)
 
 
 async def _key(authorization: Annotated[str, Header()] = "") -> str:
@@ -83,9 +82,13 @@ def listener_app(db: Path, access: Access) -> FastAPI:
     def sound(key: Key, trial: int, number: int) -> Wav:
         return Wav(trials.sound(key, trial, number))
 
+    @app.post("/api/trials/{trial}/played")
+    def played(key: Key, trial: int) -> Standing:
+        return trials.played(key, trial)
+
     @app.post("/api/trials/{trial}/answer")
     def answer(key: Key, trial: int, given: Given) -> Standing:
-        return trials.answer(key, trial, given.answer, given.plays)
+        return trials.answer(key, trial, given.answer)
 
     @app.exception_handler(CorpusError)
     def refuse(_: Request, error: CorpusError) -> Response:

@@ -41,7 +41,7 @@ def make_sentences(kind: str, count: int, *, seed: int = 0) -> dict[str, str]:
     made, distinct = _MAKERS[kind](_Dealer(seed)), dict[str, None]()
     while len(distinct) < count:
         distinct[next(made)] = None
-    return {f"{kind}-{number:04}": own for number, own in enumerate(distinct, 1)}
+    return {f"{kind}-{seed}-{number:04}": own for number, own in enumerate(distinct, 1)}
 
 
 @cache

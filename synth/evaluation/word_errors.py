@@ -92,7 +92,8 @@ class Scorer:
         # To type several of the rhyming words is not to have heard the right one.
         for step in steps:
             is_spare = step.heard and not step.is_right and pairs[only].is_right
-            if is_spare and _are_rivals(self._vocabulary.term(step.heard or ""), words[only]):
+            spare = self._vocabulary.term(step.heard or "")
+            if is_spare and _are_rivals(spare, words[only]) and cost(spare, only):
                 return Score((pairs[only]._replace(heard=step.heard, is_right=False),))
         return Score((pairs[only],))
 

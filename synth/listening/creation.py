@@ -16,7 +16,7 @@ from corpusdb.arguments import one_or_many, optional_integer, optional_text
 from corpusdb.errors import CorpusError, InputError, UsageError
 from corpusdb.formats.batch import BatchLine, read_batch
 from corpusdb.paths import PathName, user_path
-from corpusdb.progress import Progress, Recorder
+from corpusdb.progress import Progress, Recorder, some
 from corpusdb.store import versions
 from corpusdb.store.change_report import counted
 from corpusdb.store.corpus import Corpus
@@ -38,6 +38,8 @@ from synth.signal_processing.telephone import telephone as over_telephone
 
 MOST_INSTRUCTION_CHARS = 5000
 LONGEST_SOUND_S = 120
+RATES = (8000, 96_000)
+"""That every browser plays."""
 
 
 @dataclass(frozen=True)
@@ -52,6 +54,7 @@ class Definition:
     limit: int | None = None
     speaker: str | None = None
     telephone: bool = False
+    sample_rate: int | None = None
     instructions: str | None = None
 
 
@@ -64,6 +67,8 @@ class ListeningTestReport:
     """Of the Latin square. Every so many listeners have heard each system say each sentence."""
     fewest_listeners: int
     """With fewer, no difference can be significant."""
+    folder: Path
+    """Where its sounds are."""
     warnings: tuple[str, ...] = ()
 
 
@@ -81,6 +86,7 @@ def create_listening_test(
     limit: int | None = None,
     speaker: str | None = None,
     telephone: bool = False,
+    sample_rate: int | None = None,
     instructions: str | None = None,
 ) -> ListeningTestReport:
     """Store a test, as `corpus listen create` does."""
@@ -92,6 +98,9 @@ def create_listening_test(
         )
     if (limit := optional_integer(limit, "limit")) is not None and limit < 1:
         raise UsageError(f"limit must be 1 or more, not {limit}")
+    sample_rate = optional_integer(sample_rate, "sample_rate")
+    if sample_rate is not None and not RATES[0] <= sample_rate <= RATES[1]:
+        raise UsageError(f"the sample rate is {RATES[0]} to {RATES[1]} Hz, not {sample_rate}")
     numbers = [optional_integer(own, "version") for own in one_or_many(version, "version")]
     voices = [optional_text(own, "voice") for own in one_or_many(voice, "voice")]
     folders = [SpeechFolder(own) for own in one_or_many(folder, "folder")]
@@ -109,12 +118,14 @@ def create_listening_test(
             limit=limit,
             speaker=optional_text(speaker, "speaker"),
             telephone=bool(telephone),
+            sample_rate=sample_rate,
             instructions=optional_text(instructions, "instructions"),
         )
         test = create(user_path(db), definition, progress)
     made = tuple(own.system for own in test.systems)
     counts = len(test.sentences), test.design.groups, fewest_listeners(len(made))
-    return progress.added_to(ListeningTestReport(test.name, made, *counts))
+    place = files.folder_of(user_path(db), test.name)
+    return progress.added_to(ListeningTestReport(test.name, made, *counts, place))
 
 
 def create(root: Path, definition: Definition, progress: Progress) -> ListeningTest:
@@ -137,14 +148,20 @@ def create(root: Path, definition: Definition, progress: Progress) -> ListeningT
 
     def make(folder: Path) -> ListeningTest:
         with closing(systems.Sources(root, said, speaker, progress)) as sources:
-            rates = {
-                file: _save(folder / file, sound)
-                for file, sound in _stimuli(sources, entrants, sentences, definition, progress)
-            }
-        for number, (samples, rate) in enumerate(heard):
-            file = reference_file(number)
-            rates[file] = _save(folder / file, (disguised(samples, rate), rate))
-        _bring_to_one_rate(folder, rates)
+            rates: dict[str, int] = {}
+            lowest: dict[str, int] = {}
+            for system, file, sound in _stimuli(sources, entrants, sentences, definition, progress):
+                rates[file] = _save(folder / file, sound)
+                lowest[system] = min(rates[file], lowest.get(system, rates[file]))
+        rate = definition.sample_rate or _common_rate(lowest, progress)
+        for file, own in rates.items():
+            if own != rate:
+                _save(folder / file, _at_rate(_load(folder / file), rate))
+        for number, sound in enumerate(heard):
+            wanted = sound[1] if definition.telephone else rate
+            rates[reference_file(number)] = _save(
+                folder / reference_file(number), _at_rate(sound, wanted)
+            )
         design = Design(
             kind=kind,
             lang=lang,
@@ -252,7 +269,8 @@ def _stimuli(
     sentences: Sequence[Sentence],
     definition: Definition,
     progress: Progress,
-) -> Iterator[tuple[str, Sound]]:
+) -> Iterator[tuple[str, str, Sound]]:
+    """The system, the name of the file, and the sound."""
     for number, entrant in enumerate(entrants):
         name = entrant.system.system
         with sources.open(entrant) as speak:
@@ -266,7 +284,7 @@ def _stimuli(
                     sound = disguised(samples, rate), rate
                 except CorpusError as error:
                     raise CorpusError(f"{name}, sentence {sentence.sentence}: {error}") from error
-                yield stimulus_file(number, column), sound
+                yield name, stimulus_file(number, column), sound
 
 
 def _save(path: Path, sound: Sound) -> int:
@@ -274,11 +292,22 @@ def _save(path: Path, sound: Sound) -> int:
     return sound[1]
 
 
-def _bring_to_one_rate(folder: Path, rates: dict[str, int]) -> None:
-    """The highest, which costs no system anything. A file's rate would else name its system."""
-    highest = max(rates.values())
-    for file, rate in rates.items():
-        if rate != highest:
-            with (folder / file).open("rb") as stored:
-                samples, _ = soundfile.read(stored, dtype="float32")
-            _save(folder / file, (resample(samples, rate, highest), highest))
+def _load(path: Path) -> Sound:
+    with path.open("rb") as file:
+        samples, rate = soundfile.read(file, dtype="float32")
+    return samples, rate
+
+
+def _at_rate(sound: Sound, rate: int) -> Sound:
+    return disguised(resample(*sound, rate), rate), rate
+
+
+def _common_rate(rates: dict[str, int], progress: Progress) -> int:
+    """The lowest, since listeners would know a system by its higher frequencies alone."""
+    lowest = min(RATES[1], max(RATES[0], min(rates.values())))
+    if wider := [system for system, rate in rates.items() if rate > lowest]:
+        narrowest = min(rates, key=rates.__getitem__)
+        progress.warn(
+            f"{some(wider)}: lowered to {lowest} Hz, like {narrowest}; --sample-rate sets another"
+        )
+    return lowest

@@ -2,6 +2,7 @@
 
 import secrets
 from collections.abc import Iterable
+from dataclasses import replace
 from itertools import count, islice
 from pathlib import Path
 
@@ -13,7 +14,7 @@ from corpusdb.paths import PathName, user_path
 from corpusdb.progress import some
 from corpusdb.store.change_report import counted
 from corpusdb.store.listening import files
-from corpusdb.store.listening.records import Listener, ListeningTest
+from corpusdb.store.listening.records import Answer, Listener, ListeningTest
 from synth.listening.address import DEFAULT_URL, checked_url
 from synth.listening.names import checked_name
 
@@ -77,6 +78,25 @@ def exclude(db: PathName, test: str, listeners: Iterable[str], is_excluded: bool
                 )
             known[name].is_excluded = is_excluded
         sum_up(stored)
+
+
+def correct(db: PathName, test: str, listener: str, trial: int, errors: int) -> Answer:
+    """Count so many errors in a typed answer, in place of those that were found."""
+    from synth.listening.statistics import sum_up
+
+    who = checked_name(listener, "a listener's name")
+    with files.changing(folder_of_test(db, test)) as stored:
+        places = {(own.listener, own.trial): n for n, own in enumerate(stored.answers)}
+        if (place := places.get((who, trial))) is None:
+            raise CorpusError(f"the test {stored.name!r} has no answer of {who!r} to trial {trial}")
+        if (words := (answer := stored.answers[place]).words) is None:
+            raise CorpusError("only the score of a typed answer can be corrected")
+        if not 0 <= errors <= words:
+            raise CorpusError(f"that answer can have 0 to {words} errors, not {errors}")
+        score = 100 * errors / words
+        stored.answers[place] = replace(answer, errors=errors, score=score, is_corrected=True)
+        sum_up(stored)
+    return answer
 
 
 def remove_test(db: PathName, name: str, force: bool) -> None:

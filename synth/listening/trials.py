@@ -41,6 +41,7 @@ class Standing:
     answered: int
     trials: int
     references: int
+    plays: int
 
 
 class Trials:
@@ -73,18 +74,24 @@ class Trials:
             raise UsageError(f"the test has no recording {number} of the speaker")
         return files.read_sound(folder, test, reference_file(number))
 
-    def answer(self, key: str, trial: int, given: int | str, plays: int) -> Standing:
-        """It is on the disk when this returns. One that comes again changes nothing."""
+    def played(self, key: str, trial: int) -> Standing:
+        """Note that the trial's last sound has been heard to its end."""
+        with files.changing(self._folder(key)) as test:
+            _due(test, listener := _listener(test, key), trial)
+            listener.plays += 1
+        return _standing(test, listener)
+
+    def answer(self, key: str, trial: int, given: int | str) -> Standing:
+        """It is on the disk when this returns. A second one to the same trial is refused."""
         with files.changing(self._folder(key)) as test:
             listener = _listener(test, key)
-            if not 0 <= trial < listener.answered:
-                test.answers.append(self._answer(test, listener, trial, given, plays))
-                listener.answered += 1
-                sum_up(test)
+            test.answers.append(self._answer(test, listener, trial, given))
+            listener.answered, listener.plays = trial + 1, 0
+            sum_up(test)
         return _standing(test, listener)
 
     def _answer(
-        self, test: ListeningTest, listener: Listener, trial: int, given: int | str, plays: int
+        self, test: ListeningTest, listener: Listener, trial: int, given: int | str
     ) -> Answer:
         column, systems = _due(test, listener, trial)
         sentence, kind = test.sentences[column], test.design.kind
@@ -111,7 +118,7 @@ class Trials:
             typed=typed,
             errors=errors,
             words=words,
-            plays=plays,
+            plays=listener.plays,
             time=now(),
         )
 
@@ -146,4 +153,5 @@ def _standing(test: ListeningTest, listener: Listener) -> Standing:
         answered=listener.answered,
         trials=len(test.sentences),
         references=sum(file.startswith(REFERENCE_PREFIX) for file in design.sounds),
+        plays=listener.plays,
     )

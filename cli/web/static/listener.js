@@ -28,10 +28,11 @@ const KINDS = {
     answers: scale("Another person", "Probably another", "In between", "Probably the same", "The same person"),
   },
   intelligibility: {
-    task: "You will hear one sentence at a time, and each only once. It may make no sense. Type the words that you heard, and guess where you are unsure. Capitals and punctuation do not matter.",
+    task: "You will hear one sentence at a time, and each only once. It may make no sense. Type the words that you heard and nothing else, and guess where you are unsure. Capitals and punctuation do not matter.",
     question: "Type what you hear",
   },
 };
+const ANSWERED = "That sentence had an answer already, perhaps from another window, and the first one stands.";
 const KEY = location.hash.match(/^#(\w*)/)?.[1] ?? "";
 
 let keys = {};
@@ -85,16 +86,11 @@ function welcome({ listener, kind, instructions, answered, trials }) {
 const thanks = () =>
   panel(h("h1", {}, "Thank you"), h("p", {}, "All your answers are saved. You can close this page."));
 
-async function trial({ kind, lang, answered, trials, references }) {
+async function trial({ kind, lang, answered, trials, references, plays }, notice) {
   const { question, answers, players: names = ["Play"] } = KINDS[kind];
   const sounds = await Promise.all(names.map((_, n) => loadSound(`trials/${answered}/sounds/${n}`)));
-  // Kept through a reload, which must not be a way to hear a sentence again.
-  const memory = `plays ${KEY} ${answered}`;
-  const plays = recall(
-    memory,
-    names.map(() => 0),
-  );
-  const isReady = () => plays.every(Boolean) && (hasHeardSpeaker || !references);
+  const heard = names.map(() => !answers && plays > 0);
+  const isReady = () => heard.every(Boolean) && (hasHeardSpeaker || !references);
 
   const form = answers ? choices(kind, answers) : typing(lang);
   const next = h("button.primary.next", {}, answered + 1 < trials ? "Next" : "Finish");
@@ -102,8 +98,11 @@ async function trial({ kind, lang, answered, trials, references }) {
   const refresh = () => {
     form.allow(isReady());
     next.disabled = !isReady() || form.value() === null;
-    if (!answers && plays[0]) players[0].disabled = true;
-    hint.textContent = hintFor(kind, isReady(), plays.every(Boolean));
+    if (!answers && heard[0]) players[0].disabled = true;
+    hint.textContent =
+      !answers && plays
+        ? "You have heard this one already. Type what you remember of it."
+        : hintFor(kind, isReady(), heard.every(Boolean));
   };
   const sounding = async (player, sound) => {
     const playing = play(sound);
@@ -117,11 +116,12 @@ async function trial({ kind, lang, answered, trials, references }) {
     if (players[n].disabled) return false;
     if (!answers) {
       players[n].disabled = true;
-      remember(memory, [1]);
       form.element.focus();
     }
     const isWhole = await sounding(players[n], sounds[n]);
-    if (isWhole) (plays[n]++, remember(memory, plays));
+    // A count that is lost must not hold the listener up.
+    if (isWhole && n === sounds.length - 1) await api(`trials/${answered}/played`, {}).catch(() => {});
+    heard[n] ||= isWhole;
     refresh();
     return isWhole;
   };
@@ -144,9 +144,10 @@ async function trial({ kind, lang, answered, trials, references }) {
     if (form.value() === "" && !confirm("You have typed nothing. Did you catch no word at all?")) return;
     next.disabled = true;
     try {
-      const standing = await api(`trials/${answered}/answer`, { answer: form.value(), plays: Math.max(...plays) });
+      const standing = await api(`trials/${answered}/answer`, { answer: form.value() });
       await go(trial, async () => standing);
     } catch (error) {
+      if (error.status === 409) return go((standing) => trial(standing, ANSWERED));
       fill(fault, h("p.problem", {}, "Your answer is not saved yet."), explained(error));
       refresh();
     }
@@ -155,6 +156,7 @@ async function trial({ kind, lang, answered, trials, references }) {
     "form.trial",
     { onsubmit, oninput: refresh },
     h(".progress", {}, h("span.muted", {}, `${answered + 1} of ${trials}`), bar(answered / trials)),
+    notice && h("p.note", {}, notice),
     h("h1", {}, question),
     references > 0 && h(".answers.speaker", {}, h("span.muted", {}, "The speaker"), speaker),
     h(".answers", {}, players),
@@ -162,14 +164,31 @@ async function trial({ kind, lang, answered, trials, references }) {
     hint,
     fault,
     h(".answers", {}, next),
+    answers && keyHints(kind),
   );
   panel(whole);
   refresh();
-  if (!answers) return (plays[0] ? form.element : players[0]).focus();
-  keys = { " ": hearAll, Enter: () => whole.requestSubmit(), ...form.keys };
+  if (!answers) return (heard[0] ? form.element : players[0]).focus();
+  let reference = 0;
+  const hearNextReference = () => hearSpeaker(reference++ % references);
+  const hearWhatIsDue = () => (references && !hasHeardSpeaker ? hearNextReference() : hearAll());
+  keys = { " ": hearWhatIsDue, Enter: () => whole.requestSubmit(), ...form.keys };
   if (kind === "ab") Object.assign(keys, { a: () => hear(0), b: () => hear(1) });
-  if (references && !hasHeardSpeaker) hearSpeaker(0);
-  else hearAll();
+  if (references) keys.s = hearNextReference;
+  hearWhatIsDue();
+}
+
+function keyHints(kind) {
+  const own =
+    {
+      ab: [
+        ["A", "play A"],
+        ["B", "play B"],
+      ],
+      similarity: [["S", "the speaker"]],
+    }[kind] ?? [];
+  const hint = ([key, label]) => h("span", {}, h("kbd", {}, key), ` ${label}`);
+  return h("small.answers.muted.for-mouse", {}, [["Space", "play"], ...own, ["Enter", "next"]].map(hint));
 }
 
 function hintFor(kind, isReady, isHeard) {
@@ -183,6 +202,7 @@ function choices(kind, answers) {
   let chosen = null;
   const choose = (n) => {
     if (buttons[n].disabled) return;
+    document.activeElement.blur(); // So that Enter goes on, whichever button had the focus.
     chosen = answers[n][2];
     buttons.forEach((own, place) => own.setAttribute("aria-pressed", place === n));
     element.dispatchEvent(new Event("input", { bubbles: true }));

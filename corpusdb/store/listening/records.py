@@ -49,6 +49,8 @@ class Listener:
     """The sentence of each trial, by its place in the test."""
     answered: int = 0
     is_excluded: bool = False
+    plays: int = 0
+    """Of the trial that is due."""
 
 
 @dataclass(frozen=True)
@@ -65,6 +67,7 @@ class Answer:
     words: int | None
     plays: int
     time: str
+    is_corrected: bool = False
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,8 @@ _COLUMNS = {
     "sentences": "sentence:VARCHAR text:VARCHAR",
     "listeners": "listener:VARCHAR group_number:INT answered:INT is_excluded:BOOLEAN",
     "answers": "listener:VARCHAR trial:INT sentence:VARCHAR text:VARCHAR system:VARCHAR "
-    "other_system:VARCHAR score:DOUBLE typed:VARCHAR errors:INT words:INT plays:INT time:TIMESTAMP",
+    "other_system:VARCHAR score:DOUBLE typed:VARCHAR errors:INT words:INT plays:INT "
+    "time:TIMESTAMP is_corrected:BOOLEAN",
     "scores": "system:VARCHAR listeners:INT answers:INT mean:DOUBLE mean_low:DOUBLE "
     "mean_high:DOUBLE median:DOUBLE q1:DOUBLE q3:DOUBLE whisker_low:DOUBLE whisker_high:DOUBLE "
     "outliers:DOUBLE[]",

@@ -17,6 +17,7 @@ from selenium.webdriver.support.ui import Select
 import synth
 from corpusdb.cli.web.responses import STATIC
 from synth.listening import material, sounds
+from synth.listening.trials import Trials
 
 SYSTEMS = ["good", "fair", "poor"]
 SILENCE_S = 0.01
@@ -146,10 +147,14 @@ def test_a_listener_breaks_off_and_goes_on_by_phone(listener, create, client):
         assert "for <i>x</i> alone" in listener.find(".trial", words).text
         assert listener.misfits() == []
         listener.find("button", "Go on").click()
-        listener.find("form", "2 of 3")
+        listener.find("form", "heard this one already")
         assert not listener.find(".player").is_enabled()
         assert listener.misfits() == []
-    assert len(rows(client.db, "FROM listening_answers WHERE test = 'broken off'")) == 1
+    Trials(client.db).answer(key, 1, "from another window")
+    listener.find(".typed").send_keys("too late", Keys.ENTER)
+    assert "3 of 3" in listener.find("form", "the first one stands").text
+    _, second = rows(client.db, "FROM listening_answers WHERE test = 'broken off'")
+    assert (second["typed"], second["plays"]) == ("from another window", 1)
     listener.driver.get(f"{listener.link}#{key[:-1]}")
     listener.find(".error", "opens no test")
 

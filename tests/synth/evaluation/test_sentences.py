@@ -37,7 +37,7 @@ def test_a_larger_count_only_adds_and_another_seed_gives_others(kind):
 
 
 def test_a_seed_always_gives_the_same_sentences():
-    assert [make_sentences(kind, 300, seed=1)[f"{kind}-0300"] for kind in KINDS] == [
+    assert [make_sentences(kind, 300, seed=1)[f"{kind}-1-0300"] for kind in KINDS] == [
         "Gently cook the eye or the shirt.",
         "Please say tithe again.",
         "648 College Avenue, Apartment 13, Copper Point.",

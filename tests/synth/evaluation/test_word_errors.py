@@ -29,6 +29,7 @@ def lenient():
         ("The fine dog's bowl", "the ﬁne dogs' bo\u200bwl"),
         ("221 Baker St.", "two twenty-one baker street"),
         ("221 Baker St.", "two hundred and twenty one Baker St"),
+        ("Golden Heights, Michigan.", "Golden Hts. Mich."),
         ("221 Baker St.", "2 2 1 baker st."),
         ("two two one Baker Street", "221 baker st"),
         ("1905 N 42nd Ave., Salem, OR 97301", "1905 north forty second av salem or 97301"),
@@ -111,7 +112,12 @@ def test_pairs_say_what_was_heard_for_each_spoken_word(strict):
     ("answer", "heard", "errors"),
     [
         *[("bat", "bat", 0), ("pleas right down bat", "bat", 0), ("pat", "pat", 1)],
-        *[("bat pat", "pat", 1), ("please write now", None, 1), ("", None, 1)],
+        *[
+            ("bat pat", "pat", 1),
+            ("bat bat", "bat", 0),
+            ("please write now", None, 1),
+            ("", None, 1),
+        ],
     ],
 )
 def test_only_the_test_word_of_a_rhyme_counts(lenient, answer, heard, errors):

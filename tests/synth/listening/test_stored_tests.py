@@ -18,7 +18,7 @@ from corpusdb.store.draft import change
 from corpusdb.store.history import rollback
 from corpusdb.store.listening.files import folder_of, read_test
 from synth.listening import systems
-from synth.listening.trials import Trials, UnknownKeyError
+from synth.listening.trials import NotDueError, Trials, UnknownKeyError
 
 ODD_NAME = "=it's <b>a/../test</b> %"
 
@@ -32,7 +32,7 @@ def take(db, key, answers):
     trials = Trials(db)
     first = trials.begin(key).answered
     for trial, answer in enumerate(answers, first):
-        trials.answer(key, trial, answer, 1)
+        trials.answer(key, trial, answer)
 
 
 def test_methods_voices_versions_and_folders_all_take_part(db, options):
@@ -79,12 +79,26 @@ def test_sounds_are_alike_in_rate_level_and_silence(db, options):
     for file in folder_of(db, "t").glob("*.wav"):
         samples, rate = soundfile.read(file)
         sounding = np.flatnonzero(abs(samples) > 0.01)
-        assert (rate, sounding[0] / rate) == (48_000, pytest.approx(0.25, abs=0.002))
+        assert (rate, sounding[0] / rate) == (16_000, pytest.approx(0.25, abs=0.005))
         assert 20 * np.log10(samples[sounding[0] : sounding[-1]].std()) == pytest.approx(
             -23, abs=0.2
         )
-    synth.create_listening_test(db, "phone", telephone=True, **options)
-    assert {soundfile.info(f).samplerate for f in folder_of(db, "phone").glob("*.wav")} == {8000}
+    for rate, more in ((8000, {"telephone": True}), (48_000, {"sample_rate": 48_000})):
+        made = synth.create_listening_test(db, str(rate), **options, **more)
+        assert {soundfile.info(file).samplerate for file in made.folder.glob("*.wav")} == {rate}
+
+
+def test_recordings_from_outside_are_no_brighter_than_the_voice(db, tmp_path):
+    (tmp_path / "takes").mkdir()
+    for id, text in list(enumerate(rows(db, "SELECT text FROM utterances ORDER BY id"), 1))[:2]:
+        with corpusdb.Corpus(db) as corpus:
+            samples, rate = corpus.audio(id)
+        soundfile.write(tmp_path / "takes" / f"new{id}.wav", samples.repeat(3) / 2, 3 * rate)
+        (tmp_path / "takes" / f"new{id}.txt").write_text(text["text"], encoding="utf-8")
+    made = synth.create_listening_test(db, "t", recordings=tmp_path / "takes")
+    assert (made.systems, made.sentences) == (("recordings", "hybrid"), 2)
+    assert f"recordings: lowered to {rate} Hz" in made.warnings[-1]
+    assert {soundfile.info(file).samplerate for file in made.folder.glob("*.wav")} == {rate}
 
 
 def test_a_test_that_cannot_be_made_leaves_nothing(db, options, tmp_path):
@@ -114,7 +128,7 @@ def test_a_repeated_or_a_recorded_sentence_is_named(db, options):
     assert (made.sentences, twice[-9:], played[-13:]) == (2, "twice: s1", "play back: s2")
 
 
-def test_in_a_rhyme_test_only_the_test_word_counts(db, options):
+def test_in_a_rhyme_test_only_the_test_word_counts(db, options, run_here):
     lines = (f"s{n}|Now we will say {word} again.\n" for n, word in enumerate(["bat", "pat"]))
     options["sentences"].write_text("".join(lines), encoding="utf-8")
     made = synth.create_listening_test(db, "t", kind="intelligibility", **options)
@@ -122,6 +136,12 @@ def test_in_a_rhyme_test_only_the_test_word_counts(db, options):
     found = rows(db, "SELECT errors, words FROM listening_answers ORDER BY sentence")
     assert [tuple(own.values()) for own in found] == [(0, 1), (1, 1)]
     assert "rhyme test" in made.warnings[0]
+    (wrong,) = rows(db, "SELECT trial FROM listening_answers WHERE errors = 1")
+    for errors, status in ((2, 1), (0, 0)):
+        arguments = ("t", "listener 1", wrong["trial"], "--errors", errors, "--db", db)
+        run_here("listen", "correct", *arguments, status=status)
+    assert rows(db, "SELECT max(mean) FROM listening_scores") == [{"max(mean)": 0}]
+    assert rows(db, "SELECT trial FROM listening_answers WHERE is_corrected") == [wrong]
 
 
 def test_answers_outlast_all_that_is_done_to_the_corpus(db, options, tmp_path):
@@ -149,7 +169,8 @@ def test_listeners_at_once_lose_no_answer_and_a_repeated_one_changes_nothing(db,
     synth.create_listening_test(db, "t", **options)
     with ThreadPoolExecutor(6) as pool:
         list(pool.map(lambda key: take(db, key, [1, 2, 3, 4]), links := keys(db, "t", 6)))
-    assert Trials(db).answer(links[0], 1, 5, 1).answered == 4
+    with pytest.raises(NotDueError):
+        Trials(db).answer(links[0], 1, 5)
     totals = "SELECT group_number, sum(score) FROM listening_answers JOIN listening_listeners "
     found = rows(db, totals + "USING (test, listener) GROUP BY 1 ORDER BY 1")
     assert [tuple(own.values()) for own in found] == [(0, 30), (1, 30)]
