@@ -99,7 +99,7 @@ def answer(page, kind, who, trial):
         lost = system + (who == sentence)
         page.press(" ".join(AS_TYPED[sentence].split()[: 4 - lost]), Keys.ENTER)
         return sentence, {(system, None): 25 * lost}
-    score = 5 - system - (who + sentence) % 3
+    score = 4 - system + (who == sentence)
     page.all(".answer")[score - 1].click()
     page.find(".next").click()
     return sentence, {(system, None): score}
