@@ -1,33 +1,39 @@
 """The F0 contour of each tone: as the speaker says it, or else as it is taught."""
 
+from collections import defaultdict
+
 import numpy as np
 
 from corpusdb.store.subset import within
 from corpusdb.text.phonology import phonology_of
 from synth.models.training import Training
+from synth.signal_processing.tracks import to_frames
 
-POINTS = 5
-"""The start, the left half, the middle, the right half and the end of a nucleus."""
+POINTS = 7
+SAMPLE_S = 30 * 60.0
+QUIET_DB = 15
+"""A contour spans what is no further below a syllable's peak. The F0 of a fading tail is unsure."""
 MIDDLE_LEVEL, LEVEL_STEP = 3.5, 2.2 * np.log(2) / 12
 """Where a speaker's usual F0 lies on the scale of 1 to 5, and its step: 2.2 semitones."""
 
 
 def recorded_contours(training: Training) -> dict[int, np.ndarray]:
     """[POINTS] the median log F0 of each tone that the voice has with any F0."""
-    own = within(training.subset, "phone_id")
-    rows = training.corpus.rows(
-        "SELECT tone, [median(f0_start) FILTER (is_left), median(f0) FILTER (is_left), "
-        "median(f0_end) FILTER (is_left), median(f0) FILTER (NOT is_left), "
-        "median(f0_end) FILTER (NOT is_left)] FROM (SELECT *, id % 2 = 0 AS is_left "
-        f"FROM halfphones WHERE speaker = ? AND tone > 0 AND {own} AND phone_id IN "
-        "(SELECT id FROM phones WHERE syllable_part = 'nucleus')) GROUP BY tone",
-        [training.speaker],
+    nuclei = training.corpus.rows(
+        "SELECT u.id, list([tone, p.start_s - u.start_s, p.end_s - u.start_s]) FROM phones p "
+        "JOIN utterances u ON u.id = utterance_id WHERE tone > 0 AND syllable_part = 'nucleus' "
+        f"AND u.id IN ({training.utterances(SAMPLE_S)}) AND {within(training.subset, 'p.id')} "
+        "GROUP BY u.id"
     )
-    contours = {}
-    for tone, points in rows:
-        if len(known := np.flatnonzero((f0 := np.array(points, float)) > 0)):
-            contours[tone] = np.interp(range(POINTS), known, np.log(f0[known]))
-    return contours
+    spans, found = dict(nuclei), defaultdict(list)
+    for id, frames in training.corpus.signals.each_frames(list(spans)):
+        for tone, *times_s in spans[id]:
+            own = slice(*to_frames(np.array(times_s)))
+            f0, energy = frames["f0"][own], frames["energy"][own]
+            heard = np.log(f0[(f0 > 0) & (energy > energy.max(initial=-np.inf) - QUIET_DB)])
+            if len(heard) >= POINTS:
+                found[int(tone)].append(heard[np.linspace(0, len(heard) - 1, POINTS).astype(int)])
+    return {tone: np.median(own, axis=0) for tone, own in found.items()}
 
 
 def textbook_contour(lang: str, tone: int, usual_hz: float | None) -> np.ndarray | None:

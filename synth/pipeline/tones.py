@@ -3,7 +3,7 @@
 import numpy as np
 
 from corpusdb.text.ipa import SONORANTS
-from synth.models.tones import POINTS, textbook_contour
+from synth.models.tones import POINTS, QUIET_DB, textbook_contour
 from synth.records import LOG_F0, MEAN, Rendering, Selection, Targets
 from synth.stages.renderers.retuning import moves_onto, retuned
 from synth.stages.resources import Resources
@@ -37,7 +37,9 @@ def with_tones(
         if is_tuned and targets.firmness is not None:
             lift = targets.points[halves, MEAN, LOG_F0].mean() - contour.mean()
             contour = contour + lift * targets.firmness[halves].mean()
-        wanted = np.interp(marks, np.linspace(start, end, POINTS), contour)
+        sound = np.abs(rendering.samples[start:end])
+        first, last = start + np.flatnonzero(sound >= sound.max() * 10 ** (-QUIET_DB / 20))[[0, -1]]
+        wanted = np.interp(marks, np.linspace(first, last, POINTS), contour)
         share = np.interp(marks, [start - ramp, start, end, end + ramp], [0, 1, 1, 0])
         moves += share * (moves_onto(rendering, wanted, rate) - moves)
     if moves.any():
