@@ -67,7 +67,7 @@ class Voice:
         self.where = where = arguments.optional_text(where, "where")
         models = Models(Training(corpus, self.speaker, progress, self.subset))
         self.resources = Resources.of(corpus, self.speaker, models, where)
-        self.method = with_tuning(method, corpus, self.speaker, self.name)
+        self.method = with_tuning(method, corpus, self.speaker, self.name, progress)
         # BLAS rounds differently on several threads, and the same text must give the same bytes.
         self._threads = ThreadpoolController()
 

@@ -5,7 +5,7 @@ result is kept only if it also does better on utterances that the search did not
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -19,7 +19,7 @@ from corpusdb.store.subset import choose_speech
 from corpusdb.store.voices import qualified, stored_voices
 from synth.evaluation import holdout
 from synth.methods.files import built_in_methods, voice_method
-from synth.methods.tuned import tuning_name
+from synth.methods.tuned import outdated_name, tuning_name
 from synth.models.training import Training
 from synth.pipeline.requests import script_request
 from synth.pipeline.selection import select
@@ -69,11 +69,12 @@ def tune(
         if len(ids) < FEWEST_UTTERANCES:
             raise CorpusError(f"tuning needs {FEWEST_UTTERANCES * holdout.EVERY} utterances")
         names = [n for (n,) in corpus.rows("SELECT name FROM utterances WHERE id IN ?", [ids])]
+        # Under its own name it would get the weights of an earlier tuning.
+        untuned = replace(base, name=f"untuned {method}")
         with (
             holdout.without(corpus, speaker, names) as path,
-            Voice(path, method=base, speaker=speaker, voice=name, progress=progress) as voice,
+            Voice(path, method=untuned, speaker=speaker, voice=name, progress=progress) as voice,
         ):
-            voice.use(base)  # Without the weights of an earlier tuning.
             trials = _trials(Training(corpus, speaker, subset=subset), voice, ids)
             changed, loss = _search(voice, trials[0::2], trials[1::2], progress)
     before = {setting: base.all_settings()[setting] for setting in changed}
@@ -94,8 +95,10 @@ def forget_tuning(
     with change(db, "tune", progress) as draft:
         speaker, subset = choose_speech(draft, speaker, name)
         method = method or voice_method(subset.voice if subset else None).name
-        own = dict(draft.manifest.models.get(speaker, {}))
-        if own.pop(tuning_name(method, name), None) is None:
+        stored = draft.manifest.models.get(speaker, {})
+        dropped = tuning_name(method, name), outdated_name(method, name)
+        own = {model: file for model, file in stored.items() if model not in dropped}
+        if own == stored:
             raise CorpusError(f"{method!r} has not been tuned")
         draft.update(models=draft.manifest.models | {speaker: own})
         return draft.commit(
