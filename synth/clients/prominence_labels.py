@@ -28,7 +28,9 @@ def label_prominence(
         model, notes = models["prominence-hmms"], notes_digest(draft)
         if not len(ids := model["phone_ids"]):
             raise CorpusError(f"{voice or speaker} has no vowel to label")
-        Annotator(draft, NAME).set_each(ids.tolist(), np.array(CLASSES)[model["types"]].tolist())
+        annotator = Annotator(draft, NAME, "phone")
+        annotator.remove(where="NOT is_vowel")  # A correction may have made one a consonant.
+        annotator.set_each(ids.tolist(), np.array(CLASSES)[model["types"]].tolist())
         summary = draft.select(
             "SELECT value AS type, count(*) AS vowels, round(avg(p.duration_s), 3) AS duration_s, "
             "round(avg(p.energy), 1) AS energy, round(avg(p.f0), 1) AS f0, "
@@ -42,4 +44,9 @@ def label_prominence(
         ).to_pylist()
         if notes != notes_digest(draft) or models.records[0]["status"] == "trained":
             draft.commit(f"set {NAME} on {counted(len(ids), 'phone')}")
+    if len(summary) == 1:
+        progress.warn(
+            f"every vowel is {summary[0]['type']}: the HMMs start from the lexicon's stress, and "
+            "can tell apart only the types that it gives"
+        )
     return list(summary)

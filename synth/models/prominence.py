@@ -7,6 +7,7 @@ import numpy as np
 from corpusdb.analysis.mfcc import with_deltas
 from corpusdb.curation.prominence import CLASSES, lexical_types
 from corpusdb.store.arrow import Arrays
+from corpusdb.store.subset import within
 from synth.models.prominence_hmms import Phrase, choose_types, fit
 from synth.models.questions import FULL_CONTEXT
 from synth.models.sample import FLAGGED_WEIGHT, Sample
@@ -32,7 +33,9 @@ def train(training: Training) -> Arrays:
     for phrase in _phrases(training, training.utterances(np.inf), sample.symbols):
         ids.append(phrase.ids[phrase.is_vowel])
         types.append(choose_types(hmms, phrase)[phrase.is_vowel].astype(np.int8))
-    model = hmms | {"phone_ids": np.concatenate(ids), "types": np.concatenate(types)}
+    # A corrected utterance keeps its id and gets new phones, so theirs are not in its order.
+    phone_ids, order = np.unique(np.concatenate(ids), return_index=True)
+    model = hmms | {"phone_ids": phone_ids, "types": np.concatenate(types)[order]}
     heard = _labels(model, sample.context["id"])
     questions, codes = sample.asked(FULL_CONTEXT)
     # A voice without a vowel needs a tree too.
@@ -40,6 +43,17 @@ def train(training: Training) -> Arrays:
     statistics = value_statistics(np.eye(len(CLASSES))[heard]) * sample.weights[:, None]
     tree = grow(questions, codes[rows], statistics[rows], squared_error, LEAST_VOWELS)
     return model | sample.vocabulary | tree.arrays("tree") | {"features": np.array(FULL_CONTEXT)}
+
+
+def digest(training: Training) -> str:
+    """Differs once a correction has made a phone another vowel, or no vowel."""
+    ((total,),) = training.corpus.rows(
+        "SELECT sum(md5_number_lower(p.id || ' ' || base_phone)) FROM phones p "
+        "JOIN utterances u ON u.id = p.utterance_id "
+        f"WHERE is_vowel AND speaker = ? AND {within(training.subset, 'p.id')}",
+        [training.speaker],
+    )
+    return str(total)
 
 
 def _phrases(training: Training, utterances: str, symbols: Symbols) -> Iterator[Phrase]:

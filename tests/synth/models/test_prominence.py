@@ -1,11 +1,13 @@
 from dataclasses import replace
 
 import numpy as np
-from corpora import rows
+from corpora import column, correct, rows
 
 from corpusdb.curation.prominence import CLASSES
+from synth.clients.prominence_labels import label_prominence
 from synth.models.prominence import ProminenceModel
 from synth.models.prominence_hmms import Phrase, choose_types, fit
+from synth.voice import Voice
 
 TEXT = "The old birds sat in the garden, and George paid for the coffee."
 
@@ -73,3 +75,27 @@ def test_the_command_stores_the_labels_once(run, run_here, db):
     assert run_here.json("prominence", "--db", db) == summary
     assert run_here.json("log", "--db", db) == log
     assert rows(db, "SELECT id, prominence FROM phones ORDER BY id") == before
+
+
+def test_the_labels_follow_corrections(db):
+    def split_last(phones):
+        """Gives the whole utterance new ids, above those of later utterances."""
+        *_, start, end = phones[-1]
+        phones[-1][3] = (start + end) / 2
+        phones.append([None, "s", phones[-1][3], end])
+
+    def make_consonant(phones):
+        next(phone for phone in phones if phone[0] in vowels)[1] = "n"
+
+    correct(db, split_last)
+    label_prominence(db)
+    vowels = column(db, "SELECT id FROM phones WHERE is_vowel ORDER BY id")
+    stored = "SELECT unit_id, value FROM annotations WHERE name = 'hmm_prominence' ORDER BY 1"
+    with Voice(db) as voice:
+        model = ProminenceModel("en", voice.resources.models["prominence-hmms"])
+    types = dict(enumerate(CLASSES))
+    labels = [types.get(own) for own in model.labels(np.array(vowels))]
+    assert rows(db, stored) == list(zip(vowels, labels, strict=True))
+    correct(db, make_consonant)
+    label_prominence(db)
+    assert len(rows(db, stored)) == len(vowels) - 1
