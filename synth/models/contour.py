@@ -58,6 +58,16 @@ def train(training: Training) -> Arrays:
     }
 
 
+def digest(training: Training) -> str:
+    """The speaker's tones, since each has a mean of its own. Empty in a language without any."""
+    tones = training.corpus.rows(
+        "SELECT DISTINCT tone FROM phones p JOIN utterances u ON u.id = p.utterance_id "
+        "WHERE tone > 0 AND speaker = ? ORDER BY tone",
+        [training.speaker],
+    )
+    return " ".join(str(tone) for (tone,) in tones)
+
+
 def _heights(log_f0: np.ndarray, utterance_ids: np.ndarray) -> np.ndarray:
     """log_f0 [syllables, POINTS] above its utterance's median, which no text foretells. The median
     of a few syllables is mostly their tune or tone, so there the speaker's stands in."""
@@ -105,7 +115,7 @@ class ContourModel:
     def __call__(self, context: Arrays, duration_s: np.ndarray) -> np.ndarray:
         """[H, 3] log F0 above `usual`, in straight lines from each vowel to the next."""
         heights = syllable_features(context, self._arrays, self._lang) @ self._arrays["weights"]
-        if "tones" in self._arrays:
+        if "tones" in self._arrays:  # The stored model of a speaker without tones may lack them.
             heights += _of_tones(self._arrays["tones"], context["tone"][nuclei(context)])
         times_s = np.append(0, (duration_s / 2).repeat(2).cumsum())
         vowels = 4 * nuclei(context)[:, None] + np.arange(POINTS)

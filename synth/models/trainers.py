@@ -23,15 +23,15 @@ class Trainer:
     revision: int = 0
     """Raised when the arrays change their meaning, so that a stored model is trained again."""
     digest: str | None = None
-    """The address of a function from `Training` to text, which stands for the user's labels that
-    the model learns from. It is trained again once that differs."""
+    """The address of a function from `Training` to text, which stands for labels that the
+    model must follow exactly. It is trained again once that differs."""
     accuracy: str | None = None
     """The address of a function from its arrays to text, which says how well it predicts."""
 
 
 TRAINERS = {
     "network": Trainer("synth.models.acoustic:train"),
-    "contour": Trainer("synth.models.contour:train"),
+    "contour": Trainer("synth.models.contour:train", digest="synth.models.contour:digest"),
     "pauses": Trainer("synth.models.pauses:train"),
     "phrasing": Trainer("synth.models.phrasing:train"),
     "noise": Trainer("synth.models.noise:train"),
@@ -42,7 +42,9 @@ TRAINERS = {
     "clusters": Trainer("synth.models.clusters:train", tolerance=0),
     "differences": Trainer("synth.models.differences:train", revision=1),
     "transitions": Trainer("synth.models.transitions:train", revision=1),
-    "prominence-hmms": Trainer("synth.models.prominence:train", tolerance=0),
+    "prominence-hmms": Trainer(
+        "synth.models.prominence:train", tolerance=0, digest="synth.models.prominence:digest"
+    ),
     "harmonics": Trainer("synth.models.harmonic:train"),
     "blackman-harmonics": Trainer("synth.models.harmonic:train_blackman"),
     "lessemes": Trainer(

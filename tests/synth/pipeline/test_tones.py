@@ -1,11 +1,14 @@
 """A tone is judged by the F0 of the output, in a corpus of buzzes whose F0 is known."""
 
+import shutil
+
 import numpy as np
 import pytest
 import soundfile
 
 import corpusdb
 from corpusdb.analysis.world import analyze
+from corpusdb.store.draft import change
 from synth import Voice
 from synth.clients.training import train_methods
 
@@ -105,3 +108,19 @@ def test_a_tone_of_unknown_shape_gives_a_warning(db, monkeypatch):
 def test_a_tone_that_a_filter_excludes_is_imposed_as_the_speaker_says_it(db):
     with Voice(db, method="syllable", where="tone != 4") as voice:
         assert semitones(voice.speak("sa4")) == pytest.approx([3.2, -2.2], abs=1.2)
+
+
+def test_a_stored_contour_without_the_tones_is_trained_again(db, tmp_path):
+    db = shutil.copytree(db, tmp_path / "corpus.db")
+    with change(db, "train") as draft:
+        model = draft.model(speaker := draft.choose_speaker(), "contour")
+        del model["tones"], model["digest"]
+        draft.put_model(speaker, "contour", model)
+        draft.commit("without the tones' means")
+    records = train_methods(db, ["hybrid"])
+    assert [own["model"] for own in records if own["status"] == "trained"] == ["contour"]
+
+
+def test_prominence_warns_where_the_lexicon_has_no_stress(run_here, db, tmp_path):
+    done = run_here("prominence", "--db", shutil.copytree(db, tmp_path / "corpus.db"))
+    assert "warning: every vowel is" in done.stderr
