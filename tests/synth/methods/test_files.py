@@ -119,3 +119,10 @@ def test_a_switch_is_true_or_false_with_any_base(tmp_path, base, name):
     path.write_text(f'base = "{base}"\n[settings]\n{name} = "no"')
     with pytest.raises(CorpusError, match=f"line 3: {name} must be true or false, not 'no'"):
         load_method(path)
+
+
+def test_the_benchmarks_method_files_are_right():
+    paths, progress = list(SCRIPT.parents[1].glob("benchmarks/departures/*.toml")), Warnings()
+    for path in paths:
+        load_method(path, progress)
+    assert paths and not progress.text
