@@ -10,7 +10,7 @@ from corpusdb.store.arrow import Arrays
 from corpusdb.store.subset import within
 from synth.models.prominence_hmms import Phrase, choose_types, fit
 from synth.models.questions import FULL_CONTEXT
-from synth.models.sample import FLAGGED_WEIGHT, Sample
+from synth.models.sample import FLAGGED_WEIGHT, Sample, only_within
 from synth.models.symbols import Symbols, request_context
 from synth.models.training import Training
 from synth.models.tree import Forest, grow, squared_error, value_statistics
@@ -70,7 +70,9 @@ def _phrases(training: Training, utterances: str, symbols: Symbols) -> Iterator[
     spoken = np.flatnonzero(training.teaches(phones["id"]) & ~phones["is_pause"])
     ids, firsts = np.unique(phones["utterance_id"][spoken], return_index=True)
     each = training.corpus.signals.each_frames(ids.tolist())
-    for (id, frames), rows in zip(each, np.split(spoken, firsts[1:]), strict=False):
+    stretches = training.stretches(utterances)
+    for (id, whole), rows in zip(each, np.split(spoken, firsts[1:]), strict=False):
+        frames = only_within(whole, stretches[id]) if id in stretches else whole
         runs = np.split(rows, np.flatnonzero(np.diff(rows) > 1) + 1)
         spans = [np.arange(edges[r[0], 0], edges[r[-1], 1] + 1, FRAME_STEP) for r in runs]
         rows = np.concatenate(spans).clip(0, len(frames["f0"]) - 1)
