@@ -5,9 +5,9 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar
 
-from corpusdb.unused_scipy import hide_scipy_from_numba
+from corpusdb.unused_scipy import load_numba_without_scipy
 
-hide_scipy_from_numba()
+load_numba_without_scipy()
 
 from numba import njit  # noqa: E402
 from numba.core import caching  # noqa: E402
