@@ -33,6 +33,8 @@ export function play(sound, { start_s, end_s } = sound) {
   if (context?.sampleRate !== sound.rate) {
     context?.close();
     context = new AudioContext({ sampleRate: sound.rate });
+    // A call or a locked screen halts a phone's sound, which would then neither go on nor end.
+    context.onstatechange = ({ target }) => target === context && target.state !== "running" && stop();
   }
   context.resume();
   const buffer = context.createBuffer(1, samples.length, sound.rate);

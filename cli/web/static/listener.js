@@ -2,7 +2,7 @@
 
 import { api } from "./api.js";
 import { loadSound, play, stop } from "./audio.js";
-import { bar, button, failure, fill, h, plural, recall, remember } from "./dom.js";
+import { bar, button, failure, fill, h, plural, remember } from "./dom.js";
 
 const scale = (...labels) => labels.map((label, n) => [`${n + 1}`, label, n + 1]);
 // An answer is [key, label, score].
@@ -95,9 +95,10 @@ async function trial({ kind, lang, answered, trials, references, plays }, notice
   const form = answers ? choices(kind, answers) : typing(lang);
   const next = h("button.primary.next", {}, answered + 1 < trials ? "Next" : "Finish");
   const [hint, fault] = [h("p.muted"), h(".fault")];
+  let isSending = false;
   const refresh = () => {
     form.allow(isReady());
-    next.disabled = !isReady() || form.value() === null;
+    next.disabled = isSending || !isReady() || form.value() === null;
     if (!answers && heard[0]) players[0].disabled = true;
     hint.textContent =
       !answers && plays
@@ -122,6 +123,7 @@ async function trial({ kind, lang, answered, trials, references, plays }, notice
     // A count that is lost must not hold the listener up.
     if (isWhole && n === sounds.length - 1) await api(`trials/${answered}/played`, {}).catch(() => {});
     heard[n] ||= isWhole;
+    players[n].disabled = false;
     refresh();
     return isWhole;
   };
@@ -142,13 +144,15 @@ async function trial({ kind, lang, answered, trials, references, plays }, notice
     event.preventDefault();
     if (next.disabled) return;
     if (form.value() === "" && !confirm("You have typed nothing. Did you catch no word at all?")) return;
-    next.disabled = true;
+    isSending = true;
+    refresh();
     try {
       const standing = await api(`trials/${answered}/answer`, { answer: form.value() });
       await go(trial, async () => standing);
     } catch (error) {
       if (error.status === 409) return go((standing) => trial(standing, ANSWERED));
       fill(fault, h("p.problem", {}, "Your answer is not saved yet."), explained(error));
+      isSending = false;
       refresh();
     }
   };
@@ -236,5 +240,7 @@ addEventListener("keydown", (event) => {
 // After a click, Enter should go on, not press that button again.
 addEventListener("click", ({ detail, target }) => detail && target.closest("button")?.blur());
 addEventListener("hashchange", () => location.reload());
+// Else an iPhone that is set to silent plays nothing, and a sentence to be typed is spent unheard.
+if (navigator.audioSession) navigator.audioSession.type = "playback";
 remember("token", KEY);
 go(welcome);

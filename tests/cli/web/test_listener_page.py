@@ -30,6 +30,16 @@ AudioBuffer.prototype.copyToChannel = function (samples, channel) {
     copy.call(this, samples, channel);
 };
 """
+A_CALL = """
+const start = AudioBufferSourceNode.prototype.start;
+AudioBufferSourceNode.prototype.start = async function () {
+    AudioBufferSourceNode.prototype.start = start;
+    start.call(this, 3600);
+    await this.context.resume();
+    await this.context.suspend();
+    window.isCalled = true;
+};
+"""
 # Each has one word that is spelt otherwise, and is right all the same.
 AS_TYPED = ["the read boat sank", "a night ate pears", "we sold 4 cups"]
 
@@ -157,6 +167,17 @@ def test_a_listener_breaks_off_and_goes_on_by_phone(listener, create, client):
     assert (second["typed"], second["plays"]) == ("from another window", 1)
     listener.driver.get(f"{listener.link}#{key[:-1]}")
     listener.find(".error", "opens no test")
+
+
+def test_a_sentence_that_a_call_cuts_short_can_be_heard_again(listener, create):
+    arrive(listener, *create("called", "intelligibility", 1))
+    listener.driver.execute_script(A_CALL)
+    listener.find(".player").click()
+    listener.until(lambda: listener.driver.execute_script("return window.isCalled"))
+    listener.find(".player:enabled")
+    assert not listener.find(".next").is_enabled()
+    listener.find(".player").click()
+    listener.find(".next:enabled")
 
 
 def test_a_link_reaches_no_other_route(server, create, client, serving):
