@@ -52,14 +52,21 @@ def every_tenth(corpus: Corpus, speaker: str, subsets: Sequence[Subset] = ()) ->
     return [id for (id,) in rows[EVERY - 1 :: EVERY]]
 
 
+def names_and_texts(corpus: Corpus, ids: Sequence[int]) -> dict[int, tuple[str, str]]:
+    """By id, in the order of the names. A text lacks the transcriber's notes, such as [cough]."""
+    query, found = "SELECT id, name, text FROM utterances WHERE id IN ? ORDER BY name", {}
+    for id, name, text in corpus.rows(query, [ids]):
+        words = without_notes(text or "").replace("|", " ").split()
+        words = words or [word.text for word in stored_scripts(corpus, [id])[id].words]
+        found[id] = name, " ".join(words).strip()
+    return found
+
+
 def references(corpus: Corpus, ids: Sequence[int], most: int) -> list[Reference]:
     """At most `most` of them, evenly spread."""
     chosen = ids[:: -(-len(ids) // most)]
     scripts = stored_scripts(corpus, chosen)
-    query, labels = "SELECT id, name, text FROM utterances WHERE id IN ?", {}
-    for id, name, text in corpus.rows(query, [chosen]):
-        words = without_notes(text or "").replace("|", " ").split()
-        labels[id] = name, " ".join(words or (word.text for word in scripts[id].words)).strip()
+    labels = names_and_texts(corpus, chosen)
     return [
         Reference(id, scripts[id], frames, *labels[id])
         for id, frames in corpus.signals.each_frames(chosen)

@@ -1,6 +1,6 @@
 """The sentences of a test, and the speaker's recordings that go with them."""
 
-import re
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -11,6 +11,7 @@ from corpusdb.progress import Progress, some
 from corpusdb.store.corpus import Corpus
 from corpusdb.store.listening.records import Sentence
 from corpusdb.store.subset import Subset
+from corpusdb.text.tokens import without_notes
 from synth.evaluation import holdout
 from synth.listening.sounds import Sound
 
@@ -31,7 +32,13 @@ class Material:
 
 def wording(text: str) -> str:
     """The same for two texts that differ only in case and punctuation."""
-    return "".join(re.findall(r"\w", text.casefold()))
+    # Marks count, since they are the vowels of Hindi and the tones of Thai.
+    letters = unicodedata.normalize("NFC", text.casefold())
+    return "".join(own for own in letters if unicodedata.category(own)[0] in "LMN")
+
+
+def recorded_wording(transcript: str) -> str:
+    return wording(without_notes(transcript))
 
 
 def from_lines(lines: Sequence[BatchLine], most: int | None, progress: Progress) -> Material:
@@ -59,7 +66,8 @@ def from_corpus(
     # A second take of a sentence would let a voice play that back.
     said = {wording(own.text) for own in material.sentences}
     rows = corpus.rows("SELECT name, text FROM utterances WHERE speaker = ?", [speaker])
-    material.held_out.extend(name for name, text in rows if wording(text) in said)
+    retakes = {name for name, text in rows if recorded_wording(text) in said}
+    material.held_out.extend(sorted(retakes | material.recordings.keys()))
     return material
 
 
@@ -74,7 +82,7 @@ def references(corpus: Corpus, speaker: str, sentences: Sequence[Sentence]) -> l
         [speaker, REFERENCE_S],
     )
     said = {wording(own.text) for own in sentences}
-    if not (ids := [id for id, text in rows if wording(text) not in said]):
+    if not (ids := [id for id, text in rows if recorded_wording(text) not in said]):
         raise CorpusError(f"a similarity test needs a recording of {speaker} saying something else")
     return [corpus.audio(id) for id in ids[:REFERENCES]]
 
@@ -82,8 +90,8 @@ def references(corpus: Corpus, speaker: str, sentences: Sequence[Sentence]) -> l
 def _recorded(
     corpus: Corpus, ids: Sequence[int], most: int | None, groups: int, progress: Progress
 ) -> Material:
-    rows = corpus.rows("SELECT name, text, id FROM utterances WHERE id IN ? ORDER BY name", [ids])
-    found = {Sentence(name, text): id for name, text, id in rows if wording(text)}
+    said = holdout.names_and_texts(corpus, ids).items()
+    found = {Sentence(name, text): id for id, (name, text) in said if wording(text)}
     sentences = _distinct(list(found), progress)
     count = min(len(sentences), most or max(USUAL_SENTENCES, groups))
     if most is None and count > groups:

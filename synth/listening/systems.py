@@ -14,7 +14,7 @@ from corpusdb.store.subset import choose_speech
 from corpusdb.store.voices import qualified, stored_voices
 from synth.evaluation import holdout
 from synth.evaluation.outside import SpeechFolder
-from synth.listening.material import Material, wording
+from synth.listening.material import Material, recorded_wording, wording
 from synth.listening.sittings import speaking_version
 from synth.listening.sounds import Sound
 from synth.methods.files import voice_method
@@ -131,7 +131,8 @@ class Sources:
     def _warn_of_recorded(self, voice: Voice) -> None:
         is_own = voice.subset.has_part_of("id") if voice.subset else "true"
         query = f"SELECT text FROM utterances WHERE speaker = ? AND {is_own}"
-        recorded = {wording(text) for (text,) in voice.corpus.rows(query, [voice.speaker])}
+        rows = voice.corpus.rows(query, [voice.speaker])
+        recorded = {recorded_wording(text) for (text,) in rows}
         sentences = self._material.sentences
         if known := sorted(own.sentence for own in sentences if wording(own.text) in recorded):
             self._warn(

@@ -18,6 +18,7 @@ from corpusdb.store.draft import change
 from corpusdb.store.history import rollback
 from corpusdb.store.listening.files import folder_of, read_test
 from synth.listening import systems
+from synth.listening.material import wording
 from synth.listening.trials import NotDueError, Trials, UnknownKeyError
 
 ODD_NAME = "=it's <b>a/../test</b> %"
@@ -94,9 +95,10 @@ def test_recordings_from_outside_are_no_brighter_than_the_voice(db, tmp_path):
         with corpusdb.Corpus(db) as corpus:
             samples, rate = corpus.audio(id)
         soundfile.write(tmp_path / "takes" / f"new{id}.wav", samples.repeat(3) / 2, 3 * rate)
-        (tmp_path / "takes" / f"new{id}.txt").write_text(text["text"], encoding="utf-8")
+        (tmp_path / "takes" / f"new{id}.txt").write_text(f"[cough] {text['text']}", "utf-8")
     made = synth.create_listening_test(db, "t", recordings=tmp_path / "takes")
     assert (made.systems, made.sentences) == (("recordings", "hybrid"), 2)
+    assert not rows(db, "FROM listening_sentences WHERE text LIKE '%cough%'")
     assert f"recordings: lowered to {rate} Hz" in made.warnings[-1]
     assert {soundfile.info(file).samplerate for file in made.folder.glob("*.wav")} == {rate}
 
@@ -126,6 +128,11 @@ def test_a_repeated_or_a_recorded_sentence_is_named(db, options):
     made = synth.create_listening_test(db, "t", **options)
     twice, played = made.warnings
     assert (made.sentences, twice[-9:], played[-13:]) == (2, "twice: s1", "play back: s2")
+
+
+def test_sentences_differ_by_their_marks_however_those_are_stored():
+    assert wording("दिल मिला") != wording("दाल मिली")
+    assert wording("Caf\xe9!") == wording("cafe\u0301") != wording("cafe")
 
 
 def test_in_a_rhyme_test_only_the_test_word_counts(db, options, run_here):
