@@ -89,6 +89,13 @@ def _cautions(test: ListeningTest) -> list[str]:
             f"{unfinished} of {counted(len(counting), 'listener')} "
             f"{'has' if unfinished == 1 else 'have'} not finished; their answers so far count"
         )
+    # With over 13 listeners and ties, SciPy's p is approximate, however few of them differ.
+    for pair in test.comparisons:
+        if pair.is_significant and (differing := pair.higher + pair.lower) < fewest_listeners(2):
+            cautions.append(
+                f"only {counted(differing, 'listener')} told {pair.system} from "
+                f"{pair.other_system}, too few to trust that pair's approximate p"
+            )
     members = Counter(own.group_number for own in counting)
     if lacking := size * max(members.values()) - len(counting):
         cautions.append(

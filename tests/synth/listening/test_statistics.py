@@ -52,6 +52,13 @@ def test_the_fewest_listeners_are_just_enough_if_they_agree(systems):
         assert any("can be significant" in own for own in report(test).cautions) == (count < fewest)
 
 
+def test_a_finding_that_rests_on_a_few_of_many_listeners_draws_a_caution():
+    answers = [(who, s, None, 3 + s * (who < 4), None) for who in range(14) for s in range(2)]
+    test = summed("naturalness", range(2), answers)
+    assert test.comparisons[0].is_significant  # Exactly, p would be 2 / 2**4.
+    assert "only 4 listeners told 0 from 1" in report(test).cautions[0]
+
+
 def test_scores_and_comparisons_are_of_listeners():
     chance = np.random.default_rng(3)
     moods, merits = chance.normal(0, 0.6, (16, 1, 1)), np.array([[4.2], [3.0], [2.9]])
