@@ -171,6 +171,7 @@ def test_a_listener_breaks_off_and_goes_on_by_phone(listener, create, client):
 
 def test_a_sentence_that_a_call_cuts_short_can_be_heard_again(listener, create):
     arrive(listener, *create("called", "intelligibility", 1))
+    listener.find("form", "1 of 3")
     listener.driver.execute_script(A_CALL)
     listener.find(".player").click()
     listener.until(lambda: listener.driver.execute_script("return window.isCalled"))

@@ -1,3 +1,4 @@
+import errno
 import io
 import json
 import shutil
@@ -181,6 +182,21 @@ def test_listeners_at_once_lose_no_answer_and_a_repeated_one_changes_nothing(db,
     totals = "SELECT group_number, sum(score) FROM listening_answers JOIN listening_listeners "
     found = rows(db, totals + "USING (test, listener) GROUP BY 1 ORDER BY 1")
     assert [tuple(own.values()) for own in found] == [(0, 30), (1, 30)]
+
+
+def test_an_answer_that_a_full_disk_refuses_can_be_given_again(db, options, monkeypatch):
+    def full(path):
+        path.write_bytes(path.read_bytes()[:99])
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    synth.create_listening_test(db, "t", **options)
+    take(db, key := keys(db, "t", 1)[0], [1])
+    with monkeypatch.context() as patch, pytest.raises(CorpusError, match="No space"):
+        patch.setattr("corpusdb.store.versions.flush", full)
+        Trials(db).answer(key, 1, 2)
+    take(db, key, [3])
+    found = rows(db, "SELECT trial, score FROM listening_answers")
+    assert [tuple(own.values()) for own in found] == [(0, 1), (1, 3)]
 
 
 def test_damage_is_found_and_spoils_only_its_own_test(db, options):
