@@ -1,6 +1,5 @@
 """`synth.evaluate`: methods, named voices, versions and folders of speech side by side."""
 
-from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, field
@@ -15,7 +14,7 @@ from corpusdb.overwriting import check_outputs
 from corpusdb.paths import PathName, user_path
 from corpusdb.progress import Progress, Recorder
 from corpusdb.store.corpus import Corpus
-from synth.evaluation import holdout, measures, recognizers
+from synth.evaluation import holdout, measures, recognizers, system_names
 from synth.evaluation.examiner import Examiner, Results
 from synth.evaluation.misheard import SCHEMA, misheard_table, write_misheard
 from synth.evaluation.outside import SpeechFolder
@@ -150,16 +149,11 @@ def _measure_voices(
 
 
 def _labels(systems: Sequence[_System]) -> list[str]:
-    """A name for each that no other has."""
-    has_versions = len({own.version for own in systems if own.version is not None}) > 1
-    folder_names = Counter(own.folder.name for own in systems if own.folder)
+    """A name for each that no other has. The folders come last."""
+    names = system_names.of_voices([(s.method, s.voice, s.version) for s in systems if s.method])
+    names += system_names.of_folders([own.folder for own in systems if own.folder], names)
     labels: list[str] = []
-    for own in systems:
-        if own.folder:
-            name = f"{own.folder.name if folder_names[own.folder.name] == 1 else own.folder.path}/"
-        else:
-            parts = own.voice, own.method, f"at {own.version}" * has_versions
-            name = " ".join(filter(None, parts))
+    for name in names:
         label, copy = name, 1
         while label in labels:
             label = f"{name} #{(copy := copy + 1)}"

@@ -11,8 +11,8 @@ from corpusdb.progress import Progress, some
 from corpusdb.store.corpus import Corpus
 from corpusdb.store.listening.records import Sentence, System
 from corpusdb.store.subset import choose_speech
-from corpusdb.store.voices import qualified, stored_voices
-from synth.evaluation import holdout
+from corpusdb.store.voices import stored_voices
+from synth.evaluation import holdout, system_names
 from synth.evaluation.outside import SpeechFolder
 from synth.listening.material import Material, recorded_wording, wording
 from synth.listening.sittings import speaking_version
@@ -45,28 +45,28 @@ class Entrant:
 def voice_entrants(
     root: Path, choices: Sequence[VoiceChoice], speaker: str | None, progress: Progress
 ) -> list[Entrant]:
-    """Each is called by its method, and by whatever else sets them apart: `hybrid@calm v3`."""
+    """Where there are several speakers, one with no named voice lends it their own name."""
     found = [_of_voice(root, choice, speaker, progress) for choice in choices]
-    speakers = {own.system.speaker for own in found}
-    versions = {own.system.version for own in found}
-    entrants = []
-    for own in found:
-        system = own.system
-        whose = system.voice or (system.speaker if len(speakers) > 1 else None)
-        name = qualified(system.system, whose) + f" v{system.version}" * (len(versions) > 1)
-        entrants.append(replace(own, system=replace(system, system=name)))
-    return entrants
+    has_speakers = len({own.system.speaker for own in found}) > 1
+    names = system_names.of_voices(
+        [
+            (
+                system.system,
+                system.voice or (system.speaker if has_speakers else None),
+                system.version,
+            )
+            for system in (own.system for own in found)
+        ]
+    )
+    return [
+        replace(own, system=replace(own.system, system=name))
+        for own, name in zip(found, names, strict=True)
+    ]
 
 
 def folder_entrants(folders: Sequence[SpeechFolder], others: Sequence[Entrant]) -> list[Entrant]:
-    """Called by their names, or with the folder above where that would not tell them apart."""
-    taken = Counter([*(own.name for own in folders), *(own.system.system for own in others)])
-    entrants = []
-    for folder in folders:
-        above = folder.path.resolve().parent.name
-        name = folder.name if taken[folder.name] == 1 else f"{above}/{folder.name}"
-        entrants.append(Entrant(System(name, "folder"), folder))
-    return entrants
+    names = system_names.of_folders(folders, (own.system.system for own in others))
+    return [Entrant(System(name, "folder"), own) for own, name in zip(folders, names, strict=True)]
 
 
 def require_distinct(entrants: Sequence[Entrant]) -> None:

@@ -55,7 +55,7 @@ def test_a_folder_of_a_methods_speech_gets_its_figures(run_here, shared_db, tmp_
     speak_batch(shared_db, texts, tmp_path / "theirs", jobs=1)
     report = evaluate(shared_db, method="hybrid", folder=tmp_path / "theirs")
     ours, theirs = report.table.to_pylist()
-    assert (ours["system"], theirs["system"], theirs["method"]) == ("hybrid", "theirs/", None)
+    assert (ours["system"], theirs["system"], theirs["method"]) == ("hybrid", "theirs", None)
     for name in ("mcd_db", "f0_rmse_cents", "f0_correlation", "f0_range_semitones"):
         assert (theirs[name], theirs[f"{name}_p"], ours[f"{name}_p"]) == (ours[name], 1, None)
     for name in ("duration_rmse_ms", "joins_per_s", "times_real_time"):
@@ -79,7 +79,7 @@ def test_folders_alone_over_the_telephone(run_here, shared_db, texts, tmp_path, 
     assert rates == [8000, 8000]
     assert "100 (100–100)" in first
     assert "p=" not in first
-    assert "/ #2" in copy
+    assert f"{tmp_path.name} #2" in copy
     assert "100 (100–100) p=1" in copy
 
 
