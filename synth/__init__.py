@@ -19,8 +19,8 @@ if TYPE_CHECKING:
     from synth.evaluation.comparison import evaluate as evaluate
     from synth.evaluation.sentence_sets import evaluation_sentences as evaluation_sentences
     from synth.evaluation.sentences import make_sentences as make_sentences
-    from synth.listening.creation import ListeningTestReport as ListeningTestReport
-    from synth.listening.creation import create_listening_test as create_listening_test
+    from synth.listening.api import ListeningTestReport as ListeningTestReport
+    from synth.listening.api import create_listening_test as create_listening_test
     from synth.listening.listeners import invite_listeners as invite_listeners
     from synth.speech import Speech as Speech
     from synth.voice import Voice as Voice
@@ -28,11 +28,11 @@ if TYPE_CHECKING:
 _MODULES = {
     "BatchReport": "clients.batch",
     "EvaluationReport": "evaluation.comparison",
-    "ListeningTestReport": "listening.creation",
+    "ListeningTestReport": "listening.api",
     "Speech": "speech",
     "Voice": "voice",
     "add_voice": "clients.named_voices",
-    "create_listening_test": "listening.creation",
+    "create_listening_test": "listening.api",
     "evaluate": "evaluation.comparison",
     "invite_listeners": "listening.listeners",
     "evaluation_sentences": "evaluation.sentence_sets",

@@ -16,8 +16,6 @@ from ..serving import LOOPBACK, AllowHost, Port, serving
 if TYPE_CHECKING:
     import pyarrow as pa
 
-    from synth.listening.report import Report
-
 
 class Kind(StrEnum):
     naturalness = "naturalness"
@@ -89,7 +87,7 @@ def create(
 ) -> None:
     """Define a test, and store its sounds. Without --sentences or --recordings, a tenth of the
     speaker's recordings is held out from the voices, and is a system too."""
-    from synth.listening.creation import create_listening_test
+    from synth.listening.api import create_listening_test
 
     with usage_checked():
         made = create_listening_test(
@@ -140,7 +138,7 @@ def invite(
     if names and len(names) == 1 and names[0].isdecimal():
         CONSOLE.warn(f"this invites one listener, called {names[0]}; --count invites several")
     with usage_checked():
-        _print_table(invite_listeners(db, test, count or names or (), url=url), format)
+        _print_links(invite_listeners(db, test, count or names or (), url=url), format)
 
 
 @listen.command()
@@ -153,7 +151,7 @@ def links(
 
     with usage_checked():
         stored, url = read_test(listeners.folder_of_test(db, test)), checked_url(url)
-    _print_table(listeners.links(stored, stored.listeners, url), format)
+    _print_links(listeners.links(stored, stored.listeners, url), format)
     if not stored.listeners:
         note("It has no listeners; `corpus listen invite` adds some.")
 
@@ -213,9 +211,11 @@ def report(
         records = results.comparisons if pairs else results.scores
         print_records([asdict(record) for record in records], format)
     else:
+        from ..listening_report import print_comparisons, print_scores
+
         if not pairs:
-            _print_scores(results)
-        _print_comparisons(results)
+            print_scores(results)
+        print_comparisons(results)
     for caution in results.cautions:
         CONSOLE.warn(caution)
 
@@ -265,7 +265,7 @@ def remove(
     print(f"{db}: the test {test!r} is deleted")
 
 
-def _print_table(table: "pa.Table", format: TableFormat) -> None:
+def _print_links(table: "pa.Table", format: TableFormat) -> None:
     rows = [list(row.values()) for row in table.to_pylist()]
     if format == TableFormat.table:
         # Not in columns that fit the terminal, which would break a link in two.
@@ -273,51 +273,3 @@ def _print_table(table: "pa.Table", format: TableFormat) -> None:
             print(f"{link}  {listener} ({status})")
     else:
         print_rows(table.column_names, rows, format)
-
-
-def _print_scores(results: "Report") -> None:
-    from synth.listening.box_plots import text_box
-
-    low, high = results.scale
-    decimals = 2 if high - low < 10 else 1
-
-    def fixed(value: float | None) -> str:
-        return "" if value is None else f"{value:.{decimals}f}"
-
-    print(results.measure, end="\n\n")
-    rows = [
-        {
-            "system": own.system,
-            "listeners": own.listeners,
-            "answers": own.answers,
-            "mean": fixed(own.mean),
-            "95% interval": f"{fixed(own.mean_low)}–{fixed(own.mean_high)}" * (own.listeners > 1),
-            "median": fixed(own.median),
-            f"box plot, {low} to {high}": text_box(own, results.scale),
-        }
-        for own in results.scores
-    ]
-    print_records(rows, TableFormat.table)
-    print()
-
-
-def _print_comparisons(results: "Report") -> None:
-    def short(value: float | None, spec: str) -> str:
-        return "" if value is None else f"{value:{spec}}"
-
-    print("Wilcoxon signed-rank tests of listeners' means, with Holm's correction", end="\n\n")
-    rows = [
-        {
-            "system": own.system,
-            "against": own.other_system,
-            "difference": short(own.difference, "+.2f"),
-            "listeners": own.listeners,
-            "higher": own.higher,
-            "lower": own.lower,
-            "p": short(own.p, ".2g"),
-            "corrected": short(own.p_corrected, ".2g"),
-            "significant": "yes" if own.is_significant else "no",
-        }
-        for own in results.comparisons
-    ]
-    print_records(rows, TableFormat.table)

@@ -67,6 +67,12 @@ def voice_names(voice: str | Iterable[str] | None) -> list[str | None]:
     return [None if voice is None else text(own, "voice") for own in names]
 
 
+def require_faultless(lines: Iterable[BatchLine], place: Path | str) -> None:
+    for line in lines:
+        if line.error:
+            raise InputError(place, line.error, line.line)
+
+
 def choose_sentences(
     corpus: Corpus,
     speaker: str | None,
@@ -86,11 +92,14 @@ def choose_sentences(
         who, subset = choose_speech(corpus, speaker, name)
         subsets.setdefault(who, []).extend([subset] if subset else [])
     file = None if sentences is None else user_path(sentences)
-    lines = _lines(file, corpus.lang, progress)[:limit] if file else []
+    lines = read_batch(file, corpus.lang, warn=progress.warn) if file else []
+    require_faultless(lines, str(file))
     sets = []
     for who, own in subsets.items():
         (f0_range,) = corpus.rows("SELECT f0_floor, f0_ceiling FROM speakers WHERE name = ?", [who])
-        chosen = SentenceSet(who, [s.voice.name for s in own] or [None], f0_range, lines, file)
+        chosen = SentenceSet(
+            who, [s.voice.name for s in own] or [None], f0_range, lines[:limit], file
+        )
         if recordings is not None:
             found = holdout.recorded_references(corpus, who, user_path(recordings), limit, progress)
             chosen = replace(chosen, items=found)
@@ -100,11 +109,3 @@ def choose_sentences(
             chosen = replace(chosen, items=holdout.references(corpus, ids, limit), held_out=names)
         sets.append(chosen)
     return sets
-
-
-def _lines(file: Path, lang: str, progress: Progress) -> list[BatchLine]:
-    lines = read_batch(file, lang, warn=progress.warn)
-    for line in lines:
-        if line.error:
-            raise InputError(file, line.error, line.line)
-    return lines

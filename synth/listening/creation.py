@@ -1,45 +1,31 @@
-"""`synth.create_listening_test`: a test's sounds are made once, and stored with it."""
+"""From a test's definition to its stored folder: its systems, its sentences and their sounds."""
 
 import math
 import random
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Sequence
 from contextlib import closing
 from dataclasses import dataclass
-from itertools import product
 from pathlib import Path
-from typing import cast, get_args
 
-import soundfile
-
-from corpusdb.analysis.sampling import resample
-from corpusdb.arguments import one_or_many, optional_integer, optional_text
 from corpusdb.errors import CorpusError, InputError, UsageError
 from corpusdb.formats.batch import BatchLine, read_batch
-from corpusdb.paths import PathName, user_path
-from corpusdb.progress import Progress, Recorder, some
+from corpusdb.progress import Progress
 from corpusdb.store import versions
 from corpusdb.store.change_report import counted
 from corpusdb.store.corpus import Corpus
 from corpusdb.store.listening import files
 from corpusdb.store.listening.records import Design, Kind, ListeningTest, Sentence, System, now
 from corpusdb.store.subset import choose_speech
-from synth.audio_files import wav_bytes
 from synth.evaluation.outside import SpeechFolder
-from synth.listening import material, square, systems
+from synth.evaluation.sentence_sets import require_faultless
+from synth.listening import material, square, stimuli, systems
 from synth.listening.material import Material
 from synth.listening.names import checked_name
-from synth.listening.report import fewest_listeners
-from synth.listening.sounds import Sound, disguised, reference_file, stimulus_file
 from synth.listening.statistics import sum_up
 from synth.listening.systems import Entrant, VoiceChoice
 from synth.listening.typed_answers import TypedAnswers
-from synth.methods.files import load_method
-from synth.signal_processing.telephone import telephone as over_telephone
 
 MOST_INSTRUCTION_CHARS = 5000
-LONGEST_SOUND_S = 120
-RATES = (8000, 96_000)
-"""That every browser plays."""
 
 
 @dataclass(frozen=True)
@@ -56,76 +42,6 @@ class Definition:
     telephone: bool = False
     sample_rate: int | None = None
     instructions: str | None = None
-
-
-@dataclass(frozen=True)
-class ListeningTestReport:
-    name: str
-    systems: tuple[str, ...]
-    sentences: int
-    groups: int
-    """Of the Latin square. Every so many listeners have heard each system say each sentence."""
-    fewest_listeners: int
-    """With fewer, no difference can be significant."""
-    folder: Path
-    """Where its sounds are."""
-    warnings: tuple[str, ...] = ()
-
-
-def create_listening_test(
-    db: PathName,
-    name: str,
-    *,
-    kind: str = "naturalness",
-    method: PathName | Iterable[PathName] | None = None,
-    voice: str | Iterable[str] | None = None,
-    version: int | Iterable[int] | None = None,
-    folder: PathName | Iterable[PathName] = (),
-    sentences: PathName | None = None,
-    recordings: PathName | None = None,
-    limit: int | None = None,
-    speaker: str | None = None,
-    telephone: bool = False,
-    sample_rate: int | None = None,
-    instructions: str | None = None,
-) -> ListeningTestReport:
-    """Store a test, as `corpus listen create` does."""
-    if kind not in get_args(Kind):
-        raise UsageError(f"no kind of test {kind!r}; choose {', '.join(get_args(Kind))}")
-    if sentences is not None and recordings is not None:
-        raise UsageError(
-            "give --sentences or --recordings, not both; recordings of --sentences are a --folder"
-        )
-    if (limit := optional_integer(limit, "limit")) is not None and limit < 1:
-        raise UsageError(f"limit must be 1 or more, not {limit}")
-    sample_rate = optional_integer(sample_rate, "sample_rate")
-    if sample_rate is not None and not RATES[0] <= sample_rate <= RATES[1]:
-        raise UsageError(f"the sample rate is {RATES[0]} to {RATES[1]} Hz, not {sample_rate}")
-    numbers = [optional_integer(own, "version") for own in one_or_many(version, "version")]
-    voices = [optional_text(own, "voice") for own in one_or_many(voice, "voice")]
-    folders = [SpeechFolder(own) for own in one_or_many(folder, "folder")]
-    with Recorder() as progress:
-        names = one_or_many(method, "method")
-        methods = [None if own is None else load_method(own, progress) for own in names]
-        choices = [VoiceChoice(m, v, n) for n, v, m in product(numbers, voices, methods)]
-        definition = Definition(
-            name=name,
-            kind=cast(Kind, kind),
-            voices=[] if len(folders) > 1 and choices == [VoiceChoice()] else choices,
-            folders=folders,
-            sentences=None if sentences is None else user_path(sentences),
-            recordings=None if recordings is None else user_path(recordings),
-            limit=limit,
-            speaker=optional_text(speaker, "speaker"),
-            telephone=bool(telephone),
-            sample_rate=sample_rate,
-            instructions=optional_text(instructions, "instructions"),
-        )
-        test = create(user_path(db), definition, progress)
-    made = tuple(own.system for own in test.systems)
-    counts = len(test.sentences), test.design.groups, fewest_listeners(len(made))
-    place = files.folder_of(user_path(db), test.name)
-    return progress.added_to(ListeningTestReport(test.name, made, *counts, place))
 
 
 def create(root: Path, definition: Definition, progress: Progress) -> ListeningTest:
@@ -148,19 +64,9 @@ def create(root: Path, definition: Definition, progress: Progress) -> ListeningT
 
     def make(folder: Path) -> ListeningTest:
         with closing(systems.Sources(root, said, speaker, progress)) as sources:
-            rates: dict[str, int] = {}
-            lowest: dict[str, int] = {}
-            for system, file, sound in _stimuli(sources, entrants, sentences, definition, progress):
-                rates[file] = _save(folder / file, sound)
-                lowest[system] = min(rates[file], lowest.get(system, rates[file]))
-        rate = definition.sample_rate or _common_rate(lowest, progress)
-        for file, own in rates.items():
-            if own != rate:
-                _save(folder / file, _at_rate(_load(folder / file), rate))
-        for number, sound in enumerate(heard):
-            wanted = sound[1] if definition.telephone else rate
-            rates[reference_file(number)] = _save(
-                folder / reference_file(number), _at_rate(sound, wanted)
+            sounds = stimuli.spoken(sources, entrants, sentences, definition.telephone, progress)
+            written = stimuli.write(
+                folder, sounds, heard, definition.sample_rate, definition.telephone, progress
             )
         design = Design(
             kind=kind,
@@ -170,7 +76,7 @@ def create(root: Path, definition: Definition, progress: Progress) -> ListeningT
             groups=groups,
             test_word=test_word,
             created=now(),
-            sounds={file: versions.checksum(folder / file) for file in rates},
+            sounds={file: versions.checksum(folder / file) for file in written},
         )
         sum_up(test := ListeningTest(name, design, [own.system for own in entrants], sentences))
         return test
@@ -227,9 +133,7 @@ def _material(
     if isinstance(lines, Path):
         lines = read_batch(lines, corpus.lang, warn=progress.warn)
     front_end = corpus.front_end()
-    for line in lines:
-        if line.error:
-            raise InputError(place, line.error, line.line)
+    require_faultless(lines, place)
     said = material.from_lines(lines, most, progress)
     numbers = {line.name: line.line for line in lines}
     for sentence in said.sentences:
@@ -261,53 +165,3 @@ def _test_word(root: Path, sentences: Sequence[Sentence], progress: Progress) ->
             "and only that word is scored"
         )
     return place
-
-
-def _stimuli(
-    sources: systems.Sources,
-    entrants: Sequence[Entrant],
-    sentences: Sequence[Sentence],
-    definition: Definition,
-    progress: Progress,
-) -> Iterator[tuple[str, str, Sound]]:
-    """The system, the name of the file, and the sound."""
-    for number, entrant in enumerate(entrants):
-        name = entrant.system.system
-        with sources.open(entrant) as speak:
-            for column, sentence in enumerate(progress.track(sentences, name, len(sentences))):
-                try:
-                    samples, rate = speak(sentence)
-                    if len(samples) > LONGEST_SOUND_S * rate:
-                        raise CorpusError(f"it lasts over {LONGEST_SOUND_S} s")
-                    if definition.telephone:
-                        samples, rate = over_telephone(samples, rate)
-                    sound = disguised(samples, rate), rate
-                except CorpusError as error:
-                    raise CorpusError(f"{name}, sentence {sentence.sentence}: {error}") from error
-                yield name, stimulus_file(number, column), sound
-
-
-def _save(path: Path, sound: Sound) -> int:
-    path.write_bytes(wav_bytes(*sound))
-    return sound[1]
-
-
-def _load(path: Path) -> Sound:
-    with path.open("rb") as file:
-        samples, rate = soundfile.read(file, dtype="float32")
-    return samples, rate
-
-
-def _at_rate(sound: Sound, rate: int) -> Sound:
-    return disguised(resample(*sound, rate), rate), rate
-
-
-def _common_rate(rates: dict[str, int], progress: Progress) -> int:
-    """The lowest, since listeners would know a system by its higher frequencies alone."""
-    lowest = min(RATES[1], max(RATES[0], min(rates.values())))
-    if wider := [system for system, rate in rates.items() if rate > lowest]:
-        narrowest = min(rates, key=rates.__getitem__)
-        progress.warn(
-            f"{some(wider)}: lowered to {lowest} Hz, like {narrowest}; --sample-rate sets another"
-        )
-    return lowest
