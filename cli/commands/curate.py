@@ -80,7 +80,10 @@ def flag(
     from corpusdb.api import flagging
 
     with usage_checked():
-        _show(db, flagging.flag(db, _phones(ids, where, file), where=where, kind=kind, score=score))
+        _show(
+            db,
+            flagging.flag(db, _phones(db, ids, where, file), where=where, kind=kind, score=score),
+        )
 
 
 def unflag(
@@ -98,7 +101,8 @@ def unflag(
 
     with usage_checked():
         _show(
-            db, flagging.unflag(db, _phones(ids, where, file), where=where, kind=kind, reset=reset)
+            db,
+            flagging.unflag(db, _phones(db, ids, where, file), where=where, kind=kind, reset=reset),
         )
 
 
@@ -161,15 +165,19 @@ def annotate(
     _show(db, report)
 
 
-def _phones(arguments: list[str] | None, where: str | None, file: Path | None) -> list[int] | None:
+def _phones(
+    db: Path, arguments: list[str] | None, where: str | None, file: Path | None
+) -> list[int] | None:
     if file is None:
         return _ids(arguments, where)
     if arguments or where is not None:
         raise typer.BadParameter("give only one of ids, --where and --file")
-    from corpusdb.formats.phone_ids import read_phone_ids
+    from corpusdb.curation.listed_phones import listed_phones
     from corpusdb.paths import user_path
+    from corpusdb.store.corpus import Corpus
 
-    return read_phone_ids(user_path(file))
+    with Corpus(db) as corpus:
+        return listed_phones(corpus, user_path(file))
 
 
 def _ids(arguments: list[str] | None, where: str | None) -> list[int] | None:

@@ -124,10 +124,10 @@ def synth(
         raise typer.BadParameter("--batch and --textgrid cannot go to standard output")
     if out is None and (batch or textgrid or not play):
         raise typer.BadParameter("give --out" if batch or textgrid else "give --out or --play")
-    if lines is not None and (text != "-" or (lines and target)):
-        raise typer.BadParameter(
-            "--lines and --whole are for the text -, and no --target has lines"
-        )
+    if lines is not None and text != "-":
+        raise typer.BadParameter("--lines and --whole are for standard input: give - as the text")
+    if lines and target:
+        raise typer.BadParameter("a --target is one recording, so it cannot go with --lines")
     if telephone and lines:
         raise typer.BadParameter("--telephone sets the level of a whole text, and not of --lines")
     from synth.audio_formats import FORMATS, format_of

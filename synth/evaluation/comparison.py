@@ -13,6 +13,7 @@ from corpusdb.errors import CorpusError, UsageError
 from corpusdb.overwriting import check_outputs
 from corpusdb.paths import PathName, user_path
 from corpusdb.progress import Progress, Recorder
+from corpusdb.store.change_report import counted
 from corpusdb.store.corpus import Corpus
 from synth.evaluation import holdout, measures, recognizers, system_names
 from synth.evaluation.examiner import Examiner, Results
@@ -28,6 +29,7 @@ MEASURES = (
     *("joins_per_s", "back_off_percent", "times_real_time", "wer_percent"),
     *("f0_correlation", "f0_range_semitones", "recorded_f0_range_semitones"),
 )
+FEWEST_SENTENCES = 6
 UNTESTED = ("times_real_time", "recorded_f0_range_semitones")
 """A timing drifts with the machine's load, and all systems have the same recordings."""
 
@@ -101,6 +103,11 @@ def evaluate(
                     "time warping, so the figures differ from those of a run with no folder"
                 )
             systems[:0] = _measure_voices(root, versions, methods, tests, examiner, progress)
+        if (count := min(len(own.items) for own in tests)) < FEWEST_SENTENCES:
+            progress.warn(
+                f"with {counted(count, 'sentence')}, the intervals say little, "
+                "and no difference can be significant"
+            )
         labels = _labels(systems)
         mistakes = {label: own.results.words for label, own in zip(labels, systems, strict=True)}
         words = misheard_table(root, mistakes, progress)

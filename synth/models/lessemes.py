@@ -7,6 +7,7 @@ import numpy as np
 import pyarrow as pa
 
 from corpusdb.curation.lessemes import FIELDS, Lesseme, LessemeInventory
+from corpusdb.progress import some
 from corpusdb.units.context import ENDS_WORD
 from corpusdb.units.measures import to_semitones
 from synth.models.imported_lessemes import MODEL, LessemeModel, has_imports
@@ -44,6 +45,7 @@ class WantedLessemes:
     def __init__(self, models: Models, predicts: bool = True) -> None:
         """A stage that heeds only what a text asks for need not predict, and so trains nothing."""
         self._corpus = corpus = models.training.corpus
+        self._progress, self._warned = models.training.progress, set[tuple[str, str]]()
         is_learnt = predicts and has_imports(models.training)
         self._model = LessemeModel(corpus.lang, models[MODEL]) if is_learnt else None
 
@@ -66,11 +68,32 @@ class WantedLessemes:
                 wanted.append(usual)
             else:
                 asked = self._inventory.parse(label, phone, is_vowel)
+                self._check_phone(asked, phone)
                 given = {f: value for f in FIELDS if (value := getattr(asked, f)) is not None}
                 is_plain = not given and label.lower() == phone.lower()
                 lesseme = replace(usual.lesseme, label=label, **given)
                 wanted.append(usual if is_plain else Wanted(lesseme, frozenset(("label", *given))))
         return wanted
+
+    def _check_phone(self, asked: Lesseme, phone: str) -> None:
+        """A label chooses among a phone's units, and never changes the phone."""
+        phones = self._phones_by_symbol.get(asked.symbol or "", [phone])
+        if phone not in phones and (asked.label, phone) not in self._warned:
+            self._warned.add((asked.label, phone))
+            self._progress.warn(
+                f"the lesseme {asked.label!r} is one of {some(phones)}, but the word has {phone} "
+                "there, which stays; <phoneme> changes a word's phones"
+            )
+
+    @cached_property
+    def _phones_by_symbol(self) -> dict[str, list[str]]:
+        rows = self._corpus.rows(
+            "SELECT symbol, list(DISTINCT base_phone ORDER BY base_phone) FROM ("
+            "SELECT base_phone AS symbol, base_phone FROM phones UNION "
+            "SELECT symbol, base_phone FROM lesseme_records JOIN phones ON id = phone_id"
+            ") GROUP BY 1"
+        )
+        return dict(rows)
 
     @cached_property
     def _inventory(self) -> LessemeInventory:

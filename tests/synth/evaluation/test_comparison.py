@@ -8,8 +8,7 @@ import numpy as np
 import pytest
 import soundfile
 
-from corpusdb import Corpus, CorpusError
-from corpusdb.formats.phone_ids import read_phone_ids
+from corpusdb import Corpus
 from corpusdb.progress import Recorder
 from synth import Voice, evaluate, evaluation_sentences, speak_batch
 from synth.evaluation import measures, recognizers
@@ -62,6 +61,7 @@ def test_a_folder_of_a_methods_speech_gets_its_figures(run_here, shared_db, tmp_
         assert ours[name] > 0
         assert theirs[name] is None
     assert "time warping" in report.warnings[0]
+    assert "no difference can be significant" in report.warnings[-1]
 
 
 def test_folders_alone_over_the_telephone(run_here, shared_db, texts, tmp_path, monkeypatch):
@@ -113,13 +113,3 @@ def test_a_phone_that_has_left_the_corpus_gets_no_id(shared_db):
     table = misheard_table(shared_db, {"old": words}, progress)
     assert table["phone_id"].to_pylist() == [5, None]
     assert "left the corpus" in progress.warnings[0]
-
-
-def test_phone_ids_are_read_as_a_spreadsheet_saves_them(tmp_path):
-    path = tmp_path / "ids.csv"
-    path.write_text('Misheard\nword;Phone_ID\n"a;b";12\nc;\n\nd;13.0\n', "utf-16")
-    assert read_phone_ids(path) == [12, 13]
-    for text, fault in (("phone_id\n1\nx\n", "line 3: 'x' is not"), ("id\n1\n", "no column")):
-        path.write_text(text)
-        with pytest.raises(CorpusError, match=fault):
-            read_phone_ids(path)

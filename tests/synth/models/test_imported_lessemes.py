@@ -90,6 +90,9 @@ def test_the_model_follows_imports_changes_removals_and_rollbacks(db):
         assert wanted(voice, "Cat.")[1].lesseme.inflection == "falling"
         asked = wanted(voice, '<lesseme labels="k ae/high t">Cat</lesseme>.')[1].lesseme
         assert (asked.inflection, asked.dot_level) == ("falling", 3)
+        assert not voice.warnings
+        wanted(voice, '<lesseme labels="k iy/high t">Cat</lesseme>.')
+        assert "is one of iy, but the word has ae" in voice.warnings[0]
     corpusdb.annotate(db, name="lesseme", remove=True)
     assert imported(db, "Cat.") == []
     corpusdb.rollback(db, first.version)
