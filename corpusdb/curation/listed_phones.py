@@ -3,35 +3,35 @@
 from pathlib import Path
 
 from corpusdb.errors import InputError
-from corpusdb.formats.phone_rows import read_phone_rows
+from corpusdb.formats.tables.sheets import read_sheet
 from corpusdb.store.corpus import Corpus
 from corpusdb.store.sql import among
 
-LARGEST_ID = 2**63 - 1
+ID = "phone_id"
 
 
 def listed_phones(corpus: Corpus, path: Path) -> list[int]:
     """Any corpus has a phone 12, so the columns `utterance` and `phone` must agree, if given."""
-    rows = read_phone_rows(path)
+    if (sheet := read_sheet(path, [ID])) is None:
+        raise InputError(path, f"no column has the heading {ID}")
+    rows = [(row.integer(ID), row) for row in sheet if row[ID]]
+    ids = [id for id, _ in rows]
     stored = corpus.records(
-        "SELECT p.id, u.name AS utterance, p.phone FROM phones p JOIN utterances u "
-        f"ON u.id = p.utterance_id WHERE {among('p.id', [min(r.id, LARGEST_ID) for r in rows])}"
+        "SELECT p.id, u.name AS utterance, p.phone FROM phones p "
+        f"JOIN utterances u ON u.id = p.utterance_id WHERE {among('p.id', ids)}"
     )
     phones = {own.pop("id"): own for own in stored}
-    for row in rows:
-        if row.id not in phones:
-            raise InputError(path, f"the corpus has no phone {row.id}", row.line)
-        for column, value in phones[row.id].items():
-            if (cell := row.cells.get(column)) and _plain(cell) != _plain(value):
-                raise InputError(
-                    path,
-                    f"phone {row.id} has the {column} {value!r} in this corpus, not {cell!r}. "
-                    "If the file is of this corpus all the same, delete that column",
-                    row.line,
+    for id, row in rows:
+        if any("\n" in cell for cell in row.cells.values()):
+            # Two stray marks would hide the rows between them.
+            raise row.fault("a quotation mark opens a cell that runs past its line")
+        if id not in phones:
+            raise row.fault(f"the corpus has no phone {id}")
+        for column, value in phones[id].items():
+            # A spreadsheet drops a number's leading zeros.
+            if row[column] and row[column].lstrip("0") != value.lstrip("0"):
+                raise row.fault(
+                    f"phone {id} has the {column} {value!r} in this corpus, not {row[column]!r}. "
+                    "If the file is of this corpus all the same, delete that column"
                 )
-    return [row.id for row in rows]
-
-
-def _plain(name: str) -> str:
-    """Without what a spreadsheet adds or takes: a guarding quote, and a number's zeros."""
-    return name.strip().lstrip("'0")
+    return ids
